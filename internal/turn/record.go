@@ -1,0 +1,113 @@
+package turn
+
+import "time"
+
+// Status is the outcome of a turn or of one of its calls.
+type Status string
+
+// The statuses. A call is only ever ok, error or cancelled.
+const (
+	StatusOK         Status = "ok"
+	StatusError      Status = "error"
+	StatusCancelled  Status = "cancelled"
+	StatusRunning    Status = "running"
+	StatusIncomplete Status = "incomplete"
+)
+
+// Record is the ledger entry of one turn. It holds tokens and no computed cost.
+type Record struct {
+	TraceID    TraceID   `json:"trace_id"`
+	Name       string    `json:"name"`
+	Service    string    `json:"service"`
+	Start      time.Time `json:"start"`
+	DurationMs float64   `json:"duration_ms"`
+	SpanCount  int       `json:"span_count"`
+	Revision   int       `json:"revision"`
+	Status     Status    `json:"status"`
+	Identity
+
+	Provider     string   `json:"provider,omitempty"`
+	Model        string   `json:"model,omitempty"`
+	Models       []string `json:"models,omitempty"`
+	FinishReason string   `json:"finish_reason,omitempty"`
+	ModelCalls   int      `json:"model_calls"`
+	Retries      int      `json:"retries"`
+	Usage
+	TotalTokens Count `json:"total_tokens,omitzero"`
+	ToolCalls   int   `json:"tool_calls"`
+	HasRAG      bool  `json:"has_rag"`
+
+	// Calls, Tools and Steps are in order of start time.
+	Calls []Call `json:"calls,omitempty"`
+	Tools []Tool `json:"tools,omitempty"`
+	Steps []Step `json:"steps,omitempty"`
+
+	Labels map[string]string `json:"labels,omitempty"`
+	// Masked counts the spans in which masking found each kind of value.
+	Masked map[string]int `json:"masked,omitempty"`
+}
+
+// Outcome is what every call, tool call and step has.
+type Outcome struct {
+	// SpanID is the span that was counted; others may describe the same call.
+	SpanID     SpanID    `json:"span_id"`
+	Start      time.Time `json:"start"`
+	DurationMs float64   `json:"duration_ms"`
+	Status     Status    `json:"status"`
+	ErrorType  string    `json:"error_type,omitempty"`
+}
+
+// Call is one model call.
+type Call struct {
+	Outcome
+	Operation    string `json:"operation"`
+	Provider     string `json:"provider,omitempty"`
+	Model        string `json:"model,omitempty"`
+	ServiceTier  string `json:"service_tier,omitempty"`
+	ResponseID   string `json:"response_id,omitempty"`
+	FinishReason string `json:"finish_reason,omitempty"`
+	Usage
+	Retries       int     `json:"retries,omitempty"`
+	FirstTokenMs  float64 `json:"time_to_first_token_ms,omitempty"`
+	ReportedCost  string  `json:"reported_cost_usd,omitempty"`
+	Estimated     bool    `json:"estimated,omitempty"`
+	GatewayCached bool    `json:"gateway_cached,omitempty"`
+	PromptHash    uint16  `json:"prompt_hash,omitempty"`
+}
+
+// Tool is one tool call.
+type Tool struct {
+	Outcome
+	Name          string `json:"name"`
+	CallID        string `json:"call_id,omitempty"`
+	MCPServer     string `json:"mcp_server,omitempty"`
+	MCPTransport  string `json:"mcp_transport"`
+	ArgumentsHash uint16 `json:"arguments_hash,omitempty"`
+	// MaskedArguments lists the kinds of value that masking found in the arguments.
+	MaskedArguments []string `json:"masked_arguments,omitempty"`
+}
+
+// Step is a retrieval, an MCP protocol operation or a guardrail check.
+type Step struct {
+	Outcome
+	Kind Kind `json:"kind"`
+	// Operation is the vector operation, the MCP method, or one of guardrail, policy and approval.
+	Operation string `json:"operation,omitempty"`
+	Name      string `json:"name,omitempty"`
+	// Server is the MCP server or the vector database.
+	Server    string  `json:"server,omitempty"`
+	Transport string  `json:"transport,omitempty"`
+	Result    string  `json:"outcome,omitempty"`
+	TopK      Count   `json:"top_k,omitzero"`
+	Documents Count   `json:"documents,omitzero"`
+	Threshold float64 `json:"similarity_threshold,omitempty"`
+}
+
+// Attribution says how the fold used one span.
+type Attribution struct {
+	Kind    Kind `json:"kind,omitempty"`
+	Counted bool `json:"counted"`
+	// Repeats is the counted span of the call that this span also describes.
+	Repeats SpanID `json:"repeats,omitzero"`
+	Reason  string `json:"reason,omitempty"`
+}
