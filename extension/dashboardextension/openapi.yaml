@@ -1,0 +1,1371 @@
+openapi: 3.1.0
+info:
+  title: otelcol-genai
+  version: "1"
+  description: >-
+    The ledger of an agent's turns. Times are RFC 3339 in UTC. Money is USD as a decimal string. A count
+    that nothing reported is absent, and a cost that is unknown is null. Every reply has an X-Trace-ID header.
+servers:
+  - url: /api/v1
+paths:
+  /turns:
+    get:
+      operationId: listTurns
+      summary: One page of turns, highest first.
+      parameters:
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - $ref: "#/components/parameters/q"
+        - $ref: "#/components/parameters/tz"
+        - $ref: "#/components/parameters/filter"
+        - {name: sort, in: query, schema: {type: string, enum: [start, cost, duration, tokens]}}
+        - {name: limit, in: query, schema: {type: integer}, description: "1 to 1000; 50 by default."}
+        - {name: cursor, in: query, schema: {type: string}, description: "The next_cursor of the page before."}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/TurnPage"}}
+        default: {$ref: "#/components/responses/Error"}
+  /turns/export:
+    get:
+      operationId: exportTurns
+      summary: Every selected turn, newest first, streamed.
+      parameters:
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - $ref: "#/components/parameters/q"
+        - $ref: "#/components/parameters/tz"
+        - $ref: "#/components/parameters/filter"
+        - $ref: "#/components/parameters/format"
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Turn"}}}
+            text/csv: {schema: {type: string}}
+            application/x-ndjson: {schema: {type: string}}
+        default: {$ref: "#/components/responses/Error"}
+  /turns/{trace_id}:
+    get:
+      operationId: getTurn
+      summary: A turn with its spans.
+      parameters:
+        - {name: trace_id, in: path, required: true, schema: {type: string}}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/TurnDetail"}}
+        default: {$ref: "#/components/responses/Error"}
+  /turns/{trace_id}/thread:
+    get:
+      operationId: getTurnThread
+      summary: The messages of one turn.
+      parameters:
+        - {name: trace_id, in: path, required: true, schema: {type: string}}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Thread"}}
+        default: {$ref: "#/components/responses/Error"}
+  /turns/{trace_id}/otlp:
+    get:
+      operationId: getTurnOTLP
+      summary: The stored spans of one turn as OTLP JSON.
+      parameters:
+        - {name: trace_id, in: path, required: true, schema: {type: string}}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {type: object, additionalProperties: {}}}
+        default: {$ref: "#/components/responses/Error"}
+  /thread:
+    get:
+      operationId: getThread
+      summary: The messages of a conversation, without repeated history. Pages run from the newest turns back.
+      parameters:
+        - {name: conversation_id, in: query, required: true, schema: {type: string}}
+        - {name: limit, in: query, schema: {type: integer}, description: "Turns in a page, 1 to 200; 50 by default."}
+        - {name: cursor, in: query, schema: {type: string}}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Thread"}}
+        default: {$ref: "#/components/responses/Error"}
+  /stream:
+    get:
+      operationId: streamTurns
+      summary: Turns as they change. The q, from and to filters apply too.
+      parameters:
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - $ref: "#/components/parameters/q"
+        - $ref: "#/components/parameters/tz"
+        - $ref: "#/components/parameters/filter"
+      responses:
+        "200":
+          description: Events named `turn` hold a Turn. One named `lagged` holds a Lag, and means that the list should be read again.
+          content:
+            text/event-stream: {schema: {type: string}}
+        default: {$ref: "#/components/responses/Error"}
+  /query:
+    get:
+      operationId: query
+      summary: Filters, groups and measures the rows of one source.
+      parameters:
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - $ref: "#/components/parameters/q"
+        - $ref: "#/components/parameters/tz"
+        - $ref: "#/components/parameters/filter"
+        - {name: source, in: query, schema: {type: string, enum: [turns, conversations, calls, tools, retrievals, mcp, guardrails]}, description: "turns by default."}
+        - {name: group_by, in: query, schema: {type: string}, description: "Up to three Dimension names, separated by commas."}
+        - {name: bucket, in: query, schema: {type: string}, description: "Also groups by time: a step such as 30s, 5m, 1h or 1d counted from the Unix epoch, or day for calendar days in tz. Empty buckets are left out."}
+        - {name: order, in: query, schema: {type: string, enum: [count, cost, tokens, errors, duration, last]}, description: "Ranks the groups; those with a time come in order of time first."}
+        - {name: limit, in: query, schema: {type: integer}, description: "Keeps the highest groups; 10000 at most and by default."}
+        - {name: percentiles, in: query, schema: {type: boolean}, description: "Adds p50_ms, p95_ms and p99_ms."}
+        - {name: conversations, in: query, schema: {type: boolean}, description: "Adds the count of distinct conversations."}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/QueryResult"}}
+        default: {$ref: "#/components/responses/Error"}
+  /usage:
+    get:
+      operationId: listUsage
+      summary: A row for each model call, newest turn first.
+      parameters:
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - $ref: "#/components/parameters/q"
+        - $ref: "#/components/parameters/tz"
+        - $ref: "#/components/parameters/filter"
+        - {name: limit, in: query, schema: {type: integer}, description: "Rows in a page, 1 to 1000; 50 by default."}
+        - {name: cursor, in: query, schema: {type: string}}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/UsagePage"}}
+        default: {$ref: "#/components/responses/Error"}
+  /usage/export:
+    get:
+      operationId: exportUsage
+      summary: A row for each model call, streamed.
+      parameters:
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - $ref: "#/components/parameters/q"
+        - $ref: "#/components/parameters/tz"
+        - $ref: "#/components/parameters/filter"
+        - $ref: "#/components/parameters/format"
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {type: array, items: {$ref: "#/components/schemas/UsageRow"}}}
+            text/csv: {schema: {type: string}}
+            application/x-ndjson: {schema: {type: string}}
+        default: {$ref: "#/components/responses/Error"}
+  /usage/summary:
+    get:
+      operationId: summarizeUsage
+      summary: Totals of tokens and cost, and of each group. Groups add up to the total before rounding.
+      parameters:
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - $ref: "#/components/parameters/q"
+        - $ref: "#/components/parameters/tz"
+        - $ref: "#/components/parameters/filter"
+        - {name: group_by, in: query, schema: {type: string}, description: "Up to three of model, provider, service, user, tenant, api_key, conversation, day or any Dimension of turns or calls, separated by commas."}
+        - {name: format, in: query, schema: {type: string, enum: [json, csv]}, description: "csv gives a row for each group."}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/UsageSummary"}}
+            text/csv: {schema: {type: string}}
+        default: {$ref: "#/components/responses/Error"}
+  /usage/what-if:
+    get:
+      operationId: whatIf
+      summary: The cost of the selected calls at another model's prices.
+      parameters:
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - $ref: "#/components/parameters/q"
+        - $ref: "#/components/parameters/tz"
+        - $ref: "#/components/parameters/filter"
+        - {name: target_model, in: query, required: true, schema: {type: string}}
+        - {name: target_provider, in: query, schema: {type: string}}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/WhatIf"}}
+        default: {$ref: "#/components/responses/Error"}
+  /pricing/quote:
+    post:
+      operationId: quote
+      summary: The cost of one call, and the rates that gave it.
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/QuoteRequest"}}}}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Quote"}}
+        default: {$ref: "#/components/responses/Error"}
+  /pricing/overrides:
+    get:
+      operationId: listOverrides
+      summary: Users' own prices and aliases.
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Overrides"}}
+        default: {$ref: "#/components/responses/Error"}
+    post:
+      operationId: setOverride
+      summary: Adds a price or an alias, or replaces the one with the same model, provider and date. It is on disk before the reply.
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Override"}}}}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Overrides"}}
+        default: {$ref: "#/components/responses/Error"}
+    delete:
+      operationId: deleteOverride
+      summary: Removes a price or an alias. The same three members may come as a JSON body instead.
+      parameters:
+        - {name: model, in: query, schema: {type: string}}
+        - {name: provider, in: query, schema: {type: string}}
+        - {name: from, in: query, schema: {type: string}}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Overrides"}}
+        default: {$ref: "#/components/responses/Error"}
+  /pricing/models:
+    get:
+      operationId: searchModels
+      summary: Searches the catalogue by model or provider name.
+      parameters:
+        - {name: q, in: query, schema: {type: string}}
+        - {name: limit, in: query, schema: {type: integer}, description: "1 to 1000; 50 by default."}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Catalogue"}}
+        default: {$ref: "#/components/responses/Error"}
+  /pricing/unpriced:
+    get:
+      operationId: listUnpriced
+      summary: The models that have unpriced calls, most calls first.
+      parameters:
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - $ref: "#/components/parameters/q"
+        - $ref: "#/components/parameters/tz"
+        - $ref: "#/components/parameters/filter"
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/UnpricedModels"}}
+        default: {$ref: "#/components/responses/Error"}
+  /pricing/currencies:
+    get:
+      operationId: listCurrencies
+      summary: Currencies for display.
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Currencies"}}
+        default: {$ref: "#/components/responses/Error"}
+    post:
+      operationId: setCurrency
+      summary: Adds a currency or changes its rate.
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/CurrencyChange"}}}}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Currencies"}}
+        default: {$ref: "#/components/responses/Error"}
+    delete:
+      operationId: resetCurrency
+      summary: Gives a currency its default rate again, or removes an added one.
+      parameters:
+        - {name: code, in: query, required: true, schema: {type: string}}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Currencies"}}
+        default: {$ref: "#/components/responses/Error"}
+  /pricing/currencies/active:
+    post:
+      operationId: activateCurrency
+      summary: Chooses the currency for display.
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/CurrencyChoice"}}}}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Currencies"}}
+        default: {$ref: "#/components/responses/Error"}
+  /logs:
+    get:
+      operationId: listLogs
+      summary: One page of log records, newest first. A search may give a short page with a cursor.
+      parameters:
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - $ref: "#/components/parameters/tz"
+        - $ref: "#/components/parameters/level"
+        - $ref: "#/components/parameters/log_text"
+        - $ref: "#/components/parameters/regex"
+        - $ref: "#/components/parameters/case_sensitive"
+        - $ref: "#/components/parameters/log_service"
+        - $ref: "#/components/parameters/log_trace_id"
+        - $ref: "#/components/parameters/log_conversation_id"
+        - $ref: "#/components/parameters/log_session_id"
+        - $ref: "#/components/parameters/log_user_id"
+        - {name: limit, in: query, schema: {type: integer}, description: "1 to 1000; 50 by default."}
+        - {name: cursor, in: query, schema: {type: string}, description: "The next_cursor of the page before."}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/LogPage"}}
+        default: {$ref: "#/components/responses/Error"}
+  /logs/stream:
+    get:
+      operationId: streamLogs
+      summary: Log records as they arrive.
+      parameters:
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - $ref: "#/components/parameters/tz"
+        - $ref: "#/components/parameters/level"
+        - $ref: "#/components/parameters/log_text"
+        - $ref: "#/components/parameters/regex"
+        - $ref: "#/components/parameters/case_sensitive"
+        - $ref: "#/components/parameters/log_service"
+        - $ref: "#/components/parameters/log_trace_id"
+        - $ref: "#/components/parameters/log_conversation_id"
+        - $ref: "#/components/parameters/log_session_id"
+        - $ref: "#/components/parameters/log_user_id"
+      responses:
+        "200":
+          description: Events named `log` hold a LogRecord, oldest first. One named `lagged` holds a Lag.
+          content:
+            text/event-stream: {schema: {type: string}}
+        default: {$ref: "#/components/responses/Error"}
+  /logs/export:
+    get:
+      operationId: exportLogs
+      summary: Every selected log record, newest first, streamed.
+      parameters:
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - $ref: "#/components/parameters/tz"
+        - $ref: "#/components/parameters/level"
+        - $ref: "#/components/parameters/log_text"
+        - $ref: "#/components/parameters/regex"
+        - $ref: "#/components/parameters/case_sensitive"
+        - $ref: "#/components/parameters/log_service"
+        - $ref: "#/components/parameters/log_trace_id"
+        - $ref: "#/components/parameters/log_conversation_id"
+        - $ref: "#/components/parameters/log_session_id"
+        - $ref: "#/components/parameters/log_user_id"
+        - {name: format, in: query, schema: {type: string, enum: [log, csv, json, jsonl]}, description: "log by default."}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {type: array, items: {$ref: "#/components/schemas/LogRecord"}}}
+            text/plain: {schema: {type: string}}
+            text/csv: {schema: {type: string}}
+            application/x-ndjson: {schema: {type: string}}
+        default: {$ref: "#/components/responses/Error"}
+  /logs/summary:
+    get:
+      operationId: summarizeLogs
+      summary: Counts of log records by level.
+      parameters:
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - $ref: "#/components/parameters/tz"
+        - $ref: "#/components/parameters/level"
+        - $ref: "#/components/parameters/log_text"
+        - $ref: "#/components/parameters/regex"
+        - $ref: "#/components/parameters/case_sensitive"
+        - $ref: "#/components/parameters/log_service"
+        - $ref: "#/components/parameters/log_trace_id"
+        - $ref: "#/components/parameters/log_conversation_id"
+        - $ref: "#/components/parameters/log_session_id"
+        - $ref: "#/components/parameters/log_user_id"
+        - {name: bucket, in: query, schema: {type: string}, description: "A step such as 30s, 5m or 1h."}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/LogSummary"}}
+        default: {$ref: "#/components/responses/Error"}
+  /metrics:
+    get:
+      operationId: listMetrics
+      summary: The metrics received in a window, and those of the collector's own process.
+      parameters:
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - $ref: "#/components/parameters/tz"
+        - {name: service, in: query, schema: {type: string}}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/MetricList"}}
+        default: {$ref: "#/components/responses/Error"}
+  /metrics/series:
+    get:
+      operationId: getSeries
+      summary: One metric over time. Without from, the last hour.
+      parameters:
+        - {name: name, in: query, required: true, schema: {type: string}}
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - $ref: "#/components/parameters/tz"
+        - {name: service, in: query, schema: {type: string}}
+        - {name: where, in: query, schema: {type: array, items: {type: string}}, description: "Attribute filters, each key=value; the same key twice matches either value."}
+        - {name: group_by, in: query, schema: {type: string}, description: "Attribute keys, or service, separated by commas. Other series are merged."}
+        - {name: merge, in: query, schema: {type: string, enum: [sum, avg, max]}, description: "How the levels of merged series combine; sum by default."}
+        - {name: bucket, in: query, schema: {type: string}, description: "A step such as 30s, 5m or 1h; by default about a 60th of the window. The reply names the step used."}
+        - {name: limit, in: query, schema: {type: integer}, description: "Keeps the highest series; 1 to 200, 20 by default."}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/SeriesResult"}}
+        default: {$ref: "#/components/responses/Error"}
+  /export:
+    get:
+      operationId: exportOTLP
+      summary: Stored telemetry as OTLP JSON, a request a line, streamed without loss.
+      parameters:
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - $ref: "#/components/parameters/q"
+        - $ref: "#/components/parameters/tz"
+        - $ref: "#/components/parameters/filter"
+        - {name: signal, in: query, schema: {type: string}, description: "Any of traces, logs and metrics, separated by commas; traces by default. Filters other than from, to and service select the logs of the selected turns, and do not apply to metrics."}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/x-ndjson: {schema: {type: string}}
+        default: {$ref: "#/components/responses/Error"}
+  /findings:
+    get:
+      operationId: listFindings
+      summary: What deserves a look, newest first.
+      parameters:
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - $ref: "#/components/parameters/tz"
+        - {name: kind, in: query, schema: {type: string}}
+        - {name: severity, in: query, schema: {$ref: "#/components/schemas/Severity"}}
+        - {name: limit, in: query, schema: {type: integer}}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Findings"}}
+        default: {$ref: "#/components/responses/Error"}
+  /findings/replay:
+    post:
+      operationId: replayRule
+      summary: What a candidate rule would have caught in the selected history.
+      parameters:
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - $ref: "#/components/parameters/q"
+        - $ref: "#/components/parameters/tz"
+        - $ref: "#/components/parameters/filter"
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/ReplayRequest"}}}}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Replay"}}
+        default: {$ref: "#/components/responses/Error"}
+  /audit/events:
+    get:
+      operationId: listAuditEvents
+      summary: One page of audit events, newest first.
+      parameters:
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - $ref: "#/components/parameters/tz"
+        - {name: tenant_id, in: query, schema: {type: string}}
+        - {name: type, in: query, schema: {type: string}}
+        - {name: trace_id, in: query, schema: {type: string}}
+        - {name: after, in: query, schema: {type: integer}, description: "Only events with a higher seq, to follow the trail."}
+        - {name: limit, in: query, schema: {type: integer}, description: "1 to 1000; 50 by default."}
+        - {name: cursor, in: query, schema: {type: string}, description: "The next_cursor of the page before."}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/AuditPage"}}
+        default: {$ref: "#/components/responses/Error"}
+  /audit/events/export:
+    get:
+      operationId: exportAuditEvents
+      summary: Every selected audit event, newest first, streamed.
+      parameters:
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - $ref: "#/components/parameters/tz"
+        - {name: tenant_id, in: query, schema: {type: string}}
+        - {name: type, in: query, schema: {type: string}}
+        - {name: trace_id, in: query, schema: {type: string}}
+        - $ref: "#/components/parameters/format"
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {type: array, items: {$ref: "#/components/schemas/AuditEvent"}}}
+            text/csv: {schema: {type: string}}
+            application/x-ndjson: {schema: {type: string}}
+        default: {$ref: "#/components/responses/Error"}
+  /status:
+    get:
+      operationId: getStatus
+      summary: The collector and its store.
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Status"}}
+        default: {$ref: "#/components/responses/Error"}
+  /openapi.yaml:
+    get:
+      operationId: getOpenAPIYAML
+      summary: This document.
+      responses:
+        "200":
+          description: OK
+          content:
+            application/yaml: {schema: {type: string}}
+        default: {$ref: "#/components/responses/Error"}
+  /openapi.json:
+    get:
+      operationId: getOpenAPIJSON
+      summary: This document as JSON.
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {type: object, additionalProperties: {}}}
+        default: {$ref: "#/components/responses/Error"}
+components:
+  parameters:
+    from: {name: from, in: query, schema: {type: string}, description: "Inclusive. RFC 3339, a date or local time in tz, Unix seconds or milliseconds, or a time ago such as -15m or -7d. All retained time when absent."}
+    to: {name: to, in: query, schema: {type: string}, description: "Exclusive, in the same forms as from."}
+    q: {name: q, in: query, schema: {type: string}, description: "Text to find in ids, names and content, ignoring case."}
+    tz: {name: tz, in: query, schema: {type: string}, description: "An IANA zone for days and dates; UTC by default."}
+    format: {name: format, in: query, schema: {type: string, enum: [csv, json, jsonl]}, description: "csv by default."}
+    level: {name: level, in: query, schema: {$ref: "#/components/schemas/Level"}, description: "The lowest level to show."}
+    log_text: {name: q, in: query, schema: {type: string}, description: "Text to find in the body, logger or attributes."}
+    regex: {name: regex, in: query, schema: {type: boolean}, description: "Reads q as an RE2 regular expression."}
+    case_sensitive: {name: case_sensitive, in: query, schema: {type: boolean}}
+    log_service: {name: service, in: query, schema: {type: string}}
+    log_trace_id: {name: trace_id, in: query, schema: {type: string}}
+    log_conversation_id: {name: conversation_id, in: query, schema: {type: string}}
+    log_session_id: {name: session_id, in: query, schema: {type: string}}
+    log_user_id: {name: user_id, in: query, schema: {type: string}}
+    filter:
+      name: filter
+      in: query
+      style: form
+      explode: true
+      description: >-
+        Exact matches, each a query parameter of its own, such as `model=gpt-4o&status=error`. An empty value
+        selects what has none. A dimension of calls, tool calls or steps selects the turns that have a matching
+        one, and totals then count only the matching ones of that sort.
+      schema: {$ref: "#/components/schemas/Filter"}
+  responses:
+    Error:
+      description: The request was refused or failed.
+      content:
+        application/json: {schema: {$ref: "#/components/schemas/Error"}}
+  schemas:
+    Money: {type: string, pattern: "^-?[0-9]+\\.[0-9]{6}$", description: "USD, rounded half up once."}
+    Cost: {type: [string, "null"], pattern: "^-?[0-9]+\\.[0-9]{6}$", description: "USD, rounded half up once; null when no call has a price."}
+    Decimal: {type: string, pattern: "^[0-9]+(\\.[0-9]+)?$"}
+    TurnStatus: {type: string, enum: [ok, error, cancelled, running, incomplete]}
+    CallStatus: {type: string, enum: [ok, error, cancelled]}
+    Kind: {type: string, enum: [model, tool, agent, chain, retrieval, mcp, guardrail]}
+    Level: {type: string, enum: [trace, debug, info, warn, error, fatal]}
+    Severity: {type: string, enum: [info, warning, critical]}
+    Attributes: {type: object, additionalProperties: {}}
+    Dimension:
+      type: string
+      description: multi_turn only groups conversations.
+      enum:
+        - service
+        - name
+        - status
+        - conversation_id
+        - user_id
+        - tenant_id
+        - api_key
+        - has_rag
+        - has_tools
+        - tool_band
+        - duration_band
+        - provider
+        - model
+        - operation
+        - call_error
+        - tool
+        - tool_kind
+        - mcp_server
+        - mcp_transport
+        - mcp_method
+        - vector_db
+        - vector_operation
+        - top_k
+        - threshold_band
+        - guardrail
+        - outcome
+        - multi_turn
+    Filter:
+      type: object
+      properties:
+        service: {type: string}
+        name: {type: string}
+        status: {type: string}
+        conversation_id: {type: string}
+        user_id: {type: string}
+        tenant_id: {type: string}
+        api_key: {type: string}
+        has_rag: {type: string}
+        has_tools: {type: string}
+        tool_band: {type: string}
+        duration_band: {type: string}
+        provider: {type: string}
+        model: {type: string}
+        operation: {type: string}
+        call_error: {type: string}
+        tool: {type: string}
+        tool_kind: {type: string}
+        mcp_server: {type: string}
+        mcp_transport: {type: string}
+        mcp_method: {type: string}
+        vector_db: {type: string}
+        vector_operation: {type: string}
+        top_k: {type: string}
+        threshold_band: {type: string}
+        guardrail: {type: string}
+        outcome: {type: string}
+    Error:
+      type: object
+      required: [error, trace_id]
+      properties:
+        error: {type: string, description: "What is wrong, and how to mend it."}
+        field: {type: string, description: "The parameter or member at fault."}
+        trace_id: {type: string, description: "The X-Trace-ID of the request."}
+    Lag:
+      type: object
+      required: [dropped]
+      properties:
+        dropped: {type: integer, description: "Changes that the client was too slow to take."}
+    Tokens:
+      description: Input includes both cache counts, and output includes reasoning.
+      type: object
+      properties:
+        input_tokens: {type: integer}
+        cache_read_tokens: {type: integer}
+        cache_write_tokens: {type: integer}
+        output_tokens: {type: integer}
+        reasoning_tokens: {type: integer}
+    Identity:
+      type: object
+      properties:
+        conversation_id: {type: string}
+        session_id: {type: string}
+        user_id: {type: string}
+        tenant_id: {type: string}
+        api_key: {type: string}
+        user_message_id: {type: string}
+        run_id: {type: string}
+    Outcome:
+      type: object
+      required: [span_id, start, duration_ms, status]
+      properties:
+        span_id: {type: string, description: "The span that was counted."}
+        start: {type: string, format: date-time}
+        duration_ms: {type: number}
+        status: {$ref: "#/components/schemas/CallStatus"}
+        error_type: {type: string}
+    Call:
+      allOf:
+        - $ref: "#/components/schemas/Outcome"
+        - $ref: "#/components/schemas/Tokens"
+        - type: object
+          required: [operation, cost_usd]
+          properties:
+            operation: {type: string}
+            provider: {type: string}
+            model: {type: string}
+            service_tier: {type: string}
+            response_id: {type: string}
+            finish_reason: {type: string}
+            retries: {type: integer}
+            time_to_first_token_ms: {type: number}
+            cost_usd: {$ref: "#/components/schemas/Cost"}
+            reported_cost_usd: {type: string, description: "The emitter's own figure, which no total includes."}
+            estimated: {type: boolean, description: "The emitter marked its usage as an estimate."}
+            gateway_cached: {type: boolean, description: "A gateway answered from its own cache, which costs nothing."}
+            prompt_hash: {type: integer}
+    Tool:
+      allOf:
+        - $ref: "#/components/schemas/Outcome"
+        - type: object
+          required: [name, mcp_transport]
+          properties:
+            name: {type: string}
+            call_id: {type: string}
+            mcp_server: {type: string}
+            mcp_transport: {type: string}
+            arguments_hash: {type: integer}
+            masked_arguments: {type: array, items: {type: string}}
+    Step:
+      description: A retrieval, an MCP protocol operation or a guardrail check.
+      allOf:
+        - $ref: "#/components/schemas/Outcome"
+        - type: object
+          required: [kind]
+          properties:
+            kind: {$ref: "#/components/schemas/Kind"}
+            operation: {type: string}
+            name: {type: string}
+            server: {type: string, description: "The MCP server or the vector database."}
+            transport: {type: string}
+            outcome: {type: string}
+            top_k: {type: integer}
+            documents: {type: integer}
+            similarity_threshold: {type: number}
+    Turn:
+      allOf:
+        - $ref: "#/components/schemas/Identity"
+        - $ref: "#/components/schemas/Tokens"
+        - type: object
+          required: [trace_id, name, service, start, duration_ms, span_count, revision, status, model_calls, retries, tool_calls, has_rag, calls, tools, steps, cost_usd, unpriced_calls]
+          properties:
+            trace_id: {type: string}
+            name: {type: string}
+            service: {type: string}
+            start: {type: string, format: date-time}
+            duration_ms: {type: number}
+            span_count: {type: integer}
+            revision: {type: integer}
+            status: {$ref: "#/components/schemas/TurnStatus"}
+            provider: {type: string}
+            model: {type: string}
+            models: {type: array, items: {type: string}}
+            finish_reason: {type: string}
+            model_calls: {type: integer}
+            retries: {type: integer}
+            total_tokens: {type: integer}
+            tool_calls: {type: integer}
+            has_rag: {type: boolean}
+            calls: {type: array, items: {$ref: "#/components/schemas/Call"}}
+            tools: {type: array, items: {$ref: "#/components/schemas/Tool"}}
+            steps: {type: array, items: {$ref: "#/components/schemas/Step"}}
+            labels: {type: object, additionalProperties: {type: string}}
+            masked: {type: object, additionalProperties: {type: integer}, description: "The spans in which masking found each kind of value."}
+            cost_usd: {$ref: "#/components/schemas/Cost"}
+            unpriced_calls: {type: integer}
+            reported_cost_usd: {type: string, description: "The sum of the emitters' own figures, where they gave any."}
+    TurnPage:
+      type: object
+      required: [turns, next_cursor]
+      properties:
+        turns: {type: array, items: {$ref: "#/components/schemas/Turn"}}
+        next_cursor: {type: string, description: "Empty at the end. A text search may give a short or empty page with a cursor."}
+    TurnDetail:
+      allOf:
+        - $ref: "#/components/schemas/Turn"
+        - type: object
+          required: [spans, resources, runs]
+          properties:
+            spans: {type: array, items: {$ref: "#/components/schemas/Span"}, description: "By start time."}
+            resources: {type: array, items: {$ref: "#/components/schemas/Attributes"}, description: "Indexed by a span's resource."}
+            runs: {type: array, items: {$ref: "#/components/schemas/Run"}}
+    Span:
+      type: object
+      required: [span_id, name, service, resource, scope, span_kind, start, offset_ms, duration_ms, status, counted, attributes, events]
+      properties:
+        span_id: {type: string}
+        parent_span_id: {type: string}
+        name: {type: string}
+        service: {type: string}
+        resource: {type: integer}
+        scope: {$ref: "#/components/schemas/Scope"}
+        span_kind: {type: string, enum: [unspecified, internal, server, client, producer, consumer]}
+        start: {type: string, format: date-time}
+        offset_ms: {type: number, description: "From the start of the turn."}
+        duration_ms: {type: number}
+        status: {$ref: "#/components/schemas/CallStatus"}
+        status_message: {type: string}
+        error_type: {type: string}
+        kind: {$ref: "#/components/schemas/Kind"}
+        counted: {type: boolean, description: "The span is in the turn's calls, tools or steps, where its tokens and cost are."}
+        repeats: {type: string, description: "The counted span of the call that this span also describes."}
+        reason: {type: string, description: "Why the span was counted or not."}
+        attributes: {$ref: "#/components/schemas/Attributes"}
+        events: {type: array, items: {$ref: "#/components/schemas/SpanEvent"}}
+        links: {type: array, items: {$ref: "#/components/schemas/SpanLink"}}
+        content: {$ref: "#/components/schemas/SpanContent"}
+    Scope:
+      type: object
+      required: [name]
+      properties:
+        name: {type: string}
+        version: {type: string}
+        attributes: {$ref: "#/components/schemas/Attributes"}
+    SpanEvent:
+      type: object
+      required: [name, time, attributes]
+      properties:
+        name: {type: string}
+        time: {type: string, format: date-time}
+        attributes: {$ref: "#/components/schemas/Attributes"}
+    SpanLink:
+      type: object
+      required: [trace_id, span_id, attributes]
+      properties:
+        trace_id: {type: string}
+        span_id: {type: string}
+        attributes: {$ref: "#/components/schemas/Attributes"}
+    SpanContent:
+      description: What a span, its events and its log records carry, whatever their dialect.
+      type: object
+      properties:
+        input: {type: array, items: {$ref: "#/components/schemas/Message"}}
+        output: {type: array, items: {$ref: "#/components/schemas/Message"}}
+        arguments: {type: string, description: "Of a tool call."}
+        result: {type: string, description: "Of a tool call."}
+        query: {type: string, description: "Of a retrieval."}
+        documents: {type: array, items: {$ref: "#/components/schemas/Document"}}
+    Document:
+      type: object
+      properties:
+        id: {type: string}
+        content: {type: string}
+        score: {type: number}
+        metadata: {type: string}
+    Message:
+      type: object
+      required: [role]
+      properties:
+        role: {type: string, enum: [system, user, assistant, tool]}
+        text: {type: string}
+        reasoning: {type: string}
+        tool_calls: {type: array, items: {$ref: "#/components/schemas/ToolRequest"}}
+        tool_call_id: {type: string, description: "Of a tool's result."}
+        tool_name: {type: string, description: "Of a tool's result."}
+        attachments: {type: array, items: {type: string}, description: "The kinds of the parts that are not text, such as image."}
+        omitted: {type: boolean, description: "The content was dropped or not captured."}
+    ToolRequest:
+      type: object
+      required: [name]
+      properties:
+        id: {type: string}
+        name: {type: string}
+        arguments: {type: string}
+    Run:
+      description: An agent span and all beneath it.
+      allOf:
+        - $ref: "#/components/schemas/Tokens"
+        - type: object
+          required: [span_id, name, start, duration_ms, status, model_calls, tool_calls, cost_usd, unpriced_calls]
+          properties:
+            span_id: {type: string}
+            name: {type: string}
+            run_id: {type: string}
+            parent_span_id: {type: string, description: "The span of the run that holds this one; its totals include this one's."}
+            start: {type: string, format: date-time}
+            duration_ms: {type: number}
+            status: {$ref: "#/components/schemas/CallStatus"}
+            model_calls: {type: integer}
+            tool_calls: {type: integer}
+            total_tokens: {type: integer}
+            cost_usd: {$ref: "#/components/schemas/Cost"}
+            unpriced_calls: {type: integer}
+            iterations: {type: integer}
+            decisions: {type: array, items: {$ref: "#/components/schemas/Decision"}}
+            prompt_budget: {$ref: "#/components/schemas/PromptBudget"}
+    Decision:
+      type: object
+      required: [span_id, time, decision]
+      properties:
+        span_id: {type: string}
+        time: {type: string, format: date-time}
+        iteration: {type: integer}
+        decision: {type: string}
+        rationale: {type: string}
+    PromptBudget:
+      type: object
+      properties:
+        budget_tokens: {type: integer}
+        used_tokens: {type: integer}
+        truncated: {type: boolean}
+    Thread:
+      type: object
+      required: [turns, next_cursor]
+      properties:
+        turns: {type: array, items: {$ref: "#/components/schemas/ThreadTurn"}, description: "Oldest first."}
+        next_cursor: {type: string, description: "Leads to earlier turns; empty at the first."}
+    ThreadTurn:
+      type: object
+      required: [turn, messages]
+      properties:
+        turn: {$ref: "#/components/schemas/Turn"}
+        messages: {type: array, items: {$ref: "#/components/schemas/ThreadMessage"}}
+    ThreadMessage:
+      allOf:
+        - $ref: "#/components/schemas/Message"
+        - type: object
+          required: [time]
+          properties:
+            span_id: {type: string, description: "The call or tool call in the turn that the message belongs to."}
+            time: {type: string, format: date-time}
+            history: {type: boolean, description: "Sent as context, and from no turn that is shown."}
+    Spend:
+      type: object
+      required: [cost_usd, input_cost_usd, cache_read_cost_usd, cache_write_cost_usd, output_cost_usd, request_cost_usd, cache_savings_usd, dearest_call_usd, priced_calls, paid_calls, unpriced_calls, paid_share]
+      properties:
+        cost_usd: {$ref: "#/components/schemas/Cost"}
+        input_cost_usd: {$ref: "#/components/schemas/Cost", description: "Of input that no cache served or stored."}
+        cache_read_cost_usd: {$ref: "#/components/schemas/Cost"}
+        cache_write_cost_usd: {$ref: "#/components/schemas/Cost"}
+        output_cost_usd: {$ref: "#/components/schemas/Cost"}
+        request_cost_usd: {$ref: "#/components/schemas/Cost"}
+        cache_savings_usd: {$ref: "#/components/schemas/Cost", description: "What the calls would have cost more without caching; negative when writes outweigh reads."}
+        dearest_call_usd: {$ref: "#/components/schemas/Cost"}
+        priced_calls: {type: integer}
+        paid_calls: {type: integer, description: "Priced calls that cost more than nothing."}
+        unpriced_calls: {type: integer}
+        paid_share: {type: [number, "null"], description: "Paid calls over model calls."}
+    UsageTotals:
+      allOf:
+        - $ref: "#/components/schemas/Tokens"
+        - $ref: "#/components/schemas/Spend"
+        - type: object
+          required: [turns, model_calls, tool_calls, estimated_calls]
+          properties:
+            turns: {type: integer}
+            model_calls: {type: integer}
+            tool_calls: {type: integer}
+            total_tokens: {type: integer}
+            estimated_calls: {type: integer}
+    UsageGroup:
+      allOf:
+        - $ref: "#/components/schemas/UsageTotals"
+        - type: object
+          required: [key, keys]
+          properties:
+            key: {type: string, description: "The values of keys, joined by a slash."}
+            keys: {type: array, items: {type: string}, description: "A value for each of group_by; empty where there is none."}
+    UsageSummary:
+      description: A turn that called two models is in the turns of both groups. Grouped by a dimension of calls, groups have no tool calls.
+      allOf:
+        - $ref: "#/components/schemas/UsageTotals"
+        - type: object
+          required: [group_by, groups, group_count]
+          properties:
+            group_by: {type: array, items: {type: string}}
+            groups: {type: array, items: {$ref: "#/components/schemas/UsageGroup"}, description: "Dearest first, or by day."}
+            group_count: {type: integer}
+            other: {$ref: "#/components/schemas/UsageTotals", description: "The tokens, calls and cost of the groups past the first 10000."}
+    Totals:
+      allOf:
+        - $ref: "#/components/schemas/UsageTotals"
+        - type: object
+          required: [count, errors, duration_sum_ms, duration_max_ms, max_tool_calls, first_token_count, first_token_sum_ms, first_token_max_ms, top_k_count, top_k_sum, documents_count, documents_sum]
+          properties:
+            count: {type: integer, description: "Rows of the source."}
+            errors: {type: integer, description: "Rows of the source."}
+            conversations: {type: integer}
+            first: {type: string, format: date-time, description: "The earliest and latest start of a turn."}
+            last: {type: string, format: date-time, description: "The earliest and latest start of a turn."}
+            duration_sum_ms: {type: number}
+            duration_max_ms: {type: number}
+            p50_ms: {type: number}
+            p95_ms: {type: number}
+            p99_ms: {type: number}
+            max_tool_calls: {type: integer, description: "The most in one turn."}
+            first_token_count: {type: integer, description: "Calls that reported a time to first token."}
+            first_token_sum_ms: {type: number}
+            first_token_max_ms: {type: number}
+            top_k_count: {type: integer}
+            top_k_sum: {type: integer}
+            documents_count: {type: integer}
+            documents_sum: {type: integer}
+    Group:
+      allOf:
+        - $ref: "#/components/schemas/Totals"
+        - type: object
+          required: [keys]
+          properties:
+            keys: {type: array, items: {type: string}, description: "A value for each of group_by; empty where there is none."}
+            time: {type: string, format: date-time, description: "The start of the bucket."}
+    QueryResult:
+      type: object
+      required: [total, groups, group_count]
+      properties:
+        total: {$ref: "#/components/schemas/Totals"}
+        groups: {type: array, items: {$ref: "#/components/schemas/Group"}}
+        group_count: {type: integer, description: "Before limit."}
+    UsageRow:
+      allOf:
+        - $ref: "#/components/schemas/Call"
+        - $ref: "#/components/schemas/Identity"
+        - type: object
+          required: [trace_id, service]
+          properties:
+            trace_id: {type: string}
+            service: {type: string}
+            total_tokens: {type: integer}
+    UsagePage:
+      type: object
+      required: [calls, next_cursor]
+      properties:
+        calls: {type: array, items: {$ref: "#/components/schemas/UsageRow"}}
+        next_cursor: {type: string}
+    WhatIf:
+      type: object
+      required: [target_model, actual, hypothetical, difference_usd, model_calls, models]
+      properties:
+        target_model: {type: string}
+        target_provider: {type: string}
+        actual: {$ref: "#/components/schemas/Spend"}
+        hypothetical: {$ref: "#/components/schemas/Spend"}
+        difference_usd: {$ref: "#/components/schemas/Cost", description: "Hypothetical less actual, over the calls that have both prices."}
+        model_calls: {type: integer}
+        models: {type: array, items: {$ref: "#/components/schemas/WhatIfModel"}}
+    WhatIfModel:
+      type: object
+      required: [provider, model, model_calls, cost_usd, hypothetical_cost_usd]
+      properties:
+        provider: {type: string}
+        model: {type: string}
+        model_calls: {type: integer}
+        cost_usd: {$ref: "#/components/schemas/Cost"}
+        hypothetical_cost_usd: {$ref: "#/components/schemas/Cost"}
+    QuoteRequest:
+      allOf:
+        - $ref: "#/components/schemas/Tokens"
+        - type: object
+          required: [model]
+          properties:
+            provider: {type: string}
+            model: {type: string}
+            service_tier: {type: string}
+            time: {type: string, format: date-time, description: "Now by default."}
+    Rates:
+      type: object
+      properties:
+        input_per_million: {$ref: "#/components/schemas/Decimal"}
+        output_per_million: {$ref: "#/components/schemas/Decimal"}
+        cache_read_per_million: {$ref: "#/components/schemas/Decimal"}
+        cache_write_per_million: {$ref: "#/components/schemas/Decimal"}
+        per_request: {$ref: "#/components/schemas/Decimal"}
+    Quote:
+      allOf:
+        - $ref: "#/components/schemas/Spend"
+        - type: object
+          properties:
+            match: {$ref: "#/components/schemas/PriceMatch"}
+            rates: {$ref: "#/components/schemas/Rates"}
+    PriceMatch:
+      type: object
+      required: [source, model]
+      properties:
+        source: {type: string, enum: [catalogue, override, local]}
+        provider: {type: string}
+        model: {type: string}
+    Override:
+      allOf:
+        - $ref: "#/components/schemas/Rates"
+        - type: object
+          required: [model]
+          properties:
+            model: {type: string}
+            provider: {type: string, description: "Any provider when absent."}
+            from: {type: string, description: "A date, from 00:00 UTC; all time when absent."}
+            alias_of: {type: string, description: "Prices the model as this one, in place of rates."}
+            alias_provider: {type: string}
+            read_only: {type: boolean, description: "Set in the collector's config, and so not removable here."}
+    Overrides:
+      type: object
+      required: [overrides]
+      properties:
+        overrides: {type: array, items: {$ref: "#/components/schemas/Override"}}
+    Catalogue:
+      type: object
+      required: [version, date, model_count, models]
+      properties:
+        version: {type: string}
+        date: {type: string}
+        model_count: {type: integer}
+        models: {type: array, items: {$ref: "#/components/schemas/CatalogueModel"}}
+    CatalogueModel:
+      type: object
+      required: [provider, model]
+      properties:
+        provider: {type: string}
+        model: {type: string}
+        rates: {$ref: "#/components/schemas/Rates"}
+    UnpricedModels:
+      type: object
+      required: [models]
+      properties:
+        models: {type: array, items: {$ref: "#/components/schemas/UnpricedModel"}}
+    UnpricedModel:
+      allOf:
+        - $ref: "#/components/schemas/Tokens"
+        - type: object
+          required: [provider, model, unpriced_calls, reason, last]
+          properties:
+            provider: {type: string}
+            model: {type: string}
+            unpriced_calls: {type: integer}
+            reason: {type: string, enum: [no_price, no_usage], description: "no_usage means that the model has a price but calls reported no tokens."}
+            last: {type: string, format: date-time}
+    Currency:
+      type: object
+      required: [code, symbol, rate, default]
+      properties:
+        code: {type: string}
+        symbol: {type: string}
+        name: {type: string}
+        rate: {$ref: "#/components/schemas/Decimal", description: "Units for one USD."}
+        default: {type: boolean, description: "The rate is the built-in one of rates_date."}
+    Currencies:
+      type: object
+      required: [active, rates_date, currencies]
+      properties:
+        active: {type: string}
+        rates_date: {type: string}
+        currencies: {type: array, items: {$ref: "#/components/schemas/Currency"}}
+    CurrencyChange:
+      type: object
+      required: [code, rate]
+      properties:
+        code: {type: string}
+        symbol: {type: string}
+        rate: {$ref: "#/components/schemas/Decimal"}
+    CurrencyChoice:
+      type: object
+      required: [code]
+      properties:
+        code: {type: string}
+    LogRecord:
+      type: object
+      required: [time, level, service, body, attributes]
+      properties:
+        time: {type: string, format: date-time}
+        level: {$ref: "#/components/schemas/Level"}
+        service: {type: string}
+        logger: {type: string}
+        event_name: {type: string}
+        body: {type: string}
+        trace_id: {type: string, description: "From the record, its attributes or its body."}
+        span_id: {type: string, description: "From the record, its attributes or its body."}
+        conversation_id: {type: string, description: "From the record, its attributes or its body."}
+        session_id: {type: string, description: "From the record, its attributes or its body."}
+        user_id: {type: string, description: "From the record, its attributes or its body."}
+        user_message_id: {type: string, description: "From the record, its attributes or its body."}
+        attributes: {$ref: "#/components/schemas/Attributes"}
+    LogPage:
+      type: object
+      required: [logs, next_cursor]
+      properties:
+        logs: {type: array, items: {$ref: "#/components/schemas/LogRecord"}}
+        next_cursor: {type: string}
+    LevelCounts:
+      type: object
+      required: [trace, debug, info, warn, error, fatal]
+      properties:
+        trace: {type: integer}
+        debug: {type: integer}
+        info: {type: integer}
+        warn: {type: integer}
+        error: {type: integer}
+        fatal: {type: integer}
+    LogBucket:
+      allOf:
+        - $ref: "#/components/schemas/LevelCounts"
+        - type: object
+          required: [time]
+          properties:
+            time: {type: string, format: date-time}
+    LogSummary:
+      type: object
+      required: [total, buckets, truncated]
+      properties:
+        total: {$ref: "#/components/schemas/LevelCounts"}
+        buckets: {type: array, items: {$ref: "#/components/schemas/LogBucket"}}
+        truncated: {type: boolean, description: "Only the newest records were counted."}
+    Metric:
+      type: object
+      required: [name, unit, description, type, services, attributes, last]
+      properties:
+        name: {type: string}
+        unit: {type: string}
+        description: {type: string}
+        type: {type: string, enum: [gauge, counter, histogram], description: "A sum that can fall is a gauge, and a summary is a histogram without percentiles."}
+        services: {type: array, items: {type: string}}
+        attributes: {type: array, items: {type: string}}
+        last: {type: string, format: date-time}
+    MetricList:
+      type: object
+      required: [metrics, self, truncated]
+      properties:
+        metrics: {type: array, items: {$ref: "#/components/schemas/Metric"}}
+        self: {type: string, description: "The service name of the collector's own process."}
+        truncated: {type: boolean, description: "Series past the bound were left out."}
+    Measures:
+      type: object
+      properties:
+        value: {type: number, description: "The last level of a gauge, or the last running total of a cumulative counter."}
+        min: {type: number, description: "Of a gauge's levels, or of a histogram's samples."}
+        max: {type: number, description: "Of a gauge's levels, or of a histogram's samples."}
+        mean: {type: number, description: "Of a gauge's levels, or of a histogram's samples."}
+        increase: {type: number, description: "Of a counter, across resets."}
+        rate: {type: number, description: "The increase of a counter, or the samples of a histogram, a second."}
+        count: {type: number, description: "Of a histogram's samples."}
+        sum: {type: number, description: "Of a histogram's samples."}
+        p50: {type: number, description: "Of a histogram's samples."}
+        p95: {type: number, description: "Of a histogram's samples."}
+        p99: {type: number, description: "Of a histogram's samples."}
+    Point:
+      allOf:
+        - $ref: "#/components/schemas/Measures"
+        - type: object
+          required: [time]
+          properties:
+            time: {type: string, format: date-time}
+    Series:
+      type: object
+      required: [labels, summary, points]
+      properties:
+        labels: {type: object, additionalProperties: {type: string}}
+        summary: {$ref: "#/components/schemas/Measures", description: "Of the whole window."}
+        points: {type: array, items: {$ref: "#/components/schemas/Point"}}
+    SeriesResult:
+      type: object
+      required: [name, unit, bucket_seconds, series, series_count, truncated]
+      properties:
+        name: {type: string}
+        unit: {type: string}
+        type: {type: string, enum: [gauge, counter, histogram], description: "Absent when the window has no such metric."}
+        bucket_seconds: {type: integer}
+        series: {type: array, items: {$ref: "#/components/schemas/Series"}}
+        series_count: {type: integer, description: "Before limit."}
+        truncated: {type: boolean}
+    Finding:
+      type: object
+      required: [id, kind, severity, title, detail, first_seen, last_seen, count, trace_ids]
+      properties:
+        id: {type: string}
+        kind: {type: string, description: "Such as tool_loop, secret_to_mcp, cost_outlier, mcp_failing, budget, cache_miss or rule."}
+        severity: {$ref: "#/components/schemas/Severity"}
+        title: {type: string}
+        detail: {type: string}
+        service: {type: string}
+        tenant_id: {type: string}
+        first_seen: {type: string, format: date-time}
+        last_seen: {type: string, format: date-time}
+        count: {type: integer}
+        trace_ids: {type: array, items: {type: string}, description: "Turns that show it."}
+        cost_usd: {$ref: "#/components/schemas/Money", description: "The money at stake."}
+    Findings:
+      type: object
+      required: [findings]
+      properties:
+        findings: {type: array, items: {$ref: "#/components/schemas/Finding"}}
+    ReplayRequest:
+      type: object
+      required: [condition]
+      properties:
+        condition: {type: string, description: "An OTTL condition."}
+    Replay:
+      type: object
+      required: [scanned, matched, turns, truncated]
+      properties:
+        scanned: {type: integer}
+        matched: {type: integer}
+        turns: {type: array, items: {$ref: "#/components/schemas/Turn"}, description: "The newest matches."}
+        truncated: {type: boolean}
+    AuditEvent:
+      type: object
+      required: [seq, time, type, prev, hash]
+      properties:
+        seq: {type: integer}
+        time: {type: string, format: date-time}
+        type: {type: string, description: "Such as turn, price_change, export or retention."}
+        actor: {type: string}
+        tenant_id: {type: string}
+        trace_id: {type: string}
+        details: {$ref: "#/components/schemas/Attributes"}
+        prev: {type: string}
+        hash: {type: string}
+    AuditPage:
+      type: object
+      required: [events, next_cursor]
+      properties:
+        events: {type: array, items: {$ref: "#/components/schemas/AuditEvent"}}
+        next_cursor: {type: string}
+    Status:
+      type: object
+      required: [version, now, started, healthy, store, prices_writable]
+      properties:
+        version: {type: string}
+        now: {type: string, format: date-time}
+        started: {type: string, format: date-time}
+        healthy: {type: boolean}
+        store: {$ref: "#/components/schemas/StoreStatus"}
+        otlp_http: {type: string, description: "Where the collector takes OTLP, if its config says."}
+        otlp_grpc: {type: string, description: "Where the collector takes OTLP, if its config says."}
+        prices_writable: {type: boolean}
+    StoreStatus:
+      type: object
+      required: [mode, turns, open_turns, days, sealed_days, bytes]
+      properties:
+        mode: {type: string, description: "files, read-only, memory or the name of an engine."}
+        turns: {type: integer}
+        open_turns: {type: integer}
+        days: {type: integer}
+        sealed_days: {type: integer}
+        bytes: {type: integer}
+        oldest: {type: string, format: date-time}
+        newest: {type: string, format: date-time}
+        failure: {type: string, description: "Why writes fail now."}
+        warnings: {type: array, items: {type: string}, description: "What was repaired or could not be read."}
