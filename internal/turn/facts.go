@@ -22,6 +22,7 @@ const (
 	OperationChat       = "chat"
 	OperationEmbeddings = "embeddings"
 	OperationRerank     = "rerank"
+	OperationTool       = "execute_tool"
 	OperationQuery      = "query" // a retrieval that reads; only these make a turn RAG
 )
 

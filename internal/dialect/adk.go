@@ -1,0 +1,31 @@
+package dialect
+
+import (
+	"github.com/otelcolgenai/otelcol-genai/internal/turn"
+)
+
+// adk reads Google's Agent Development Kit.
+var adk = dialect{
+	keys: spellings{
+		fieldSession:   {"gcp.vertex.agent.session_id"},
+		fieldRun:       {"gcp.vertex.agent.invocation_id"},
+		fieldArguments: {"gcp.vertex.agent.tool_call_args"},
+	},
+	marks:  []string{"gcp.vertex.agent.llm_response", "gcp.vertex.agent.event_id"},
+	scopes: []string{"gcp.vertex.agent"},
+	read: func(r *reading) {
+		switch tool := r.text(fieldToolName); {
+		case tool == "(merged tools)" || tool == "(merged)" || r.name() == "execute_tool (merged)":
+			r.decide(turn.KindChain, "")
+		case r.name() == "invocation":
+			r.decide(turn.KindAgent, operationAgent)
+		case r.name() == "call_llm":
+			r.decide(turn.KindModel, turn.OperationChat)
+			// Versions differ in what they put in the usage keys; the model's reply does not.
+			response := r.content("gcp.vertex.agent.llm_response")
+			r.embedResponse(response)
+			r.overrules = r.embedded.Input.Known() && r.embedded.Output.Known()
+			r.fallback(fieldErrorType, response.Get("error_code").Str)
+		}
+	},
+}

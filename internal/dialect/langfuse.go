@@ -1,0 +1,80 @@
+package dialect
+
+import (
+	"strings"
+
+	"github.com/tidwall/gjson"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/turn"
+)
+
+// langfuse reads the Langfuse SDKs. Other emitters borrow its keys, so a type of "span" decides nothing.
+var langfuse = dialect{
+	keys: spellings{
+		fieldRequestModel:   {"langfuse.observation.model.name"},
+		fieldFirstTokenTime: {"langfuse.observation.completion_start_time"},
+		fieldSession: {
+			"langfuse.session.id", "langfuse.trace.metadata.langfuse_session_id", "langfuse.observation.metadata.langfuse_session_id",
+		},
+		fieldUser: {"langfuse.user.id", "langfuse.trace.metadata.langfuse_user_id", "langfuse.observation.metadata.langfuse_user_id"},
+	},
+	marks: []string{"langfuse.observation.type", "langfuse.observation.level", "langfuse.observation.usage_details"},
+	read: func(r *reading) {
+		r.failed = r.failed || r.attribute("langfuse.observation.level") == "ERROR"
+		usage := r.usageDocument("langfuse.observation.usage_details")
+		switch label := r.attribute("langfuse.observation.type"); {
+		case label != "" && label != "span" && label != "event":
+			r.decideByLabel(label)
+		case r.has(fieldOperation):
+		case label == "" && usage.IsObject():
+			r.decideByLabel("generation")
+		case r.inScope("langfuse"):
+			r.decide(turn.KindChain, "")
+		}
+		if r.kind == turn.KindTool {
+			r.fallback(fieldArguments, r.attribute("langfuse.observation.input"))
+			return
+		}
+		r.fallback(fieldPrompt, r.attribute("langfuse.observation.input"))
+		r.fallback(fieldCost, r.usageDocument("langfuse.observation.cost_details").Get("total").Raw)
+		if first(usage, "input", "output").Exists() {
+			r.embedded = langfuseBuckets(usage)
+		} else if r.embed(usage); !r.embedded.Known() && r.operation == turn.OperationEmbeddings {
+			r.embedded.Input = countAt(usage, "total")
+		}
+	},
+}
+
+// langfuseBuckets adds up flat usage, in which every bucket is apart from the others.
+func langfuseBuckets(usage gjson.Result) turn.Usage {
+	var sum, plain turn.Usage
+	usage.ForEach(func(key, value gjson.Result) bool {
+		count, ok := countOf(value.Num)
+		if !ok || value.Type != gjson.Number {
+			return true
+		}
+		switch name := key.Str; {
+		case name == "input":
+			plain.Input = count
+		case name == "output":
+			plain.Output = count
+		case containsAny(name, "cache_creation", "cache_write"):
+			sum.CacheWrite, sum.Input = sum.CacheWrite.Add(count), sum.Input.Add(count)
+		case strings.Contains(name, "cache"):
+			sum.CacheRead, sum.Input = sum.CacheRead.Add(count), sum.Input.Add(count)
+		case containsAny(name, "reasoning", "thoughts"):
+			sum.Reasoning, sum.Output = sum.Reasoning.Add(count), sum.Output.Add(count)
+		case strings.HasPrefix(name, "input_"):
+			sum.Input = sum.Input.Add(count)
+		case strings.HasPrefix(name, "output_"):
+			sum.Output = sum.Output.Add(count)
+		}
+		return true
+	})
+	c := counts{Usage: sum.Add(plain)}
+	// A total of input and output alone shows that whoever wrote the usage left the details inside them.
+	if total := countAt(usage, "total"); total == plain.Total() {
+		c.Input, c.Output = plain.Input, plain.Output
+	}
+	return c.normalise()
+}

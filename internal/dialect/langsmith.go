@@ -1,0 +1,30 @@
+package dialect
+
+import (
+	"github.com/otelcolgenai/otelcol-genai/internal/turn"
+)
+
+// langSmith reads LangSmith's export, whose gen_ai.operation.name and gen_ai.system are guesses.
+var langSmith = dialect{
+	keys: spellings{
+		fieldConversation: {"langsmith.metadata.thread_id", "langsmith.metadata.conversation_id"},
+		fieldSession:      {"langsmith.metadata.session_id"},
+		fieldUser:         {"langsmith.metadata.user_id"},
+		fieldTenant:       {"langsmith.metadata.tenant_id"},
+		fieldRequestModel: {"langsmith.metadata.ls_model_name"},
+	},
+	marks: []string{"langsmith.span.kind"},
+	read: func(r *reading) {
+		r.decideByLabel(r.attribute("langsmith.span.kind"))
+		r.prefer(fieldProvider, r.attribute("langsmith.metadata.ls_provider"))
+		if r.kind == turn.KindTool {
+			r.fallback(fieldArguments, r.attribute("gen_ai.prompt"))
+			return
+		}
+		r.embed(r.usageDocument("langsmith.usage_metadata"))
+		input, output := r.usageDocument("gen_ai.usage.input_token_details"), r.usageDocument("gen_ai.usage.output_token_details")
+		r.embedded.CacheRead = r.embedded.CacheRead.Or(countAt(input, "cache_read", "cached_tokens"))
+		r.embedded.CacheWrite = r.embedded.CacheWrite.Or(countAt(input, "cache_creation"))
+		r.embedded.Reasoning = r.embedded.Reasoning.Or(countAt(output, "reasoning", "reasoning_tokens"))
+	},
+}

@@ -1,0 +1,40 @@
+package dialect
+
+import (
+	"github.com/otelcolgenai/otelcol-genai/internal/turn"
+)
+
+// mlflow reads MLflow Tracing, which may send every value JSON-encoded.
+var mlflow = dialect{
+	keys: spellings{
+		fieldRequestModel: {"mlflow.llm.model"},
+		fieldProvider:     {"mlflow.llm.provider"},
+		fieldSession:      {"mlflow.trace.session"},
+		fieldUser:         {"mlflow.trace.user"},
+	},
+	marks: []string{"mlflow.spanType"},
+	read: func(r *reading) {
+		r.decideByLabel(r.attribute("mlflow.spanType"))
+		for _, f := range []field{fieldRequestModel, fieldProvider, fieldConversation, fieldSession, fieldUser} {
+			if text := r.text(f); len(text) > 2 && text[0] == '"' && text[len(text)-1] == '"' {
+				r.prefer(f, text[1:len(text)-1])
+			}
+		}
+		if r.kind == turn.KindTool {
+			r.fallback(fieldArguments, r.attribute("mlflow.spanInputs"))
+			return
+		}
+		// Unlike Anthropic's object of the same shape, this one is meant to include the cache.
+		if c := countsIn(r.usageDocument("mlflow.chat.tokenUsage")); c.Known() {
+			c.cacheOutside = false
+			r.embedded = c.normalise()
+		}
+		r.fallback(fieldCost, r.usageDocument("mlflow.llm.cost").Get("total_cost").Raw)
+		if r.kind == turn.KindModel {
+			if output := r.content("mlflow.spanOutputs"); first(output, "choices", "object", "stop_reason").Exists() {
+				r.embedResponse(output)
+			}
+			r.fallback(fieldRequestModel, r.content("mlflow.spanInputs").Get("model").String())
+		}
+	},
+}

@@ -1,0 +1,88 @@
+package dialect
+
+import (
+	"strconv"
+	"strings"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/turn"
+)
+
+// openInference reads OpenInference's instrumentations, the OpenAI Agents bridge among them.
+var openInference = dialect{
+	keys: spellings{
+		fieldProvider:      {"llm.provider", "llm.system"},
+		fieldRequestModel:  {"llm.model_name", "embedding.model_name", "reranker.model_name", "llm.request.model_name"},
+		fieldResponseModel: {"llm.response.model_name"},
+		fieldFinishReason:  {"llm.finish_reason"},
+		fieldInput:         {"llm.token_count.prompt"},
+		fieldOutput:        {"llm.token_count.completion"},
+		fieldTotal:         {"llm.token_count.total"},
+		fieldCacheRead:     {"llm.token_count.prompt_details.cache_read"},
+		fieldCacheWrite:    {"llm.token_count.prompt_details.cache_write"},
+		fieldReasoning:     {"llm.token_count.completion_details.reasoning"},
+		fieldCost:          {"llm.cost.total"},
+		fieldToolName:      {"tool.name"},
+		fieldToolCallID:    {"tool.id", "tool_call.id"},
+		fieldPrompt:        {"llm.input_messages.0.message.content"},
+	},
+	marks: []string{"openinference.span.kind"},
+	read: func(r *reading) {
+		label := r.attribute("openinference.span.kind")
+		if strings.EqualFold(label, "tool") && r.inScope("openai-agents", "openai_agents") {
+			// The bridge also calls a handoff and a listing of MCP tools a tool.
+			if name := r.name(); name == "mcp_tools" {
+				r.fallback(fieldMCPServer, strings.Clone(r.content("output.value").Get("server").Str))
+				r.decideByMethod("tools/list")
+			} else if name == "handoff" || strings.HasPrefix(name, "handoff to ") {
+				r.decide(turn.KindChain, "")
+			}
+		}
+		r.decideByLabel(label)
+		r.cacheOutside = r.cacheOutside || r.inScope("bedrock", "claude_agent_sdk", "claude-agent-sdk")
+		switch r.kind {
+		case turn.KindTool:
+			r.fallback(fieldArguments, r.attribute("input.value"))
+		case turn.KindRetrieval:
+			r.countOpenInferenceDocuments()
+		case turn.KindModel:
+			r.readOpenInferenceOutput()
+			if !r.has(fieldRequestModel) {
+				r.fallback(fieldRequestModel, strings.Clone(r.content("llm.invocation_parameters").Get("model").Str))
+			}
+		}
+	},
+}
+
+// readOpenInferenceOutput finds what has no attribute: the response id, the dated model and cache writes.
+func (r *reading) readOpenInferenceOutput() {
+	output := r.content("output.value")
+	message := output.Get("generations.0.0.message.kwargs")
+	if !message.Exists() {
+		// A framework's own result may have an id and a model too, which are not the provider's.
+		if first(output, "choices", "object", "stop_reason", "candidates", "stopReason").Exists() {
+			r.embedResponse(output)
+		}
+		return
+	}
+	r.embed(message.Get("usage_metadata"))
+	r.embedResponse(message.Get("response_metadata"))
+	// LangChain makes up an id of its own when it has none from the provider.
+	if id := message.Get("id").Str; !strings.HasPrefix(id, "run") && !strings.HasPrefix(id, "lc_") {
+		r.fallback(fieldResponseID, strings.Clone(id))
+	}
+}
+
+func (r *reading) countOpenInferenceDocuments() {
+	documents := 0
+	for key := range r.span.Attributes().All() {
+		if rest, ok := strings.CutPrefix(key, "retrieval.documents."); ok {
+			index, _, _ := strings.Cut(rest, ".")
+			if n, err := strconv.Atoi(index); err == nil {
+				documents = max(documents, n+1)
+			}
+		}
+	}
+	if documents > 0 {
+		r.fallback(fieldDocuments, strconv.Itoa(documents))
+	}
+}

@@ -1,0 +1,55 @@
+package dialect
+
+import (
+	"strings"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/turn"
+)
+
+// openLLMetry reads Traceloop's OpenLLMetry, before and after its move to the conventions.
+var openLLMetry = dialect{
+	keys: spellings{
+		fieldTotal:        {"llm.usage.total_tokens"},
+		fieldReasoning:    {"llm.usage.reasoning_tokens"},
+		fieldFinishReason: {"gen_ai.completion.0.finish_reason", "llm.response.finish_reason", "llm.response.stop_reason"},
+		fieldConversation: traceloopProperties("conversation_id", "thread_id", "chat_id"),
+		fieldSession:      traceloopProperties("session_id"),
+		fieldUser:         append(traceloopProperties("user_id"), "llm.user", "gen_ai.user"),
+		fieldTenant:       traceloopProperties("tenant_id", "customer_id", "org_id"),
+	},
+	marks:  []string{"traceloop.span.kind", "llm.request.type"},
+	scopes: []string{"traceloop", "opentelemetry.instrumentation.bedrock", "opentelemetry.instrumentation.mcp", "google_generativeai", "instrumentation.vertexai"},
+	read: func(r *reading) {
+		r.cacheOutside = r.cacheOutside || r.inScope("@traceloop/instrumentation-anthropic", "instrumentation-bedrock", "instrumentation.bedrock")
+		r.reasoningOutside = r.reasoningOutside || r.inScope("google_generativeai", "google-generativeai", "vertexai")
+		label := r.attribute("traceloop.span.kind")
+		if method, ok := strings.CutSuffix(r.name(), ".mcp"); ok {
+			r.fallback(fieldToolName, strings.Clone(first(r.content("traceloop.entity.input"), "params.name", "name").Str))
+			r.decideByMethod(method)
+		}
+		if label == "tool" {
+			r.fallback(fieldToolName, r.attribute("traceloop.entity.name"))
+			r.fallback(fieldToolName, strings.TrimSuffix(r.name(), ".tool"))
+			r.fallback(fieldArguments, r.attribute("traceloop.entity.input"))
+			r.viaMCP = r.viaMCP || r.inScope("mcp")
+		}
+		// A generic task leaves the decision to the operation, where the span names one.
+		if label != "task" || !r.has(fieldOperation) {
+			r.decideByLabel(label)
+		}
+		if request := r.attribute("llm.request.type"); !r.has(fieldOperation) && !isPlaceholder(request) {
+			r.decideByLabel(request)
+		}
+		if r.inScope("mcp") && r.kind == turn.KindOther && !r.has(fieldOperation) {
+			r.decide(turn.KindChain, "")
+		}
+	},
+}
+
+func traceloopProperties(names ...string) []string {
+	keys := make([]string, len(names))
+	for i, name := range names {
+		keys[i] = "traceloop.association.properties." + name
+	}
+	return keys
+}

@@ -1,0 +1,200 @@
+package dialect
+
+import (
+	"strings"
+
+	"go.opentelemetry.io/collector/pdata/pcommon"
+	"go.opentelemetry.io/collector/pdata/ptrace"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/turn"
+)
+
+// reading is one span while the dialects look at it.
+type reading struct {
+	source *Source
+	span   ptrace.Span
+	values [fieldCount]pcommon.Value
+	ranks  [fieldCount]uint16 // 0 for a field that is absent
+
+	findings
+}
+
+// findings is what the dialects have concluded of the span so far.
+type findings struct {
+	kind      turn.Kind
+	operation string
+	decided   bool
+
+	failed, skipped, derived, viaMCP bool
+	// cacheOutside and reasoningOutside say what the emitter does where the counts themselves do not.
+	cacheOutside, reasoningOutside bool
+	// normalised is set when input is known to include the cache, and output reasoning.
+	normalised bool
+	cumulative bool
+	// unnamed is set on a tool span whose own name is not that of a tool.
+	unnamed bool
+	// embedded is usage found inside content. It fills gaps, or replaces the span's own when overrules is set.
+	embedded  turn.Usage
+	overrules bool
+
+	problems Problems
+}
+
+// Ranks outside those of spellings.
+const (
+	rankOverride = 1
+	rankFallback = 1<<16 - 1
+)
+
+// scan finds the best spelling of every field, and returns the dialects that the keys mark.
+func (r *reading) scan(attributes pcommon.Map) dialectSet {
+	var marked dialectSet
+	for key, value := range attributes.All() {
+		m, ok := meanings[key]
+		if !ok {
+			continue
+		}
+		marked |= m.marks
+		if rank := m.rank + rankOverride; m.field != noField && (r.ranks[m.field] == 0 || rank < r.ranks[m.field]) && usable(m.field, value) {
+			r.values[m.field], r.ranks[m.field] = value, rank
+		}
+	}
+	return marked
+}
+
+func usable(f field, v pcommon.Value) bool {
+	if v.Type() != pcommon.ValueTypeStr {
+		return v.Type() != pcommon.ValueTypeEmpty
+	}
+	switch text := v.Str(); {
+	case f >= fieldToolName:
+		return text != ""
+	case f == fieldProvider && isFramework(text):
+		return false
+	default:
+		return text != "" && (f == fieldMCPTransport || !isPlaceholder(text))
+	}
+}
+
+// decide sets the span's kind, unless an earlier dialect has.
+func (r *reading) decide(kind turn.Kind, operation string) {
+	if !r.decided {
+		r.kind, r.operation, r.decided = kind, operation, true
+	}
+}
+
+// decideByLabel decides from one of the words for a span's type that tracing libraries share.
+func (r *reading) decideByLabel(label string) {
+	switch strings.ToLower(strings.Trim(label, `"`)) {
+	case "":
+	case "llm", "chat_model", "generation", "model", "chat", "completion":
+		r.decide(turn.KindModel, turn.OperationChat)
+	case "embedding", "embeddings", "embedder":
+		r.decide(turn.KindModel, turn.OperationEmbeddings)
+	case "rerank", "reranker":
+		r.decide(turn.KindModel, turn.OperationRerank)
+	case "tool":
+		r.decide(turn.KindTool, turn.OperationTool)
+	case "retriever":
+		r.decide(turn.KindRetrieval, turn.OperationQuery)
+	case "agent":
+		r.decide(turn.KindAgent, operationAgent)
+	case "guardrail":
+		r.decide(turn.KindGuardrail, operationGuardrail)
+	default:
+		r.decide(turn.KindChain, "")
+	}
+}
+
+func (r *reading) name() string { return r.span.Name() }
+
+func (r *reading) has(f field) bool { return r.ranks[f] != 0 }
+
+func (r *reading) text(f field) string {
+	if !r.has(f) {
+		return ""
+	}
+	return textOf(r.values[f])
+}
+
+func (r *reading) fact(f field) string { return bounded(r.text(f)) }
+
+func (r *reading) number(f field) float64 {
+	if !r.has(f) {
+		return 0
+	}
+	n, ok := numberOf(r.values[f])
+	if !ok || n < 0 {
+		return 0
+	}
+	return n
+}
+
+// count reads a field as a count. One that is negative, huge or no number is unknown, and a problem.
+func (r *reading) count(f field) turn.Count {
+	if !r.has(f) {
+		return turn.Count{}
+	}
+	if n, ok := numberOf(r.values[f]); ok {
+		if count, ok := countOf(n); ok {
+			return count
+		}
+	}
+	r.problems |= ProblemCount
+	return turn.Count{}
+}
+
+// attribute returns an attribute as text or JSON, or "" when the span lacks it.
+func (r *reading) attribute(key string) string {
+	if v, ok := r.span.Attributes().Get(key); ok {
+		return documentOf(v)
+	}
+	return ""
+}
+
+// fallback gives a field a value unless it has one.
+func (r *reading) fallback(f field, text string) {
+	if !r.has(f) {
+		r.put(f, text, rankFallback)
+	}
+}
+
+// prefer gives a field a value unless the user has mapped one.
+func (r *reading) prefer(f field, text string) {
+	if r.ranks[f] != rankOverride {
+		r.put(f, text, rankFallback)
+	}
+}
+
+func (r *reading) put(f field, text string, rank uint16) {
+	if text == "" {
+		return
+	}
+	if v := pcommon.NewValueStr(text); usable(f, v) {
+		r.values[f], r.ranks[f] = v, rank
+	}
+}
+
+func (r *reading) inScope(parts ...string) bool { return containsAny(r.source.lowerScope, parts...) }
+
+func (r *reading) model() string {
+	if r.has(fieldResponseModel) {
+		return r.text(fieldResponseModel)
+	}
+	return r.text(fieldRequestModel)
+}
+
+func (r *reading) provider() string { return providerOf(r.text(fieldProvider), r.model()) }
+
+// rawAPILeavesCacheOut reports whether the provider's own API counts the cache apart from input.
+func (r *reading) rawAPILeavesCacheOut() bool {
+	provider := r.provider()
+	return provider == providerAnthropic || provider == providerBedrock
+}
+
+func (r *reading) isGemini() bool {
+	return strings.HasPrefix(r.provider(), "gcp.") && !strings.Contains(r.model(), "claude")
+}
+
+// isBare reports whether a field came from a key without a namespace.
+func (r *reading) isBare(f field) bool { return r.ranks[f] > lastNamespacedRank[f]+rankOverride }

@@ -1,0 +1,246 @@
+package dialect
+
+import (
+	"cmp"
+	"encoding/binary"
+	"math"
+	"math/bits"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/zeebo/xxh3"
+	"go.opentelemetry.io/collector/pdata/pcommon"
+	"go.opentelemetry.io/collector/pdata/ptrace"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/turn"
+)
+
+// Problems is a set of faults found in a span. None of them stops the span from being read.
+type Problems uint8
+
+// The problems.
+const (
+	ProblemEmptyID Problems = 1 << iota
+	ProblemTimes
+	ProblemCount
+	ProblemUTF8
+	ProblemJSON
+)
+
+var problemNames = [...]string{"empty_id", "bad_times", "bad_count", "invalid_utf8", "bad_json"}
+
+// Each calls f with the name of each problem in the set.
+func (p Problems) Each(f func(name string)) {
+	for ; p != 0; p &= p - 1 {
+		f(problemNames[bits.TrailingZeros8(uint8(p))])
+	}
+}
+
+// Overrides is what a user's rules say of one span.
+type Overrides struct {
+	// Kind, when set, replaces the kind that the dialects find.
+	Kind turn.Kind
+	Skip bool
+	// Values holds fields by the names in MappableFields.
+	Values map[string]pcommon.Value
+}
+
+// Source reads the spans of one resource and scope. It is not safe for concurrent use.
+type Source struct {
+	service, scope, lowerScope string
+	resource                   pcommon.Map
+	identity                   turn.Identity
+	dialects                   dialectSet
+	reading                    reading
+}
+
+// NewSource returns a reader for the spans of a resource and scope.
+func NewSource(resource pcommon.Resource, scope pcommon.InstrumentationScope) *Source {
+	s := &Source{scope: bounded(scope.Name()), resource: resource.Attributes(), dialects: dialectsOfScope(scope.Name())}
+	s.lowerScope = strings.ToLower(s.scope)
+	if service, ok := s.resource.Get("service.name"); ok {
+		s.service = bounded(textOf(service))
+	}
+	s.reading.scan(s.resource)
+	s.identity = s.reading.identity(turn.Identity{})
+	return s
+}
+
+// IsGenAI reports whether a span describes any part of an AI agent's work.
+func IsGenAI(span ptrace.Span, scopeName string) bool {
+	if _, stamped := span.Attributes().Get(keyVersion); stamped {
+		_, hasKind := span.Attributes().Get(keyKind)
+		return hasKind
+	}
+	s := Source{lowerScope: strings.ToLower(scopeName), resource: noAttributes, dialects: dialectsOfScope(scopeName)}
+	return s.classify(span, nil).kind != turn.KindOther
+}
+
+var noAttributes = pcommon.NewMap()
+
+// classify lets the dialects look at a span. The result is valid until the next call.
+func (s *Source) classify(span ptrace.Span, overrides *Overrides) *reading {
+	r := &s.reading
+	r.source, r.span, r.ranks, r.findings = s, span, [fieldCount]uint16{}, findings{}
+	if overrides != nil {
+		for name, value := range overrides.Values {
+			if f := mappable[name]; usable(f, value) {
+				r.values[f], r.ranks[f] = value, rankOverride
+			}
+		}
+		if overrides.Kind != turn.KindOther {
+			r.decide(overrides.Kind, "")
+		}
+		r.skipped = overrides.Skip
+	}
+	active := s.dialects | dialectsOfName(span.Name()) | r.scan(span.Attributes())
+	for ; active != 0; active &= active - 1 {
+		all[bits.TrailingZeros32(uint32(active))].read(r)
+	}
+	return r
+}
+
+// Read derives a span's facts from its own attributes, whether or not it has been stamped.
+func (s *Source) Read(span ptrace.Span, overrides *Overrides) (turn.Span, Problems) {
+	r := s.classify(span, overrides)
+	facts, problems := s.envelope(span)
+	facts.Kind, facts.Operation, facts.Derived, facts.Skipped = r.kind, bounded(r.operation), r.derived, r.skipped
+	r.readOutcome(&facts)
+	if identity := r.identity(s.identity); identity != (turn.Identity{}) {
+		facts.Identity = &identity
+	}
+	switch r.kind {
+	case turn.KindModel:
+		facts.Operation = cmp.Or(facts.Operation, turn.OperationChat)
+		facts.Model = r.modelFacts()
+	case turn.KindAgent, turn.KindChain:
+		if r.has(fieldInput) || r.has(fieldOutput) || r.embedded.Known() {
+			facts.Operation = cmp.Or(facts.Operation, string(r.kind))
+			facts.Model = r.modelFacts()
+		}
+	case turn.KindTool, turn.KindMCP:
+		facts.Target = r.toolFacts()
+	case turn.KindRetrieval:
+		facts.Operation = cmp.Or(facts.Operation, turn.OperationQuery)
+		facts.Target = r.retrievalFacts()
+	case turn.KindGuardrail:
+		facts.Operation = cmp.Or(facts.Operation, operationGuardrail)
+		facts.Target = r.guardrailFacts()
+	}
+	if r.kind == turn.KindOther && r.skipped {
+		facts.Identity = nil
+	}
+	return facts, problems | r.problems
+}
+
+// envelope holds the facts that need no dialect.
+func (s *Source) envelope(span ptrace.Span) (turn.Span, Problems) {
+	facts := turn.Span{
+		ID: turn.SpanID(span.SpanID()), Parent: turn.SpanID(span.ParentSpanID()),
+		Start: nanos(span.StartTimestamp()), End: nanos(span.EndTimestamp()),
+		Name: bounded(span.Name()), Service: s.service, Scope: s.scope,
+		Failed: span.Status().Code() == ptrace.StatusCodeError,
+	}
+	var problems Problems
+	if facts.Start == 0 || facts.End < facts.Start {
+		problems |= ProblemTimes
+		facts.Start = cmp.Or(facts.Start, facts.End)
+		facts.End = facts.Start
+	}
+	if span.TraceID().IsEmpty() || facts.ID.IsZero() {
+		problems |= ProblemEmptyID
+		_, facts.ID = IDs(span)
+	}
+	if facts.Name != span.Name() && !utf8.ValidString(span.Name()) {
+		problems |= ProblemUTF8
+	}
+	return facts, problems
+}
+
+func nanos(t pcommon.Timestamp) int64 {
+	if t > math.MaxInt64 {
+		return 0
+	}
+	return int64(t)
+}
+
+// IDs returns a span's ids. An empty one is derived from what masking leaves alone, so that the span
+// still counts, and counts once when it is sent again.
+func IDs(span ptrace.Span) (turn.TraceID, turn.SpanID) {
+	traceID, spanID := turn.TraceID(span.TraceID()), turn.SpanID(span.SpanID())
+	if traceID != (turn.TraceID{}) && !spanID.IsZero() {
+		return traceID, spanID
+	}
+	parent := span.ParentSpanID()
+	seed := append(append(append(make([]byte, 0, 48), traceID[:]...), spanID[:]...), parent[:]...)
+	seed = binary.BigEndian.AppendUint64(seed, uint64(span.StartTimestamp()))
+	seed = binary.BigEndian.AppendUint64(seed, uint64(span.EndTimestamp()))
+	hash := xxh3.Hash128(seed).Bytes()
+	if traceID == (turn.TraceID{}) {
+		traceID = hash
+	}
+	if spanID.IsZero() {
+		spanID = turn.SpanID(hash[:8])
+	}
+	return traceID, spanID
+}
+
+func (r *reading) identity(resource turn.Identity) turn.Identity {
+	read := func(f field, fallback string) string {
+		if !r.has(f) {
+			return fallback
+		}
+		text := r.text(f)
+		if len(text) > maxFactBytes {
+			return digest(text)
+		}
+		return cmp.Or(bounded(text), fallback)
+	}
+	return turn.Identity{
+		ConversationID: read(fieldConversation, resource.ConversationID),
+		SessionID:      read(fieldSession, resource.SessionID),
+		UserID:         read(fieldUser, resource.UserID),
+		TenantID:       read(fieldTenant, resource.TenantID),
+		APIKey:         read(fieldAPIKey, resource.APIKey),
+		UserMessageID:  read(fieldUserMessage, resource.UserMessageID),
+		RunID:          read(fieldRun, resource.RunID),
+	}
+}
+
+func (r *reading) readOutcome(facts *turn.Span) {
+	switch strings.ToLower(r.text(fieldStatus)) {
+	case "error", "failed", "failure", "timeout":
+		facts.Failed = true
+	case "cancelled", "canceled", "aborted":
+		facts.Cancelled = true
+	}
+	switch r.finishReason() {
+	case "cancelled", "canceled", "abort", "aborted":
+		facts.Cancelled = true
+	}
+	facts.ErrorType = r.fact(fieldErrorType)
+	facts.Failed = facts.Failed || r.failed || facts.ErrorType != ""
+	if facts.Failed && facts.ErrorType == "" && r.kind != turn.KindOther {
+		facts.ErrorType = bounded(r.errorCode())
+	}
+}
+
+// errorCode names a failure that has no error.type.
+func (r *reading) errorCode() string {
+	for _, key := range []string{"http.response.status_code", "http.status_code", "http_status", "status_code"} {
+		if code := r.attribute(key); len(code) == 3 && code >= "400" {
+			return code
+		}
+	}
+	for _, event := range r.span.Events().All() {
+		if kind, ok := event.Attributes().Get("exception.type"); ok {
+			return textOf(kind)
+		}
+	}
+	return ""
+}
+
+func (s *Source) resourceIs(key, text string) bool {
+	value, ok := s.resource.Get(key)
+	return ok && value.Str() == text
+}

@@ -1,0 +1,169 @@
+package dialect
+
+import (
+	"maps"
+	"slices"
+	"strings"
+
+	"go.opentelemetry.io/collector/pdata/pcommon"
+	"go.opentelemetry.io/collector/pdata/ptrace"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/turn"
+)
+
+// FactPrefix starts the key of every stamped fact. Stored spans hold these keys, so a change of
+// meaning needs a new factsVersion and a reader for the old one.
+const FactPrefix = "genai_trace.span."
+
+const factsVersion = 1
+
+const (
+	keyVersion = FactPrefix + "v"
+	keyKind    = FactPrefix + "kind"
+	labelGroup = "label."
+
+	// KeyMasked is where the masking processor lists what it found in a span.
+	KeyMasked = "masking.found"
+	// KeySummary marks a span that only carries a turn's record, and is no part of the turn.
+	KeySummary = "genai_trace.summary"
+
+	maxMaskedEntries = 64
+)
+
+// stampRoom is the number of attributes that a model span's facts usually take.
+const stampRoom = 12
+
+type stamper struct{ pcommon.Map }
+
+func (s stamper) text(key, value string) {
+	if value != "" {
+		s.PutStr(key, value)
+	}
+}
+
+func (s stamper) flag(key string, value bool) {
+	if value {
+		s.PutBool(key, true)
+	}
+}
+
+func (s stamper) count(key string, value turn.Count) {
+	if value.Known() {
+		s.PutInt(key, value.Value())
+	}
+}
+
+func (s stamper) whole(key string, value int) {
+	if value != 0 {
+		s.PutInt(key, int64(value))
+	}
+}
+
+func (s stamper) real(key string, value float64) {
+	if value != 0 {
+		s.PutDouble(key, value)
+	}
+}
+
+// Stamp writes a span's facts among its attributes.
+func Stamp(facts *turn.Span, attributes pcommon.Map) {
+	s := stamper{attributes}
+	switch {
+	case facts.Model != nil:
+		s.EnsureCapacity(s.Len() + stampRoom)
+	case facts.Target != nil:
+		s.EnsureCapacity(s.Len() + stampRoom*2/3)
+	}
+	s.PutInt(keyVersion, factsVersion)
+	s.text(keyKind, string(facts.Kind))
+	s.text(FactPrefix+"operation", facts.Operation)
+	s.flag(FactPrefix+"failed", facts.Failed)
+	s.flag(FactPrefix+"cancelled", facts.Cancelled)
+	s.flag(FactPrefix+"derived", facts.Derived)
+	s.flag(FactPrefix+"skipped", facts.Skipped)
+	s.text(FactPrefix+"error_type", facts.ErrorType)
+	if id := facts.Identity; id != nil {
+		s.text(FactPrefix+"conversation_id", id.ConversationID)
+		s.text(FactPrefix+"session_id", id.SessionID)
+		s.text(FactPrefix+"user_id", id.UserID)
+		s.text(FactPrefix+"tenant_id", id.TenantID)
+		s.text(FactPrefix+"api_key", id.APIKey)
+		s.text(FactPrefix+"user_message_id", id.UserMessageID)
+		s.text(FactPrefix+"run_id", id.RunID)
+	}
+	if m := facts.Model; m != nil {
+		s.text(FactPrefix+"provider", m.Provider)
+		s.text(FactPrefix+"model", m.Model)
+		s.flag(FactPrefix+"model_served", m.Served)
+		s.text(FactPrefix+"response_id", m.ResponseID)
+		s.text(FactPrefix+"finish_reason", m.FinishReason)
+		s.text(FactPrefix+"service_tier", m.ServiceTier)
+		s.count(FactPrefix+"input_tokens", m.Usage.Input)
+		s.count(FactPrefix+"cache_read_tokens", m.Usage.CacheRead)
+		s.count(FactPrefix+"cache_write_tokens", m.Usage.CacheWrite)
+		s.count(FactPrefix+"output_tokens", m.Usage.Output)
+		s.count(FactPrefix+"reasoning_tokens", m.Usage.Reasoning)
+		s.flag(FactPrefix+"cumulative", m.Cumulative)
+		s.flag(FactPrefix+"estimated", m.Estimated)
+		s.flag(FactPrefix+"gateway_cached", m.GatewayCached)
+		s.whole(FactPrefix+"retries", m.Retries)
+		s.real(FactPrefix+"time_to_first_token_ms", m.FirstTokenMs)
+		s.text(FactPrefix+"reported_cost_usd", m.ReportedCost)
+		s.whole(FactPrefix+"prompt_hash", int(m.PromptHash))
+	}
+	if t := facts.Target; t != nil {
+		s.text(FactPrefix+"target", t.Name)
+		s.text(FactPrefix+"call_id", t.CallID)
+		s.text(FactPrefix+"server", t.Server)
+		s.flag(FactPrefix+"server_guessed", t.ServerGuessed)
+		s.text(FactPrefix+"transport", t.Transport)
+		s.whole(FactPrefix+"arguments_hash", int(t.ArgumentsHash))
+		s.text(FactPrefix+"outcome", t.Outcome)
+		s.count(FactPrefix+"top_k", t.TopK)
+		s.count(FactPrefix+"documents", t.Documents)
+		s.real(FactPrefix+"similarity_threshold", t.Threshold)
+	}
+	if len(facts.Labels) > 0 {
+		for _, name := range slices.Sorted(maps.Keys(facts.Labels)) {
+			s.text(FactPrefix+labelGroup+name, facts.Labels[name])
+		}
+	}
+}
+
+// IsStamped reports whether a span carries facts that this version can read.
+func IsStamped(span ptrace.Span) bool {
+	version, ok := span.Attributes().Get(keyVersion)
+	return ok && version.Int() == factsVersion
+}
+
+// IsSummary reports whether a span only carries a turn's record.
+func IsSummary(span ptrace.Span) bool {
+	return span.Name() == KeySummary
+}
+
+// Facts returns a span's stamped facts, or derives them when it has none.
+func (s *Source) Facts(span ptrace.Span) (turn.Span, Problems) {
+	facts, problems := s.envelope(span)
+	stamped := false
+	for key, value := range span.Attributes().All() {
+		if name, ok := strings.CutPrefix(key, FactPrefix); ok {
+			stamped = stamped || name == "v" && value.Int() == factsVersion
+			unstamp(&facts, name, value)
+		} else if key == KeyMasked && value.Type() == pcommon.ValueTypeSlice {
+			for _, entry := range value.Slice().All() {
+				if len(facts.Masked) < maxMaskedEntries {
+					facts.Masked = append(facts.Masked, bounded(entry.Str()))
+				}
+			}
+		}
+	}
+	if !stamped {
+		masked := facts.Masked
+		facts, problems = s.Read(span, nil)
+		facts.Masked = masked
+	}
+	return facts, problems
+}
+
+// Label makes a value fit to be a label of a turn.
+func Label(value pcommon.Value) string { return bounded(textOf(value)) }

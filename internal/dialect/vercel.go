@@ -1,0 +1,71 @@
+package dialect
+
+import (
+	"strings"
+
+	"github.com/tidwall/gjson"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/turn"
+)
+
+// vercel reads the ai.* spans of the Vercel AI SDK 4 to 7. Its newest form follows the conventions.
+var vercel = dialect{
+	keys: spellings{
+		fieldProvider:         {"ai.model.provider"},
+		fieldRequestModel:     {"ai.model.id"},
+		fieldResponseModel:    {"ai.response.model"},
+		fieldResponseID:       {"ai.response.id"},
+		fieldFinishReason:     {"ai.response.finishReason", "ai.finishReason"},
+		fieldInput:            {"ai.usage.inputTokens", "ai.usage.promptTokens", "ai.usage.tokens"},
+		fieldOutput:           {"ai.usage.outputTokens", "ai.usage.completionTokens"},
+		fieldTotal:            {"ai.usage.totalTokens"},
+		fieldCacheRead:        {"ai.usage.inputTokenDetails.cacheReadTokens", "ai.usage.cachedInputTokens"},
+		fieldCacheWrite:       {"ai.usage.inputTokenDetails.cacheWriteTokens"},
+		fieldReasoning:        {"ai.usage.outputTokenDetails.reasoningTokens", "ai.usage.reasoningTokens"},
+		fieldFirstTokenMillis: {"ai.response.msToFirstChunk", "ai.stream.msToFirstChunk"},
+		fieldToolName:         {"ai.toolCall.name"},
+		fieldToolCallID:       {"ai.toolCall.id"},
+		fieldArguments:        {"ai.toolCall.args", "ai.toolCall.input"},
+		fieldPrompt:           {"ai.prompt.messages"},
+		fieldConversation:     vercelMetadata("conversationId", "conversation_id", "threadId", "thread_id", "chatId"),
+		fieldSession:          vercelMetadata("sessionId", "session_id"),
+		fieldUser:             vercelMetadata("userId", "user_id"),
+		fieldTenant:           vercelMetadata("tenantId", "tenant_id"),
+	},
+	marks: []string{"ai.operationId"},
+	read: func(r *reading) {
+		switch id := r.attribute("ai.operationId"); {
+		case strings.HasSuffix(id, ".doGenerate") || strings.HasSuffix(id, ".doStream"):
+			r.decide(turn.KindModel, turn.OperationChat)
+		case strings.HasSuffix(id, ".doEmbed"):
+			r.decide(turn.KindModel, turn.OperationEmbeddings)
+		case strings.HasSuffix(id, ".doRerank"):
+			r.decide(turn.KindModel, turn.OperationRerank)
+		case id == "ai.toolCall":
+			r.decide(turn.KindTool, turn.OperationTool)
+		default:
+			// Not an agent: the SDK's operation may itself sit inside another library's span of the same call.
+			r.decide(turn.KindChain, id)
+		}
+		// Since version 6 the counts are normalised, and say so by giving the uncached part apart.
+		if r.attribute("ai.usage.inputTokenDetails.noCacheTokens") != "" {
+			r.normalised = true
+			return
+		}
+		r.cacheOutside, r.reasoningOutside = r.rawAPILeavesCacheOut(), r.isGemini()
+		r.content("ai.response.providerMetadata").ForEach(func(_, metadata gjson.Result) bool {
+			r.embed(first(metadata, "usage", "usageMetadata"))
+			r.embed(metadata)
+			r.fallback(fieldServiceTier, strings.Clone(metadata.Get("serviceTier").Str))
+			return true
+		})
+	},
+}
+
+func vercelMetadata(names ...string) []string {
+	var keys []string
+	for _, name := range names {
+		keys = append(keys, "ai.telemetry.metadata."+name, "ai.settings.context."+name)
+	}
+	return keys
+}

@@ -1,0 +1,156 @@
+package turn
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+)
+
+var modelRules = rules{
+	kind: KindModel,
+	outer: func(n *node) *node {
+		if n.model == nil || !sameOperation(n, n.model) || nestedRounds(n.model, n) {
+			return nil
+		}
+		return n.model
+	},
+	id: func(n *node) string { return n.modelFacts().ResponseID },
+	pairings: []pairing{pairByID, {
+		reason: reasonOverlap,
+		key: func(g *group) (pairKey, bool) {
+			return pairKey{number: g.usage.Output.Value()}, g.usage.Total().Value() > 0
+		},
+		same: func(a, b *group) bool {
+			return sameOperation(a.counted(), b.counted()) && (sameInput(a.usage, b.usage) || sameInput(b.usage, a.usage))
+		},
+	}, {
+		// A failed call, or a stream without usage, has no counts to compare.
+		reason: reasonOverlap,
+		key:    func(*group) (pairKey, bool) { return pairKey{}, true },
+		same: func(a, b *group) bool {
+			x, y := a.counted(), b.counted()
+			return (a.usage.Total().Value() == 0 || b.usage.Total().Value() == 0) && x.Failed == y.Failed &&
+				sameOperation(x, y) && mostlyOverlap(a, b) && sameModel(x.modelFacts().Model, y.modelFacts().Model)
+		},
+	}},
+}
+
+func generates(operation string) bool {
+	return operation != OperationEmbeddings && operation != OperationRerank
+}
+
+func sameOperation(a, b *node) bool {
+	return a.Operation == b.Operation || generates(a.Operation) && generates(b.Operation)
+}
+
+// sameInput allows for an instrumentation that knows nothing of the cache and so reports only the rest.
+func sameInput(a, b Usage) bool {
+	return a.Input == b.Input ||
+		!b.CacheRead.Known() && !b.CacheWrite.Known() && a.Input.Value()-a.CacheRead.Value()-a.CacheWrite.Value() == b.Input.Value()
+}
+
+func sameModel(a, b string) bool { return a != "" && (a == b || isDated(a, b) || isDated(b, a)) }
+
+// isDated reports whether name is the alias with a date or a version number added.
+func isDated(name, alias string) bool {
+	version, ok := strings.CutPrefix(name, alias)
+	return ok && len(version) > 3 && strings.Trim(version, "-@0123456789") == ""
+}
+
+// modelCalls returns each model call once, by start time.
+func modelCalls(t *tree, notes notes) []Call {
+	groups := groupCalls(t, modelRules)
+	separateRounds(t, groups)
+	groups = addAgentUsage(t, groups, notes)
+	notes.addGroups(groups)
+	if len(groups) == 0 {
+		return nil
+	}
+	calls := make([]Call, len(groups))
+	for i, g := range groups {
+		calls[i] = g.call()
+	}
+	return calls
+}
+
+func (g *group) call() Call {
+	call := Call{Outcome: g.outcome(), Operation: g.counted().Operation, Usage: g.usage, ResponseID: g.id}
+	served, measured := false, false
+	for _, m := range g.members {
+		facts := m.modelFacts()
+		call.Provider = cmp.Or(call.Provider, facts.Provider)
+		if facts.Model != "" && (call.Model == "" || !m.weak && (facts.Served && !served || isDated(facts.Model, call.Model))) {
+			call.Model, served = facts.Model, facts.Served
+		}
+		if m.weak {
+			continue
+		}
+		call.ServiceTier = cmp.Or(call.ServiceTier, facts.ServiceTier)
+		call.FinishReason = cmp.Or(call.FinishReason, facts.FinishReason)
+		call.FirstTokenMs = cmp.Or(call.FirstTokenMs, facts.FirstTokenMs)
+		call.ReportedCost = cmp.Or(call.ReportedCost, facts.ReportedCost)
+		call.PromptHash = cmp.Or(call.PromptHash, facts.PromptHash)
+		call.Retries = max(call.Retries, facts.Retries)
+		call.GatewayCached = call.GatewayCached || facts.GatewayCached
+		call.Estimated = call.Estimated || facts.Estimated
+		measured = measured || facts.Usage.Known() && !facts.Estimated
+	}
+	call.Estimated = call.Estimated && !measured
+	return call
+}
+
+// addAgentUsage counts the usage of an agent or chain when nothing beneath it has any.
+func addAgentUsage(t *tree, calls []*group, notes notes) []*group {
+	for _, call := range calls {
+		for _, m := range call.members {
+			m.usageBeneath, m.lastCall = m.usageBeneath || call.usage.Total().Value() > 0, call
+		}
+	}
+	modelSpans := calls
+	for _, n := range slices.Backward(t.downward) {
+		if kind, facts := n.kind(), n.modelFacts(); (kind == KindAgent || kind == KindChain) && facts.Usage.Total().Value() > 0 {
+			switch {
+			case n.usageBeneath || facts.Cumulative && n.lastCall != nil || reportedElsewhere(n, modelSpans):
+				notes.add(n, Attribution{Kind: kind, Reason: reasonAgentSum})
+			case n.lastCall != nil:
+				n.lastCall.add(member{node: n, reason: reasonAgentOwn})
+			default:
+				n.lastCall = &group{members: []member{{node: n}}, start: n.Start, end: n.End, usage: facts.Usage}
+				calls = append(calls, n.lastCall)
+			}
+			n.usageBeneath = true
+		}
+		if parent := n.parent; parent != nil {
+			parent.usageBeneath = parent.usageBeneath || n.usageBeneath
+			if n.lastCall != nil && (parent.lastCall == nil || n.lastCall.start > parent.lastCall.start) {
+				parent.lastCall = n.lastCall
+			}
+		}
+	}
+	if len(calls) > len(modelSpans) {
+		sortCalls(calls)
+	}
+	return calls
+}
+
+// reportedElsewhere reports whether an agent's usage is that of calls which are not linked to it: a
+// span between them is missing, or another instrumentation put them in another branch.
+func reportedElsewhere(agent *node, calls []*group) bool {
+	first, _ := slices.BinarySearchFunc(calls, agent.Start, func(g *group, start int64) int {
+		return cmp.Compare(g.counted().Start, start)
+	})
+	var sum Usage
+	for _, call := range calls[first:min(len(calls), first+maxCandidates)] {
+		n := call.counted()
+		if n.Start > agent.End {
+			break
+		}
+		if n.top != agent.top && !n.top.Parent.IsZero() && n.top.Parent != agent.top.Parent && call.usage.Known() {
+			return true
+		}
+		if n.Scope != agent.Scope {
+			sum = sum.Add(call.usage)
+		}
+	}
+	return sum.Input == agent.Model.Usage.Input && sum.Output == agent.Model.Usage.Output
+}

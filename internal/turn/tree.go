@@ -1,0 +1,150 @@
+package turn
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/binary"
+	"slices"
+)
+
+// node is a span in its place in the trace.
+type node struct {
+	*Span
+	parent, top       *node
+	child, sibling    *node
+	visited           bool
+	model, tool, step *node // the nearest ancestor that may describe the same call, by sort of call
+
+	// beneath holds the calls of the spans nested in this one, while calls are being grouped.
+	beneath []*group
+	// wraps is set when several calls lie beneath this span, however deep.
+	wraps bool
+	// usageBeneath and lastCall describe the model calls at or beneath this span.
+	usageBeneath bool
+	lastCall     *group
+}
+
+// tree holds each span of a trace once, linked to its parent, with no cycles.
+type tree struct {
+	// byStart is in a total order that does not depend on the order of arrival.
+	byStart []node
+	// downward lists every parent before its children.
+	downward []*node
+}
+
+func compareSpans(a, b *Span) int {
+	if c := cmp.Compare(a.Start, b.Start); c != 0 {
+		return c
+	}
+	if c := cmp.Compare(b.End, a.End); c != 0 {
+		return c
+	}
+	return bytes.Compare(a.ID[:], b.ID[:])
+}
+
+func idKey(id SpanID) uint64 { return binary.LittleEndian.Uint64(id[:]) }
+
+func newTree(spans []Span) tree {
+	sorted := make([]*Span, len(spans))
+	for i := range spans {
+		sorted[i] = &spans[i]
+	}
+	slices.SortFunc(sorted, compareSpans)
+
+	t := tree{byStart: make([]node, 0, len(spans)), downward: make([]*node, 0, len(spans))}
+	byID := make(map[uint64]*node, len(spans))
+	for _, span := range sorted {
+		if byID[idKey(span.ID)] == nil {
+			t.byStart = append(t.byStart, node{Span: span})
+			byID[idKey(span.ID)] = &t.byStart[len(t.byStart)-1]
+		}
+	}
+	for i := len(t.byStart) - 1; i >= 0; i-- {
+		n := &t.byStart[i]
+		if parent := byID[idKey(n.Parent)]; parent != nil && !n.Parent.IsZero() {
+			n.parent, n.sibling, parent.child = parent, parent.child, n
+		}
+	}
+	for i := range t.byStart {
+		if n := &t.byStart[i]; n.parent == nil {
+			t.descend(n)
+		}
+	}
+	// Whatever no top reached hangs from a cycle: cut it above its earliest span.
+	for i := range t.byStart {
+		if n := &t.byStart[i]; !n.visited {
+			n.parent = nil
+			t.descend(n)
+		}
+	}
+	return t
+}
+
+func (t *tree) descend(top *node) {
+	top.visited, top.top = true, top
+	next := len(t.downward)
+	t.downward = append(t.downward, top)
+	for ; next < len(t.downward); next++ {
+		parent := t.downward[next]
+		for n := parent.child; n != nil; n = n.sibling {
+			if !n.visited {
+				n.visited, n.top = true, top
+				n.inherit(parent)
+				t.downward = append(t.downward, n)
+			}
+		}
+	}
+}
+
+// inherit finds the enclosing spans that may describe the same call. A tool or an agent in between
+// means that new work has begun.
+func (n *node) inherit(parent *node) {
+	switch parent.kind() {
+	case KindAgent:
+	case KindModel:
+		n.model = parent
+	case KindTool:
+		n.tool = parent
+	case KindRetrieval, KindMCP:
+		n.tool, n.step = parent.tool, parent
+	default:
+		n.model, n.tool, n.step = parent.model, parent.tool, parent.step
+	}
+}
+
+// kind is the span's kind as the fold sees it.
+func (n *node) kind() Kind {
+	if n.Skipped {
+		return KindOther
+	}
+	return n.Kind
+}
+
+// root returns the span that names the turn, and whether it is a true root.
+func (t *tree) root() (*node, bool) {
+	for i := range t.byStart {
+		if n := &t.byStart[i]; n.Parent.IsZero() {
+			return n, true
+		}
+	}
+	return t.downward[0], false
+}
+
+var (
+	noModelFacts  ModelFacts
+	noTargetFacts TargetFacts
+)
+
+func (s *Span) modelFacts() *ModelFacts {
+	if s.Model == nil {
+		return &noModelFacts
+	}
+	return s.Model
+}
+
+func (s *Span) targetFacts() *TargetFacts {
+	if s.Target == nil {
+		return &noTargetFacts
+	}
+	return s.Target
+}
