@@ -1,0 +1,149 @@
+package pricing
+
+import (
+	"cmp"
+	"math"
+	"strings"
+	"time"
+	"unicode"
+	"unicode/utf8"
+)
+
+const (
+	maxOverrides = 2000
+	maxNameBytes = 512
+)
+
+// FieldError is a value that its user has to mend.
+type FieldError struct {
+	Field, Problem string
+}
+
+func (e *FieldError) Error() string { return e.Field + " " + e.Problem }
+
+// Override is a user's own price for a model, or an alias that prices it as another.
+type Override struct {
+	// Model is a name, or the start of names followed by *.
+	Model string `json:"model"`
+	// Provider limits the override to one provider.
+	Provider string `json:"provider,omitempty"`
+	// From is a date, from 00:00 UTC, or an RFC 3339 time. Without it the override holds for all time.
+	From string `json:"from,omitempty"`
+	Prices
+	AliasOf string `json:"alias_of,omitempty"`
+	// AliasProvider is whose price of AliasOf is meant. It defaults to the call's own provider.
+	AliasProvider string `json:"alias_provider,omitempty"`
+	// ReadOnly marks, in a list, the overrides of the collector's config.
+	ReadOnly bool `json:"read_only,omitempty"`
+}
+
+// overrideKey is what makes two overrides the same one.
+type overrideKey struct {
+	model, provider string
+	from            int64
+}
+
+// override is a valid Override, ready for use.
+type override struct {
+	Override
+	key overrideKey
+	// rates is nil for an alias.
+	rates *Rates
+}
+
+func (o Override) keyIn(c *catalogue) (overrideKey, error) {
+	key := overrideKey{model: folded(o.Model), provider: c.providerKey(o.Provider), from: math.MinInt64}
+	if key.model == "" {
+		return key, &FieldError{"model", "is required"}
+	}
+	if from := strings.TrimSpace(o.From); from != "" {
+		start, err := time.Parse(time.DateOnly, from)
+		if err != nil {
+			start, err = time.Parse(time.RFC3339, from)
+		}
+		if err != nil {
+			return key, &FieldError{"from", "must be a date such as 2026-01-31, or an RFC 3339 time"}
+		}
+		key.from = start.Unix()
+	}
+	return key, nil
+}
+
+func (o Override) compile(c *catalogue) (*override, error) {
+	for _, name := range []struct {
+		field string
+		text  *string
+	}{{"model", &o.Model}, {"provider", &o.Provider}, {"from", &o.From}, {"alias_of", &o.AliasOf}, {"alias_provider", &o.AliasProvider}} {
+		*name.text = strings.TrimSpace(*name.text)
+		if !isPlainText(*name.text, maxNameBytes) {
+			return nil, &FieldError{name.field, "must be one line of at most 512 bytes"}
+		}
+	}
+	key, err := o.keyIn(c)
+	switch {
+	case err != nil:
+		return nil, err
+	case strings.Contains(strings.TrimSuffix(o.Model, "*"), "*"):
+		return nil, &FieldError{"model", "may have * only at its end"}
+	case o.AliasOf != "" && o.Prices != Prices{}:
+		return nil, &FieldError{"alias_of", "cannot be given together with rates"}
+	case o.AliasOf != "":
+		return &override{Override: o, key: key}, nil
+	case o.AliasProvider != "":
+		return nil, &FieldError{"alias_provider", "needs alias_of"}
+	}
+	rates, err := o.rates()
+	if err != nil {
+		return nil, err
+	}
+	rates.match = Match{SourceOverride, o.Provider, o.Model}
+	return &override{Override: o, key: key, rates: rates}, nil
+}
+
+func (p Prices) rates() (*Rates, error) {
+	onlyFee := p.PerRequest != "" && p == Prices{PerRequest: p.PerRequest}
+	rates := &Rates{}
+	for _, rate := range []struct {
+		field    string
+		text     Decimal
+		unit     unit
+		into     *uint64
+		required bool
+	}{
+		{"input_per_million", p.InputPerMillion, perMillion, &rates.input, !onlyFee},
+		{"output_per_million", p.OutputPerMillion, perMillion, &rates.output, !onlyFee},
+		{"cache_read_per_million", cmp.Or(p.CacheReadPerMillion, p.InputPerMillion), perMillion, &rates.cacheRead, false},
+		{"cache_write_per_million", cmp.Or(p.CacheWritePerMillion, p.InputPerMillion), perMillion, &rates.cacheWrite, false},
+		{"per_request", p.PerRequest, perRequest, &rates.fee, false},
+	} {
+		if rate.text == "" {
+			if rate.required {
+				return nil, &FieldError{rate.field, `is required: give "0" for tokens that cost nothing`}
+			}
+			continue
+		}
+		var err error
+		if *rate.into, err = rate.unit.parse(rate.text); err != nil {
+			return nil, &FieldError{rate.field, err.Error()}
+		}
+	}
+	return rates, nil
+}
+
+// closeness says how well the override fits a model that has these names, its own first. Higher is closer; 0 is no fit.
+func (o *override) closeness(names []string) int {
+	prefix, isPattern := strings.CutSuffix(o.key.model, "*")
+	for i, name := range names {
+		switch {
+		case !isPattern && name == o.key.model:
+			return math.MaxInt - i
+		case isPattern && strings.HasPrefix(name, prefix):
+			return 1 + len(prefix)
+		}
+	}
+	return 0
+}
+
+func isPlainText(text string, maxBytes int) bool {
+	return len(text) <= maxBytes && utf8.ValidString(text) && !strings.ContainsFunc(text, unicode.IsControl)
+}
