@@ -1,0 +1,148 @@
+package mask
+
+import "strings"
+
+// bareValue takes a value that has no quotes, unless it is code or prose.
+func (sc *Scanner) bareValue(f field, start int) {
+	s := sc.text
+	if first := byteAt(s, start); inSet("{[", first) && (f.quote.r != 0 || f.spaced || f.operator == ':' || first == '[') {
+		return
+	}
+	if f.quote.r == '"' && f.operator == ':' {
+		// In JSON only a number can be a secret without quotes.
+		if end := numberChars.skip(s, start); !alnumChars[byteAt(s, end)] && end > start {
+			sc.done.named = end
+			if f.class == NameSecret && end-start >= 4 && isDigit(s[end-1]) {
+				sc.add(start, end, kindNamed)
+			}
+			return
+		}
+		if isLiteralOrType(s[start:letterChars.skip(s, start)]) {
+			return
+		}
+	}
+	end := bareEnd(s, start, f.operator == '=' && inSet("?&", byte(charBefore(s, f.start).r)))
+	value := s[start:end]
+	if sc.done.named = end; len(value) > 0 && len(value) <= maxSpace {
+		sc.done.named = start // a rejected value may hold an assignment of its own
+	}
+	switch {
+	case equalsAnyFold(value, "bearer", "basic"):
+		sc.authorization(start, len(s))
+	case f.class == nameMaybe:
+		if looksLikeKey(value) {
+			sc.done.named = end
+			sc.add(start, end, kindNamed)
+		}
+	case len(value) < 3 || strings.HasPrefix(value, pemRule) || isPlaceholder(value) || isCode(value):
+	case value[0] == '<' && !isRandom(value), value[0] == '!' && isWord(value[1:]): // <your key>, a YAML tag
+	case isWord(value) && !isPlainSecret(s, f, value, end):
+	default:
+		if isYAMLMember(s, f) {
+			end = plainScalarEnd(s, end)
+		}
+		sc.done.named = end
+		sc.add(start, end, kindNamed)
+	}
+}
+
+// bareEnd returns the end of an unquoted value. Punctuation ends it only where something else follows,
+// since passwords are full of it.
+func bareEnd(s string, start int, inQuery bool) int {
+	depth := 0
+	c := charAt(s, start)
+	for ; !c.isEnd(); c = charAt(s, c.end) {
+		if isAlnum(c.r) {
+			continue
+		}
+		if c.r <= ' ' || c.r == '"' || c.r == '`' || c.r > '~' && !isWordRune(c.r) && c.r > 'ÿ' || c.r == '\u00a0' {
+			break
+		}
+		next := charAt(s, c.end)
+		ends := next.r <= ' ' || next.isQuote() || next.r > 'ÿ' || runeInSet(",;.)]}", next.r)
+		switch c.r {
+		case '(', '[', '{':
+			depth++
+			continue
+		case ')', ']', '}':
+			if depth--; depth >= 0 {
+				continue
+			}
+		case '&':
+			ends = ends || inQuery || next.r == '&' || startsPair(s, c.end)
+		case ';', ',':
+			ends = ends || startsPair(s, c.end)
+		case '<':
+			ends = next.r == '/'
+		case '.':
+			ends = ends && next.r != '.' && byteAt(s, c.start-1) != '.'
+		case '\'':
+		default:
+			continue
+		}
+		if ends {
+			break
+		}
+	}
+	return c.start
+}
+
+var pairNameChars = newCharset(letters + digits + "_-. ")
+
+// startsPair reports whether "name=" stands at i. A connection string has names such as "User Id".
+func startsPair(s string, i int) bool {
+	end := pairNameChars.skip(s[:min(i+maxName, len(s))], i)
+	word, _, _ := strings.Cut(s[i:end], " ")
+	return end > i && byteAt(s, end) == '=' && isIdentifier(word)
+}
+
+// isCode reports whether an unquoted value is a call, an index, a generic type or a reference.
+func isCode(value string) bool {
+	value = strings.TrimLeft(value, "&*@(")
+	head := nameChars.skip(value, 0)
+	if head > 0 && (inSet("([<", byteAt(value, head)) || strings.HasPrefix(value[head:], "::") || strings.HasPrefix(value[head:], "->")) {
+		return isIdentifier(value[:head]) && !isRandom(value[head:]) || isReference(value[:head])
+	}
+	return strings.HasPrefix(value, "$_") || strings.HasPrefix(value, "$this") || value != "" && isReference(value)
+}
+
+// isPlainSecret reports whether a value that is only a word is a secret. In a file of settings it is;
+// in code it is a variable, and in a sentence it is the next word.
+func isPlainSecret(s string, f field, value string, end int) bool {
+	if f.operator == '=' && !f.spaced && shapeOf(f.name).lowers == 0 {
+		return true
+	}
+	if ClassifyName(value) != NameOrdinary || equalsAnyFold(lastWord(value), "key", "value", "input", "hash") {
+		return false
+	}
+	next := charAt(s, end)
+	atEnd := nextToken(s, end).isEnd() || next.isLineEnd() || next.r == '"'
+	switch {
+	case f.operator == ' ':
+		return atEnd || strings.HasPrefix(s[end:], " -")
+	case f.operator == '=' && !f.spaced:
+		return next.r != ',' && next.r != ')'
+	case f.operator == '=':
+		// An INI file has no indentation, and its words no underscores.
+		return atEnd && charBefore(s, f.start).isLineEnd() && letterChars.all(value)
+	}
+	return atEnd || strings.HasPrefix(s[end:], " #") || next.r == ' ' && hasSuffixFold(f.name, "passphrase") && isYAMLMember(s, f)
+}
+
+// isYAMLMember reports whether a field begins an indented line, or is a passphrase that begins any.
+func isYAMLMember(s string, f field) bool {
+	indent := blankChars.skipBack(s, f.start, maxName)
+	return f.operator == ':' && (indent < f.start || hasSuffixFold(f.name, "passphrase")) && charBefore(s, indent).isLineEnd()
+}
+
+// plainScalarEnd extends a YAML value over the words that follow it on its line.
+func plainScalarEnd(s string, end int) int {
+	for byteAt(s, end) == ' ' && alnumChars[byteAt(s, end+1)] {
+		next := bareEnd(s, end+1, false)
+		if s[next-1] == ':' {
+			break
+		}
+		end = next
+	}
+	return end
+}

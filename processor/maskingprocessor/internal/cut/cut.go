@@ -1,0 +1,138 @@
+// Package cut shortens GenAI content so that it stays readable: JSON stays valid, a list of messages
+// stays a list of messages, and no character is split.
+package cut
+
+import (
+	"encoding/json"
+	"slices"
+	"strings"
+	"unicode/utf8"
+)
+
+// Limits bound content. A zero turns its limit off.
+type Limits struct {
+	// Bytes bounds each message, or a whole value that is not a list of messages.
+	Bytes int
+	// Messages bounds a list of messages.
+	Messages int
+}
+
+const (
+	// minString is the least that a string in JSON is cut to, so that ids and names stay whole.
+	minString = 64
+	// minMessage is the room that a message's own structure may take under any limit.
+	minMessage = 512
+	ellipsis   = "…"
+)
+
+// MayCut is a quick test that is false for most text that needs no cutting.
+func (l Limits) MayCut(text string) bool {
+	return l.Bytes > 0 && len(text) > l.Bytes || l.Messages > 0 && isContainer(text) && strings.Count(text, "{") > l.Messages
+}
+
+// Keeps reports whether a message stays, given the count of messages and the position of the first
+// system message or -1. The newest always stays.
+func (l Limits) Keeps(position, count, system int) bool {
+	oldest := count - l.Messages
+	if l.Messages == 0 || oldest <= 0 {
+		return true
+	}
+	if system >= 0 && system < oldest && l.Messages > 1 {
+		return position == system || position > oldest
+	}
+	return position >= oldest
+}
+
+// Text returns the text within the limits, and the same string when it already is.
+func (l Limits) Text(text string) string {
+	if !l.MayCut(text) {
+		return text
+	}
+	var spare [32]span
+	list, messages := findMessages(text, spare[:0])
+	if len(messages) == 0 {
+		return l.shorten(text, l.Bytes)
+	}
+	over := func(size int) bool { return l.Bytes > 0 && size > l.Bytes }
+	if (l.Messages == 0 || len(messages) <= l.Messages) && !over(len(text)-list.len()) &&
+		!slices.ContainsFunc(messages, func(m span) bool { return over(m.len()) }) {
+		return text
+	}
+	if !json.Valid([]byte(text)) {
+		return l.shorten(text, l.Bytes)
+	}
+	system := slices.IndexFunc(messages, func(m span) bool { return IsSystemRole(roleOf(m.in(text))) })
+	var kept []string
+	for i, m := range messages {
+		if l.Keeps(i, len(messages), system) {
+			kept = append(kept, l.shorten(m.in(text), max(l.Bytes, minMessage)))
+		}
+	}
+	return l.around(text, list, "["+strings.Join(kept, ",")+"]")
+}
+
+// around puts a list of messages back in the object that held it, whose other members share one limit.
+func (l Limits) around(text string, list span, messages string) string {
+	if l.Bytes == 0 || len(text)-list.len() <= l.Bytes || text[skipSpace(text, 0)] != '{' {
+		return text[:list.start] + messages + text[list.end:]
+	}
+	// The member that holds the list goes first, where no cut reaches it.
+	var holder string
+	var others []string
+	for key, value := range members(text, skipSpace(text, 0)) {
+		if value.start <= list.start && list.end <= value.end {
+			inner := span{list.start - value.start, list.end - value.start}
+			holder = key.in(text) + ":" + l.around(value.in(text), inner, messages)
+		} else {
+			others = append(others, text[key.start:value.end])
+		}
+	}
+	room := Limits{Bytes: max(l.Bytes-minString, 2)}
+	if rest := room.shorten("{"+strings.Join(others, ",")+"}", room.Bytes); len(rest) > len("{}") {
+		return "{" + holder + "," + rest[1:]
+	}
+	return "{" + holder + "}"
+}
+
+// shorten cuts one value or message to l.Bytes. The structure of JSON may take up to room bytes.
+func (l Limits) shorten(text string, room int) string {
+	if l.Bytes == 0 || len(text) <= l.Bytes {
+		return text
+	}
+	if first := byteAt(text, skipSpace(text, 0)); (first == '{' || first == '[' || first == '"') && json.Valid([]byte(text)) {
+		return shortenJSON(text, l.Bytes, room, 0)
+	}
+	return prefix(text, l.Bytes)
+}
+
+// prefix returns at most limit bytes of a text, and splits neither a character nor a marker.
+func prefix(text string, limit int) string {
+	if len(text) <= limit {
+		return text
+	}
+	end := max(limit, 0)
+	for end > 0 && limit-end < utf8.UTFMax-1 && !utf8.RuneStart(text[end]) {
+		end--
+	}
+	from := max(end-minString, 0)
+	if open := strings.LastIndexByte(text[from:end], '['); open >= 0 {
+		open += from
+		if !strings.Contains(text[open:end], "]") && (strings.HasPrefix(text[open:], "[REDACTED:") || strings.HasPrefix(text[open:], "[OMITTED:")) {
+			end = open
+		}
+	}
+	return text[:end]
+}
+
+// share returns the largest size to which the longest of some strings can be cut so that all of them
+// fit the budget together.
+func share(sizes []int, budget int) int {
+	slices.Sort(sizes)
+	for i, size := range sizes {
+		if left := len(sizes) - i; size*left > budget {
+			return budget / left
+		}
+		budget -= size
+	}
+	return int(^uint(0) >> 1)
+}
