@@ -1,6 +1,6 @@
 package pricing
 
-// The default rates are those of this date in Fawaz Ahmed's exchange-api (CC0), cut to five digits.
+// The default rates are those of this date in the npm package @fawazahmed0/currency-api, cut to five digits.
 const defaultRatesDate = "2026-09-29"
 
 var defaultCurrencies = []Currency{

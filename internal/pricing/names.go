@@ -25,6 +25,7 @@ var notProviders = []string{
 	"langchain", "langchain4j", "langgraph", "llamaindex", "springai", "semantickernel", "autogen", "ag2", "crewai",
 	"haystack", "dspy", "pydanticai", "strands", "strandsagents", "agno", "smolagents", "mastra", "genkit", "dagstack",
 	"agentframework", "microsoftagentframework", "instructor", "traceloop", "openinference", "openlit", "logfire", "adk",
+	"gcpvertexagent",
 }
 
 var (
@@ -108,9 +109,11 @@ func plainName(name string) string {
 // change the price.
 func (c *catalogue) resolve(providerName, modelName string) *entry {
 	providerName, name := folded(providerName), folded(modelName)
-	p := c.providerNamed(providerName)
-	if p == nil && !isNoProvider(providerName) {
-		return nil
+	var p *provider
+	if !isNoProvider(providerName) {
+		if p = c.providerNamed(providerName); p == nil {
+			return nil
+		}
 	}
 	// Gateways write vendor/model in lower case; capitals mark a repository that somebody serves for themselves.
 	s := search{catalogue: c, repository: name != strings.TrimSpace(modelName), direct: strings.HasPrefix(providerName, "litellm")}
@@ -171,6 +174,9 @@ func (s search) withoutProvider(name string) *entry {
 	}
 	if strings.Contains(name, "/") {
 		return s.throughGateway(name)
+	}
+	if prefix, rest, ok := strings.Cut(name, ":"); ok && !fineTune.MatchString(name) {
+		return s.lookUp(s.providerNamed(prefix), rest)
 	}
 	// The catalogue's rules leave out embeddings, fine-tunes and some other names that only one vendor uses.
 	for _, id := range []string{"openai", "google", "cohere", "perplexity"} {

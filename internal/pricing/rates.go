@@ -19,7 +19,7 @@ func (c Cost) Add(other Cost) Cost {
 	return c
 }
 
-// Accumulate is Add in place, for loops over millions of calls.
+// Accumulate is Add in place.
 func (c *Cost) Accumulate(other *Cost) {
 	c.Input = c.Input.Add(other.Input)
 	c.CacheRead = c.CacheRead.Add(other.CacheRead)
@@ -69,17 +69,29 @@ type Rates struct {
 }
 
 // Cost prices one call. Cache counts that exceed the input are still paid, and leave no plain input.
-func (r *Rates) Cost(usage Usage) Cost {
+func (r *Rates) Cost(usage Usage) (cost Cost) {
+	r.Charge(&cost, usage)
+	return cost
+}
+
+// Charge adds the cost of one call to a sum, and returns that call's total. It is the fast way to price many.
+func (r *Rates) Charge(sum *Cost, usage Usage) Amount {
 	input, read, written := count(usage.Input), count(usage.CacheRead), count(usage.CacheWrite)
 	cached := read + written
-	return Cost{
-		Input:      product(input-min(input, cached), r.input),
-		CacheRead:  product(read, r.cacheRead),
-		CacheWrite: product(written, r.cacheWrite),
-		Output:     product(count(usage.Output), r.output),
-		Fees:       Amount{lo: r.fee},
-		Uncached:   product(cached, r.input),
+	plain, output := product(input-min(input, cached), r.input), product(count(usage.Output), r.output)
+	sum.Input, sum.Output = sum.Input.Add(plain), sum.Output.Add(output)
+	total := plain.Add(output)
+	if cached != 0 {
+		reading, writing := product(read, r.cacheRead), product(written, r.cacheWrite)
+		sum.CacheRead, sum.CacheWrite = sum.CacheRead.Add(reading), sum.CacheWrite.Add(writing)
+		sum.Uncached = sum.Uncached.Add(product(cached, r.input))
+		total = total.Add(reading).Add(writing)
 	}
+	if r.fee != 0 {
+		sum.Fees = sum.Fees.Add(Amount{lo: r.fee})
+		total = total.Add(Amount{lo: r.fee})
+	}
+	return total
 }
 
 // CostOfCalls prices the summed usage of calls that share these rates. It equals the sum of their costs when each

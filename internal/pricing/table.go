@@ -20,6 +20,8 @@ type Table struct {
 	catalogue *catalogue
 	// overrides has those of the API before those of the config, which they beat when all else is equal.
 	overrides []*override
+	// substitute is set in a Table that As made.
+	substitute func(serviceTier string) *Tariff
 
 	mu      sync.RWMutex
 	tariffs map[tariffKey]*Tariff
@@ -29,6 +31,9 @@ type tariffKey struct{ provider, model, serviceTier string }
 
 // Tariff returns the prices of a model, or nil when it has none. A nil Table has none.
 func (t *Table) Tariff(provider, model, serviceTier string) *Tariff {
+	if t != nil && t.substitute != nil {
+		return t.substitute(serviceTier)
+	}
 	if t == nil || model == "" || max(len(provider), len(model), len(serviceTier)) > maxNameBytes {
 		return nil
 	}
@@ -52,6 +57,14 @@ func (t *Table) Tariff(provider, model, serviceTier string) *Tariff {
 	}
 	t.tariffs[key] = tariff
 	return tariff
+}
+
+// As returns a Table that gives every model the prices of this one, to ask what history would have cost with it.
+func (t *Table) As(provider, model string) *Table {
+	if t == nil {
+		return nil
+	}
+	return &Table{catalogue: t.catalogue, substitute: func(serviceTier string) *Tariff { return t.Tariff(provider, model, serviceTier) }}
 }
 
 // plan returns where a model's rates may change, and how to find them. via is the aliases that led to the model.

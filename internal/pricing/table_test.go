@@ -3,7 +3,11 @@ package pricing
 import (
 	"bytes"
 	"encoding/json"
+	"fmt"
+	"math"
+	"math/rand/v2"
 	"os"
+	"strings"
 	"testing"
 	"time"
 
@@ -22,6 +26,10 @@ type quoteCase struct {
 	Output      int64     `json:"output_tokens"`
 	CostUSD     string    `json:"cost_usd"`
 	About       string    `json:"about"`
+
+	PackageUSD   *float64 `json:"package_usd"`
+	PackageModel string   `json:"package_model"`
+	OtherUnits   bool     `json:"other_units"`
 }
 
 func (c quoteCase) quote(table *Table) *Quote {
@@ -61,5 +69,206 @@ func TestQuotes(t *testing.T) {
 	table := newTestBook(t).Table()
 	for _, c := range readCases(t, "testdata/quotes.jsonl") {
 		assert.Equal(t, c.CostUSD, total(c.quote(table)), "%s %s: %s", c.Provider, c.Model, c.About)
+	}
+}
+
+// docs/pricing.md explains each kind of difference that this test allows.
+func TestAgreesWithThePackage(t *testing.T) {
+	path := os.Getenv("PACKAGE_QUOTES")
+	if path == "" {
+		t.Skip("needs Node: run make test-prices")
+	}
+	table := newTestBook(t).Table()
+	kinds := map[string]int{}
+	for _, c := range readCases(t, path) {
+		quote := c.quote(table)
+		switch {
+		case c.PackageUSD == nil && quote == nil:
+			kinds["unknown to both"]++
+		case c.PackageUSD == nil:
+			assert.Contains(t, []string{"", "litellm", "openai", "anthropic", "google", "azure"}, c.Provider, c.Model)
+			kinds["a name that only we know"]++
+		case c.OtherUnits:
+			assert.Nil(t, quote, c.Model)
+			kinds["not billed by the token"]++
+		case assert.NotNil(t, quote, "%s %s", c.Provider, c.Model):
+			assert.Equal(t, c.PackageModel, quote.Match.Model, "%s %s", c.Provider, c.Model)
+			// A rate that was cut to nine places is off by at most half a unit of Amount for each token.
+			tolerance := 1e-12 + 0.5e-15*float64(c.Input+c.Output)
+			assert.InDelta(t, *c.PackageUSD, quote.Cost.Total().Float64(), tolerance, "%+v", c)
+			if total(quote) == fmt.Sprintf("%.6f", *c.PackageUSD) {
+				kinds["equal"]++
+			} else {
+				assert.Regexp(t, `\.\d{6}5$`, quote.Cost.Total().Exact(), "%+v", c)
+				kinds["a tie that floats round down"]++
+			}
+		}
+	}
+	t.Log(kinds)
+	assert.Greater(t, kinds["equal"], 3000)
+}
+
+var someTime = time.Date(2026, 12, 1, 12, 0, 0, 0, time.UTC)
+
+func TestNames(t *testing.T) {
+	table := newTestBook(t).Table()
+	for _, c := range [][3]string{
+		{" Open_AI ", " gpt-4o ", "openai gpt-4o"},
+		{"AZURE_OPEN_AI", "gpt-4o", "azure gpt-4o"},
+		{"azure.ai.inference", "Phi-4", "azure phi-4"},
+		{"az.ai.openai", "o4-mini", "azure o4-mini"},
+		{"gcp.gen_ai", "gemini-2.5-flash", "google gemini-2.5-flash"},
+		{"gcp.vertex_ai", "projects/p/locations/eu/publishers/anthropic/models/claude-sonnet-4-5@20250929", "google claude-sonnet-4-5"},
+		{"gcp.vertex.agent", "openai/gpt-4o", "openrouter openai/gpt-4o"},
+		{"groq.chat", "llama-3.3-70b-versatile", "groq llama-3.3-70b-versatile"},
+		{"groq", "groq/llama-3.3-70b-versatile", "groq llama-3.3-70b-versatile"},
+		{"xai.chat", "grok-4-0709", "x-ai grok-4-0709"},
+		{"moonshot_ai", "kimi-k2.5", "moonshotai kimi-k2.5"},
+		{"deepseek.chat", "deepseek-chat", "deepseek deepseek-chat"},
+		{"spring_ai", "gpt-4o", "openai gpt-4o"},
+		{"microsoft.agent_framework", "claude-haiku-4-5", "anthropic claude-haiku-4-5"},
+		{"strands-agents", "us.amazon.nova-pro-v1:0", "aws amazon.nova-pro-v1:0"},
+		{"litellm", "anthropic/claude-haiku-4-5", "anthropic claude-haiku-4-5"},
+		{"litellm", "openrouter/openai/gpt-4o", "openrouter openai/gpt-4o"},
+		{"", "gemini/gemini-2.5-flash", "google gemini-2.5-flash"},
+		{"", "openai:gpt-4o", "openai gpt-4o"},
+		{"", "text-embedding-3-small", "openai text-embedding-3-small"},
+		{"openai", "claude-haiku-4-5", "anthropic claude-haiku-4-5"},
+		{"openai", "gemini-2.5-flash", "google gemini-2.5-flash"},
+		{"anthropic", "us.anthropic.claude-sonnet-4-5-20250929-v1:0", "aws regional.anthropic.claude-sonnet-4-5-20250929-v1:0"},
+		{"anthropic", "claude-sonnet-5[1m]", "anthropic claude-sonnet-5"},
+		{"openrouter", "openai/gpt-4o:nitro", "openrouter openai/gpt-4o"},
+
+		{"", "deepseek-r1:8b", ""},
+		{"openai", "deepseek-r1:latest", ""},
+		{"openai", "deepseek-r1-distill-qwen-7b", ""},
+		{"openai", "gpt-oss:20b", ""},
+		{"openai", "meta-llama/Llama-3.3-70B-Instruct", ""},
+		{"litellm", "ollama/deepseek-r1", ""},
+		{"ollama", "mistral-nemo", ""},
+		{"openai", "ft:gpt-4.1-2025-04-14:acme::x", ""},
+		{"azure", "o4-mini-2025-04-16.ft-0a1b", ""},
+		{"aws.bedrock", "arn:aws:bedrock:us-east-1:111122223333:application-inference-profile/a1b2", ""},
+		{"ibm.watsonx.ai", "mistral-large", ""},
+		{"openai", "whisper-1", ""},
+		{"openai", "", ""},
+		{"openai", "gpt-4o" + strings.Repeat(" ", maxNameBytes), ""},
+	} {
+		got := ""
+		if quote := table.Quote(c[0], c[1], "", someTime, Usage{}); quote != nil {
+			got = quote.Match.Provider + " " + quote.Match.Model
+		}
+		assert.Equal(t, c[2], got, "%s %s", c[0], c[1])
+	}
+}
+
+func TestServiceTiers(t *testing.T) {
+	table := newTestBook(t).Table()
+	for tier, want := range map[string]string{"": "2.000000", "auto": "2.000000", "batch": "1.000000", "PRIORITY": "3.500000"} {
+		assert.Equal(t, want, total(table.Quote("openai", "gpt-4.1", tier, someTime, Usage{Input: 1e6})), tier)
+	}
+}
+
+func TestAsAnotherModel(t *testing.T) {
+	whatIf := newTestBook(t).Table().As("openai", "gpt-4.1")
+	assert.Equal(t, "2.000000", total(whatIf.Quote("", "", "", someTime, Usage{Input: 1e6})))
+	assert.Equal(t, "1.000000", total(whatIf.Quote("anthropic", "claude-opus-4-6", "batch", someTime, Usage{Input: 1e6})))
+}
+
+func TestNothingHasNoPrice(t *testing.T) {
+	var book *Book
+	assert.Nil(t, book.Table().Tariff("openai", "gpt-4o", "").RatesAt(0, 0))
+}
+
+func TestCacheOfTariffsIsBounded(t *testing.T) {
+	table := &Table{catalogue: &catalogue{}}
+	for i := range maxCachedTariffs + 10 {
+		table.Tariff("ollama", fmt.Sprint(i), "")
+	}
+	assert.LessOrEqual(t, len(table.tariffs), maxCachedTariffs)
+}
+
+func TestSearchCatalogue(t *testing.T) {
+	view := newTestBook(t).Table().SearchCatalogue("4O-mini openai/", 1, someTime)
+	assert.Greater(t, view.ModelCount, 1000)
+	assert.Equal(t, []CatalogueModel{{"openai", "ft:gpt-4o-mini", &Prices{"0.3", "1.2", "0.3", "0.3", ""}}}, view.Models)
+}
+
+var varyingModels = [][2]string{
+	{"openai", "gpt-4o"}, {"openai", "gpt-5.4"}, {"anthropic", "claude-opus-4-6"}, {"deepseek", "deepseek-v4-pro"}, {"perplexity", "sonar"},
+}
+
+// A store may sum tokens between breakpoints and price each sum, or group calls in any other way.
+func TestGroupsAddUpToTheTotal(t *testing.T) {
+	table := newTestBook(t).Table()
+	random := rand.New(rand.NewPCG(1, 2))
+	type bucket struct {
+		rates *Rates
+		sum   Usage
+		calls int64
+	}
+	var whole Cost
+	var groups [7]Cost
+	buckets := map[[4]int]*bucket{}
+	for range 20_000 {
+		model := random.IntN(len(varyingModels))
+		tariff := table.Tariff(varyingModels[model][0], varyingModels[model][1], "batch")
+		at := someTime.Unix() - random.Int64N(400*secondsPerDay)
+		usage := Usage{Output: random.Int64N(9000), CacheRead: random.Int64N(150_000), CacheWrite: random.Int64N(9000)}
+		usage.Input = usage.CacheRead + usage.CacheWrite + random.Int64N(200_000)
+		rates := tariff.RatesAt(at, usage.Input)
+		cost := rates.Cost(usage)
+		whole = whole.Add(cost)
+		require.Equal(t, cost.Total(), rates.Charge(&groups[random.IntN(len(groups))], usage))
+
+		breaks := tariff.Breakpoints()
+		key := [4]int{model, reached(breaks.UnixSeconds, at), reached(breaks.DaySeconds, at%secondsPerDay), reached(breaks.InputTokens, usage.Input)}
+		if buckets[key] == nil {
+			buckets[key] = &bucket{rates: rates}
+		}
+		b := buckets[key]
+		require.Same(t, b.rates, rates)
+		b.sum = Usage{b.sum.Input + usage.Input, b.sum.Output + usage.Output, b.sum.CacheRead + usage.CacheRead, b.sum.CacheWrite + usage.CacheWrite}
+		b.calls++
+	}
+	var ofGroups, ofBuckets Cost
+	for _, group := range groups {
+		ofGroups = ofGroups.Add(group)
+	}
+	for _, b := range buckets {
+		ofBuckets = ofBuckets.Add(b.rates.CostOfCalls(b.sum, b.calls))
+	}
+	assert.Equal(t, whole, ofGroups)
+	assert.Equal(t, whole, ofBuckets)
+}
+
+func TestCostParts(t *testing.T) {
+	rates := newTestBook(t).Table().Tariff("anthropic", "claude-haiku-4-5", "").RatesAt(0, 0)
+	cost := rates.Cost(Usage{Input: 6e6, CacheRead: 3e6, CacheWrite: 2e6, Output: 1e6})
+	assert.Equal(t, "1 0.3 2.5 5 2.2", fmt.Sprint(cost.Input.Exact(), " ", cost.CacheRead.Exact(), " ", cost.CacheWrite.Exact(), " ", cost.Output.Exact(), " ", cost.Saved().Exact()))
+
+	assert.Equal(t, "0.1", rates.Cost(Usage{Input: 5, CacheRead: 1e6, Output: -1}).Total().Exact())
+	assert.Equal(t, "58568412434027.82637445", rates.Cost(Usage{math.MaxInt64, math.MaxInt64, math.MaxInt64, math.MaxInt64}).Total().Exact())
+}
+
+func BenchmarkCharge(b *testing.B) {
+	table := newTestBook(b).Table()
+	for _, model := range varyingModels[:4] {
+		b.Run(model[1], func(b *testing.B) {
+			tariff := table.Tariff(model[0], model[1], "")
+			var sum Cost
+			at := someTime.Unix()
+			for i := range int64(b.N) {
+				tariff.RatesAt(at+i, i&0xfffff).Charge(&sum, Usage{Input: i & 0xfffff, Output: 200, CacheRead: 100})
+			}
+			require.False(b, sum.Total().IsZero())
+		})
+	}
+}
+
+func BenchmarkLoadCatalogue(b *testing.B) {
+	for b.Loop() {
+		_, err := parseCatalogue(builtInJSON)
+		require.NoError(b, err)
 	}
 }
