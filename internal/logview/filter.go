@@ -1,0 +1,55 @@
+package logview
+
+import (
+	"regexp"
+	"strings"
+)
+
+// Filter selects records. Its zero value selects all.
+type Filter struct {
+	// Level is the lowest level selected.
+	Level   Level
+	Service string
+	IDs
+	// Text is looked for in the body, the logger, the event name, the ids and the attributes' values.
+	Text *regexp.Regexp
+}
+
+// CompileText makes a Filter's Text from what a user typed.
+func CompileText(text string, isRegex, caseSensitive bool) (*regexp.Regexp, error) {
+	if !isRegex {
+		text = regexp.QuoteMeta(strings.ToValidUTF8(text, "\uFFFD"))
+	}
+	pattern, err := regexp.Compile(text) // alone first, so that an error quotes only what was typed
+	if err != nil || caseSensitive {
+		return pattern, err
+	}
+	return regexp.Compile("(?i)" + text)
+}
+
+// Match reports whether the filter selects a record.
+func (f *Filter) Match(r *Record) bool {
+	for _, pair := range [...][2]string{
+		{f.Service, r.Service}, {f.TraceID, r.TraceID}, {f.SpanID, r.SpanID}, {f.ConversationID, r.ConversationID},
+		{f.SessionID, r.SessionID}, {f.UserID, r.UserID}, {f.UserMessageID, r.UserMessageID},
+	} {
+		if pair[0] != "" && pair[0] != pair[1] {
+			return false
+		}
+	}
+	return r.Level >= f.Level && (f.Text == nil || f.finds(r))
+}
+
+func (f *Filter) finds(r *Record) bool {
+	for _, text := range [...]string{r.Body, r.Logger, r.EventName, r.TraceID} {
+		if text != "" && f.Text.MatchString(text) {
+			return true
+		}
+	}
+	for _, value := range r.Attributes.All() {
+		if f.Text.MatchString(value.AsString()) {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,102 @@
+// Package series rolls stored OTLP metrics up into bounded time series, and answers queries over them.
+package series
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"sync"
+	"time"
+
+	"go.opentelemetry.io/collector/pdata/pmetric"
+)
+
+// Bounds of the cache. Past either, the series that have been silent longest are dropped.
+const (
+	maxSeries = 20_000
+	maxCells  = 1_000_000 // about 60 MB; two histogram buckets count as a cell
+)
+
+const (
+	// writeLag is how long after its receipt a request is sure to be readable.
+	writeLag = time.Second
+	// trimEvery is the number of points between two passes over all series.
+	trimEvery = 50_000
+)
+
+// tiers are the resolutions kept, finest first. Each step divides the next.
+var tiers = [...]struct{ step, keep int64 }{
+	{10, 35 * 60}, {60, 200 * 60}, {600, 26 * 3600}, {3600, 8 * 86400}, {6 * 3600, 400 * 86400},
+}
+
+// Source yields the metrics received in [from, to), oldest first.
+type Source func(ctx context.Context, from, to time.Time, yield func(pmetric.Metrics) bool) error
+
+// Cache holds rollups of all that its source has. It reads each stored request once.
+type Cache struct {
+	source Source
+	now    func() time.Time
+	// readTo is used only by Refresh.
+	readTo time.Time
+
+	mu        sync.Mutex
+	streams   map[streamKey]*stream
+	untrimmed int
+	truncated bool
+}
+
+// NewCache returns an empty cache.
+func NewCache(source Source, now func() time.Time) *Cache {
+	return &Cache{source: source, now: now, streams: map[streamKey]*stream{}}
+}
+
+// Refresh reads what the source received since the last call. Calls must not overlap.
+func (c *Cache) Refresh(ctx context.Context) error {
+	to := c.now().Add(-writeLag)
+	if !to.After(c.readTo) {
+		return nil
+	}
+	err := c.source(ctx, c.readTo, to, func(metrics pmetric.Metrics) bool {
+		c.Add(metrics)
+		return true
+	})
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if err != nil {
+		// How far the read got is unknown, and reading a delta again would count it twice.
+		c.streams, c.readTo = map[streamKey]*stream{}, time.Time{}
+		return err
+	}
+	c.readTo = to
+	return nil
+}
+
+// trim drops cells that are too old for their tier, then whole series until the bounds hold.
+func (c *Cache) trim(now int64) {
+	c.untrimmed = 0
+	cells, streams := 0, make([]*stream, 0, len(c.streams))
+	for _, s := range c.streams {
+		s.size = 0
+		for i, tier := range tiers {
+			expired, _ := slices.BinarySearchFunc(s.cells[i], now-tier.keep, cellAt)
+			if expired > 0 {
+				s.cells[i] = slices.Clone(s.cells[i][expired:])
+			}
+			for j := range s.cells[i] {
+				s.size += 1 + len(s.cells[i][j].buckets)/2
+			}
+		}
+		cells += s.size
+		streams = append(streams, s)
+	}
+	slices.SortFunc(streams, func(a, b *stream) int { return cmp.Compare(a.last, b.last) })
+	for _, s := range streams {
+		// A tenth is kept free, so that a flood of new series does not cause a pass for each.
+		over := cells > maxCells || len(c.streams) > maxSeries*9/10
+		if s.size == 0 || over {
+			c.truncated = c.truncated || s.size > 0
+			cells -= s.size
+			delete(c.streams, s.key)
+		}
+	}
+}
