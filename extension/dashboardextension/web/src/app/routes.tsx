@@ -1,0 +1,144 @@
+import {
+  Activity,
+  Boxes,
+  Coins,
+  Cpu,
+  Database,
+  Gauge,
+  Globe,
+  Lightbulb,
+  ListTree,
+  type LucideIcon,
+  MessagesSquare,
+  Plug,
+  Receipt,
+  ScanSearch,
+  ScrollText,
+  ShieldAlert,
+  ShieldCheck,
+  Tags,
+  Wrench,
+} from "lucide-preact";
+import type { ComponentChildren } from "preact";
+import { Empty } from "../components/Empty";
+import { AuditPage } from "../pages/AuditPage";
+import { ConversationPage } from "../pages/conversations/ConversationPage";
+import { FindingsPage } from "../pages/FindingsPage";
+import { LogsPage } from "../pages/logs/LogsPage";
+import { PricingLink, PricingPage } from "../pages/pricing/PricingPage";
+import { TracesPage } from "../pages/TracesPage";
+import { TracePage } from "../pages/trace/TracePage";
+import { UsagePage } from "../pages/usage/UsagePage";
+import { param, path } from "../state/location";
+import { conversations } from "../views/catalog/conversations";
+import { guardrails } from "../views/catalog/guardrails";
+import { host } from "../views/catalog/host";
+import { mcpInspector, mcpServers } from "../views/catalog/mcp";
+import { models } from "../views/catalog/models";
+import { overview } from "../views/catalog/overview";
+import { tokens } from "../views/catalog/tokens";
+import { tools } from "../views/catalog/tools";
+import { vector } from "../views/catalog/vector";
+import { web } from "../views/catalog/web";
+import { LedgerView } from "../views/LedgerView";
+import { MetricView } from "../views/MetricView";
+
+export interface Route {
+  path: string;
+  title: string;
+  icon: LucideIcon;
+  /** Pressed after g, it opens the page. */
+  key: string;
+  page: ComponentChildren;
+  /** The page does not depend on the window. */
+  timeless?: boolean;
+}
+
+export const NAVIGATION: { heading?: string; routes: Route[] }[] = [
+  {
+    routes: [
+      { path: "/overview", title: "Overview", icon: Gauge, key: "o", page: <LedgerView view={overview} /> },
+      { path: "/traces", title: "Traces", icon: ListTree, key: "t", page: <TracesPage /> },
+      {
+        path: "/conversations",
+        title: "Conversations",
+        icon: MessagesSquare,
+        key: "c",
+        page: <LedgerView view={conversations} />,
+      },
+      { path: "/findings", title: "Findings", icon: Lightbulb, key: "f", page: <FindingsPage /> },
+    ],
+  },
+  {
+    heading: "Spend",
+    routes: [
+      {
+        path: "/tokens",
+        title: "Tokens & Cost",
+        icon: Coins,
+        key: "k",
+        page: <LedgerView view={tokens} actions={<PricingLink />} />,
+      },
+      { path: "/usage", title: "Usage", icon: Receipt, key: "u", page: <UsagePage /> },
+      { path: "/pricing", title: "Pricing", icon: Tags, key: "p", page: <PricingPage />, timeless: true },
+    ],
+  },
+  {
+    heading: "Stack",
+    routes: [
+      { path: "/models", title: "Models", icon: Boxes, key: "m", page: <LedgerView view={models} /> },
+      { path: "/tools", title: "Tools", icon: Wrench, key: "x", page: <LedgerView view={tools} /> },
+      { path: "/mcp-servers", title: "MCP Servers", icon: Plug, key: "s", page: <LedgerView view={mcpServers} /> },
+      {
+        path: "/mcp-inspector",
+        title: "MCP Inspector",
+        icon: ScanSearch,
+        key: "i",
+        page: <LedgerView view={mcpInspector} />,
+      },
+      { path: "/vector", title: "Vector Database", icon: Database, key: "v", page: <LedgerView view={vector} /> },
+      { path: "/guardrails", title: "Guardrails", icon: ShieldAlert, key: "r", page: <LedgerView view={guardrails} /> },
+    ],
+  },
+  {
+    heading: "Runtime",
+    routes: [
+      { path: "/host", title: "Host", icon: Cpu, key: "h", page: <MetricView view={host} /> },
+      { path: "/web", title: "Web Application", icon: Globe, key: "w", page: <MetricView view={web} /> },
+      { path: "/logs", title: "Logs", icon: ScrollText, key: "l", page: <LogsPage /> },
+      { path: "/audit", title: "Audit", icon: ShieldCheck, key: "a", page: <AuditPage /> },
+    ],
+  },
+];
+
+export const ROUTES = NAVIGATION.flatMap(({ routes }) => routes);
+
+export interface Screen extends Pick<Route, "title" | "page" | "timeless"> {
+  /** Screens with different ids share no state. */
+  id: string;
+  /** The entry of the navigation that the screen belongs to. */
+  section?: Route;
+}
+
+function decoded(segment: string | undefined): string | undefined {
+  try {
+    return segment ? decodeURIComponent(segment) : undefined;
+  } catch {
+    return segment;
+  }
+}
+
+export function currentScreen(): Screen {
+  const [, first, second] = path.value.split("/");
+  const section = ROUTES.find((route) => route.path === `/${first || "overview"}`);
+  const id = decoded(second) ?? param("thread");
+  if (id !== undefined && section?.path === "/traces") {
+    return { id: `turn ${id}`, section, title: "Turn", timeless: true, page: <TracePage id={id} /> };
+  }
+  if (id !== undefined && section?.path === "/conversations") {
+    return { id: `thread ${id}`, section, title: "Thread", timeless: true, page: <ConversationPage id={id} /> };
+  }
+  if (section && !second) return { ...section, id: section.path, section };
+  const page = <Empty icon={Activity} title="No such page" text="Choose one from the navigation." />;
+  return { id: "missing", title: "Not found", timeless: true, page };
+}

@@ -1,0 +1,133 @@
+import { ArrowDown, ArrowUp } from "lucide-preact";
+import type { ComponentChildren } from "preact";
+import type { Figure, Format } from "../format/number";
+import { navigate, param, setParams } from "../state/location";
+
+export interface Column<T> {
+  title: string;
+  cell: (row: T) => ComponentChildren;
+  /** What the rows are sorted by, in a table that sorts. */
+  rank?: (row: T) => Figure | string;
+  numeric?: boolean;
+  /** Takes the width that is left, and holds the row's link. */
+  main?: boolean;
+  /** Left out at a phone's width. */
+  secondary?: boolean;
+  /** Left out at a small laptop's width too. */
+  spare?: boolean;
+}
+
+export function figureColumn<T>(
+  title: string,
+  value: (row: T) => Figure,
+  format: Format,
+  secondary = false,
+): Column<T> {
+  return {
+    title,
+    numeric: true,
+    secondary,
+    rank: value,
+    cell: (row) => <span class={value(row) == null ? "muted" : undefined}>{format(value(row))}</span>,
+  };
+}
+
+interface Props<T> {
+  label: string;
+  columns: Column<T>[];
+  rows: readonly T[];
+  rowKey?: (row: T) => string;
+  href?: (row: T) => string | undefined;
+  /** The parameter of the address that keeps the order. Without it the rows stay as given. */
+  sortParam?: string;
+  limit?: number;
+}
+
+/** Unknown values come last in either direction. */
+function sorted<T>(rows: readonly T[], rank: (row: T) => Figure | string, ascending: boolean): T[] {
+  return rows.toSorted((left, right) => {
+    const [a, b] = [rank(left), rank(right)];
+    if (a == null || b == null) return Number(a == null) - Number(b == null);
+    const order = typeof a === "number" && typeof b === "number" ? a - b : String(a).localeCompare(String(b));
+    return ascending ? order : -order;
+  });
+}
+
+function classOf<T>({ numeric, main, secondary, spare }: Column<T>): string {
+  return [numeric && "numeric", main && "grow", secondary && "secondary", spare && "spare"].filter(Boolean).join(" ");
+}
+
+// The row's link serves the keyboard. A click elsewhere in the row follows it too, unless it selected text.
+function followRow(event: MouseEvent, href: string): void {
+  if ((event.target as Element).closest("a, button") || window.getSelection()?.isCollapsed === false) return;
+  if (event.metaKey || event.ctrlKey) window.open(href);
+  else navigate(href);
+}
+
+export function Table<T>({ label, columns, rows, rowKey, href, sortParam, limit }: Props<T>) {
+  const order = (sortParam && param(sortParam)) ?? "";
+  const ascending = !order.startsWith("-");
+  const sortedBy = columns.find(({ title }) => title === order.replace(/^-/, ""));
+  const shown = (sortedBy?.rank ? sorted(rows, sortedBy.rank, ascending) : rows).slice(0, limit);
+  const Arrow = ascending ? ArrowUp : ArrowDown;
+
+  function heading(column: Column<T>): ComponentChildren {
+    if (!sortParam || !column.rank) return column.title;
+    const descendNext = column === sortedBy ? ascending : column.numeric;
+    const sort = () => setParams({ [sortParam]: `${descendNext ? "-" : ""}${column.title}` }, { replace: true });
+    return (
+      <button type="button" onClick={sort}>
+        {column.title}
+        {column === sortedBy && <Arrow size={12} />}
+      </button>
+    );
+  }
+
+  return (
+    // biome-ignore lint/a11y/noNoninteractiveTabindex: a table wider than the screen is scrolled from the keyboard
+    <div class="table-scroll" tabIndex={0}>
+      <table class="table" aria-label={label}>
+        <thead>
+          <tr>
+            {columns.map((column) => (
+              <th
+                key={column.title}
+                scope="col"
+                class={classOf(column)}
+                aria-sort={column === sortedBy ? (ascending ? "ascending" : "descending") : undefined}
+              >
+                {heading(column)}
+              </th>
+            ))}
+          </tr>
+        </thead>
+        <tbody>
+          {shown.map((row, index) => {
+            const target = href?.(row);
+            return (
+              <tr
+                key={rowKey?.(row) ?? index}
+                class={target && "clickable"}
+                onClick={target ? (event) => followRow(event, target) : undefined}
+              >
+                {columns.map((column) => (
+                  <td key={column.title} class={classOf(column)}>
+                    <div class="cell truncate">
+                      {column.main && target ? (
+                        <a class="row-link" href={target}>
+                          {column.cell(row)}
+                        </a>
+                      ) : (
+                        column.cell(row)
+                      )}
+                    </div>
+                  </td>
+                ))}
+              </tr>
+            );
+          })}
+        </tbody>
+      </table>
+    </div>
+  );
+}

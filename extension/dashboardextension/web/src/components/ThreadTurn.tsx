@@ -1,0 +1,61 @@
+import type { Schemas, Turn } from "../api/types";
+import { count, duration, plural } from "../format/number";
+import { traceHref } from "../state/scope";
+import { Badge, Status } from "./Badge";
+import { Cost } from "./Cost";
+import { Message } from "./Message";
+import { Name, Time } from "./Text";
+
+type Entry = Schemas["ThreadMessage"];
+
+/** The model call or tool call that made a message. */
+function Origin({ message, turn }: { message: Entry; turn: Turn }) {
+  const made = ({ span_id }: { span_id: string }) => span_id === message.span_id;
+  const call = message.role === "assistant" ? turn.calls.find(made) : undefined;
+  const step = call ?? (message.role === "tool" ? turn.tools.find(made) : undefined);
+  if (message.history) return <Badge title="Sent as context, from no turn that is shown">earlier context</Badge>;
+  if (!step) return null;
+  const tokens =
+    call &&
+    (call.input_tokens ?? call.output_tokens) !== undefined &&
+    `${count(call.input_tokens)} in, ${count(call.output_tokens)} out`;
+  return (
+    <>
+      {step.status !== "ok" && <Status value={step.status} />}
+      <a class="message-origin push truncate" href={traceHref(turn.trace_id, { span: step.span_id })}>
+        {[call?.model, tokens, duration(step.duration_ms)].filter(Boolean).join(" · ")}
+      </a>
+    </>
+  );
+}
+
+export function ThreadTurn({ turn, messages }: Schemas["ThreadTurn"]) {
+  return (
+    <article class="card thread-turn">
+      <header class="card-header row wrap">
+        <Time value={turn.start} />
+        <a class="link truncate" href={traceHref(turn.trace_id)}>
+          <Name value={turn.name || turn.trace_id} />
+        </a>
+        <span class="push" />
+        <Status value={turn.status} />
+        <span class="figure muted">{duration(turn.duration_ms)}</span>
+        <Cost of={turn} />
+      </header>
+      {messages.length === 0 ? (
+        <p class="placeholder">
+          No messages were captured for {plural(turn.model_calls, "model call")} and{" "}
+          {plural(turn.tool_calls, "tool call")}.
+        </p>
+      ) : (
+        <ol class="messages">
+          {messages.map((message, index) => (
+            <Message key={index} message={message}>
+              <Origin message={message} turn={turn} />
+            </Message>
+          ))}
+        </ol>
+      )}
+    </article>
+  );
+}

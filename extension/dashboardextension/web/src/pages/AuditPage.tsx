@@ -1,0 +1,161 @@
+import { ShieldCheck } from "lucide-preact";
+import { useState } from "preact/hooks";
+import { get, url } from "../api/client";
+import type { Schemas } from "../api/types";
+import { usePages } from "../api/usePages";
+import { Badge } from "../components/Badge";
+import { Card } from "../components/Card";
+import { CopyButton, chosen, DownloadLink, SearchBox, Segmented } from "../components/Controls";
+import { Empty } from "../components/Empty";
+import { Await, LoadMore } from "../components/Feedback";
+import { LiveControls, useHeld } from "../components/Live";
+import { Dialog } from "../components/Overlay";
+import { type Column, Table } from "../components/Table";
+import { Attributes, Facts, Name, Snippet, Time } from "../components/Text";
+import { count, duration } from "../format/number";
+import { fullTime } from "../format/time";
+import { param, setParams } from "../state/location";
+import { refreshSeconds } from "../state/refresh";
+import { fixedRange, scope, scopeKey, traceHref } from "../state/scope";
+
+type AuditEvent = Schemas["AuditEvent"];
+
+const TYPES = [
+  { id: "", label: "All" },
+  { id: "turn", label: "Turns" },
+  { id: "price_change", label: "Price changes" },
+  { id: "export", label: "Exports" },
+  { id: "retention", label: "Retention" },
+] as const;
+
+function describe({ type, details = {} }: AuditEvent): string {
+  const { model, status, duration_ms, total_tokens } = details;
+  if (type === "turn") {
+    const figures = [
+      typeof total_tokens === "number" && `${count(total_tokens)} tokens`,
+      typeof duration_ms === "number" && duration(duration_ms),
+    ];
+    return [status, model, ...figures].filter(Boolean).join(" · ");
+  }
+  return Object.entries(details)
+    .map(([key, value]) => `${key} ${typeof value === "string" ? value : JSON.stringify(value)}`)
+    .join(" · ");
+}
+
+function TraceLink({ id, length }: { id: string; length?: number }) {
+  return (
+    <a class="link mono" href={traceHref(id)}>
+      {id.slice(0, length)}
+    </a>
+  );
+}
+
+function EventDialog({ event, onClose }: { event: AuditEvent; onClose: () => void }) {
+  return (
+    <Dialog title={`Event ${event.seq}`} onClose={onClose}>
+      <div class="row">
+        <Badge>{event.type}</Badge>
+        <span class="muted">{fullTime(event.time)}</span>
+        <span class="push" />
+        <CopyButton text={JSON.stringify(event)} label="Copy the event as JSON" />
+      </div>
+      <Facts
+        facts={{
+          Actor: event.actor,
+          Tenant: event.tenant_id,
+          Trace: event.trace_id && <TraceLink id={event.trace_id} />,
+          Hash: <span class="mono">{event.hash}</span>,
+          Previous: event.prev && <span class="mono">{event.prev}</span>,
+        }}
+      />
+      <Attributes values={event.details ?? {}} />
+    </Dialog>
+  );
+}
+
+export function AuditPage() {
+  const [opened, setOpened] = useState<AuditEvent | undefined>(undefined);
+  const type = chosen("type", TYPES).id || undefined;
+  const filter = { ...scope.value.period, type, tenant_id: param("tenant_id") || undefined };
+  const question = [scopeKey.value, type];
+  const pages = usePages(async (cursor) => {
+    const { events, next_cursor } = await get("/audit/events", { ...filter, limit: 100, cursor });
+    return { rows: events, cursor: next_cursor };
+  }, question);
+  const events = useHeld(pages.data, [question, pages.stale, pages.busy]);
+
+  const columns: Column<AuditEvent>[] = [
+    { title: "Event", secondary: true, cell: ({ seq }) => <span class="figure muted">{seq}</span> },
+    { title: "Time", cell: ({ time }) => <Time value={time} /> },
+    { title: "Type", cell: (event) => <Badge tone={event.type === "turn" ? undefined : "accent"}>{event.type}</Badge> },
+    {
+      title: "Details",
+      main: true,
+      cell: (event) => (
+        <button type="button" class="cell-button truncate" onClick={() => setOpened(event)}>
+          {describe(event) || "Open"}
+        </button>
+      ),
+    },
+    { title: "Tenant", secondary: true, cell: ({ tenant_id }) => <Name value={tenant_id} /> },
+    { title: "Actor", secondary: true, cell: ({ actor }) => <Name value={actor} /> },
+    {
+      title: "Turn",
+      secondary: true,
+      cell: ({ trace_id }) => (trace_id ? <TraceLink id={trace_id} length={8} /> : <Name value={undefined} />),
+    },
+    { title: "Hash", secondary: true, cell: ({ hash }) => <span class="mono muted">{hash.slice(0, 12)}</span> },
+  ];
+  const actions = (
+    <>
+      {!fixedRange.value && refreshSeconds.value > 0 && (
+        <LiveControls
+          connected={!pages.error}
+          waiting={pages.data?.filter(({ seq }) => seq > (events?.[0]?.seq ?? 0)).length}
+        />
+      )}
+      {(["csv", "json"] as const).map((format) => (
+        <DownloadLink key={format} href={url("/audit/events/export", { ...filter, format })}>
+          {format.toUpperCase()}
+        </DownloadLink>
+      ))}
+    </>
+  );
+
+  return (
+    <>
+      <div class="row wrap">
+        <Segmented
+          label="Type"
+          choices={TYPES}
+          value={type ?? ""}
+          onChange={(id) => setParams({ type: id || undefined })}
+        />
+        <SearchBox name="tenant_id" label="Exact tenant" />
+      </div>
+      {pages.data?.length === 0 && !pages.more ? (
+        <Empty
+          icon={ShieldCheck}
+          title={type || filter.tenant_id ? "No events match" : "No events in this window"}
+          text="Each finished turn, price change, export and deletion adds an event to a hash chain."
+        >
+          <Snippet title="Check the chain and the stored spans" text="genaictl verify ./data" />
+        </Empty>
+      ) : (
+        <Card
+          title="Events"
+          subtitle="newest first"
+          note="Each event holds the hash of the one before. genaictl verify checks the chain and the stored spans."
+          actions={actions}
+          flush
+        >
+          <Await loaded={{ ...pages, data: events }}>
+            {(rows) => <Table label="Audit events" columns={columns} rows={rows} rowKey={({ seq }) => String(seq)} />}
+          </Await>
+          <LoadMore pages={pages} />
+        </Card>
+      )}
+      {opened && <EventDialog event={opened} onClose={() => setOpened(undefined)} />}
+    </>
+  );
+}

@@ -1,0 +1,88 @@
+import { ArrowUpRight } from "lucide-preact";
+import { useState } from "preact/hooks";
+import { get } from "../../api/client";
+import type { LogRecord } from "../../api/types";
+import { type Pages, usePages } from "../../api/usePages";
+import { Badge, toneOf } from "../../components/Badge";
+import { CopyButton } from "../../components/Controls";
+import { Dialog } from "../../components/Overlay";
+import { Attributes, Facts, LongText } from "../../components/Text";
+import { fullTime, millisecond, timestamp } from "../../format/time";
+import { conversationHref, pageHref, traceHref } from "../../state/scope";
+import type { LogFilter } from "./levels";
+
+const PAGE = 200;
+const MAX_LINE = 600;
+
+export function useLogPages(filter: LogFilter, question: unknown): Pages<LogRecord> {
+  return usePages(async (cursor) => {
+    const { logs, next_cursor } = await get("/logs", { ...filter, limit: PAGE, cursor });
+    return { rows: logs, cursor: next_cursor };
+  }, question);
+}
+
+function LogDialog({ log, onClose }: { log: LogRecord; onClose: () => void }) {
+  const link = (text: string | undefined, href: (id: string) => string) =>
+    text && (
+      <a class="link mono" href={href(text)} onClick={onClose}>
+        {text}
+      </a>
+    );
+  return (
+    <Dialog title="Log record" onClose={onClose}>
+      <div class="row">
+        <Badge tone={toneOf(log.level)}>{log.level}</Badge>
+        <span class="muted">{fullTime(log.time)}</span>
+        <span class="push" />
+        <CopyButton text={log.body} label="Copy the text" />
+      </div>
+      {log.body && <LongText text={log.body} code limit={4000} />}
+      <Facts
+        facts={{
+          Service: link(log.service, (service) => pageHref("/logs", { service })),
+          Logger: log.logger,
+          Event: log.event_name,
+          Trace: link(log.trace_id, (id) => traceHref(id, { span: log.span_id })),
+          Span: log.span_id && <span class="mono">{log.span_id}</span>,
+          Conversation: link(log.conversation_id, conversationHref),
+          Session: link(log.session_id, (session_id) => pageHref("/logs", { session_id })),
+          User: link(log.user_id, (user_id) => pageHref("/logs", { user_id })),
+          Message: log.user_message_id,
+        }}
+      />
+      <Attributes values={log.attributes} />
+    </Dialog>
+  );
+}
+
+/** A console of log records. The time opens a record, so that the text stays free to select. */
+export function LogLines({ logs }: { logs: LogRecord[] }) {
+  const [opened, setOpened] = useState<LogRecord | undefined>(undefined);
+  return (
+    <>
+      <ol class="console">
+        {logs.map((log, index) => (
+          <li class={`log ${toneOf(log.level) ?? ""}`} key={index} onDblClick={() => setOpened(log)}>
+            <button type="button" class="log-time" title="Open the record" onClick={() => setOpened(log)}>
+              {timestamp(log.time, millisecond)}
+            </button>
+            <span class="log-level">{log.level}</span>
+            <span class="log-service truncate" title={log.logger}>
+              {log.service}
+            </span>
+            <span class="log-body">
+              {log.body.length > MAX_LINE ? `${log.body.slice(0, MAX_LINE)}…` : log.body || log.event_name}
+            </span>
+            {log.trace_id && (
+              <a class="link log-trace" href={traceHref(log.trace_id, { span: log.span_id })}>
+                trace
+                <ArrowUpRight size={12} />
+              </a>
+            )}
+          </li>
+        ))}
+      </ol>
+      {opened && <LogDialog log={opened} onClose={() => setOpened(undefined)} />}
+    </>
+  );
+}

@@ -1,0 +1,215 @@
+import { Pencil, Plus, Trash2 } from "lucide-preact";
+import { useState } from "preact/hooks";
+import { get, post, remove } from "../../api/client";
+import type { Schemas } from "../../api/types";
+import { useAction } from "../../api/useAction";
+import { useLoad } from "../../api/useLoad";
+import { Badge } from "../../components/Badge";
+import { Card } from "../../components/Card";
+import { IconButton, SearchBox } from "../../components/Controls";
+import { Await, Banner, ErrorBanner, Placeholder } from "../../components/Feedback";
+import { type Column, figureColumn, Table } from "../../components/Table";
+import { Name, Time } from "../../components/Text";
+import { count, integer } from "../../format/number";
+import { status } from "../../state/collector";
+import { param, setParams } from "../../state/location";
+import { pageHref, windowParams } from "../../state/scope";
+import { ALL_TIME } from "../../state/windows";
+import { NOT_SET } from "../../views/dimensions";
+import { keyOf, PriceDialog, RATES } from "./PriceDialog";
+
+type Override = Schemas["Override"];
+type Unpriced = Schemas["UnpricedModel"];
+type Edit = (draft: Override, replaces?: Override) => void;
+
+function rateColumns<T>(rates: (row: T) => Schemas["Rates"] | undefined): Column<T>[] {
+  return RATES.map(({ name, label }, index) => ({
+    title: label,
+    numeric: true,
+    secondary: index > 1,
+    cell: (row) => {
+      const rate = rates(row)?.[name];
+      return rate === undefined ? (
+        <Name value={undefined} />
+      ) : (
+        `$${rate.replace(/^(\d+)(?:\.(\d?))?$/, (_, whole, tenth = "0") => `${whole}.${tenth}0`)}`
+      );
+    },
+  }));
+}
+
+function UnpricedModels({ edit }: { edit: Edit }) {
+  const columns: Column<Unpriced>[] = [
+    { title: "Model", main: true, cell: ({ model }) => <Name value={model || NOT_SET} /> },
+    { title: "Provider", secondary: true, cell: ({ provider }) => <Name value={provider} /> },
+    figureColumn("Calls", (row) => row.unpriced_calls, count),
+    figureColumn("In", (row) => row.input_tokens, count, true),
+    figureColumn("Out", (row) => row.output_tokens, count, true),
+    { title: "Last seen", numeric: true, secondary: true, cell: ({ last }) => <Time value={last} /> },
+    {
+      title: "Remedy",
+      numeric: true,
+      cell: ({ model, reason }) =>
+        reason === "no_price" && model ? (
+          <button type="button" class="button small" onClick={() => edit({ model })}>
+            Set price
+          </button>
+        ) : (
+          <span class="muted">{model ? "Report token usage" : "Report the model"}</span>
+        ),
+    },
+  ];
+  const href = ({ model, provider }: Unpriced) => pageHref("/traces", { model, provider, ...windowParams(ALL_TIME) });
+  return (
+    <Card
+      title="Unpriced models"
+      subtitle="in all history"
+      note="No total includes these calls. Unknown is not free."
+      flush
+    >
+      <Await loaded={useLoad(() => get("/pricing/unpriced"))}>
+        {({ models }) =>
+          models.length > 0 ? (
+            <Table label="Unpriced models" columns={columns} rows={models} href={href} />
+          ) : (
+            <Placeholder>No call lacks a price.</Placeholder>
+          )
+        }
+      </Await>
+    </Card>
+  );
+}
+
+function OwnPrices({ edit }: { edit: Edit }) {
+  const { error, run } = useAction();
+  const [removed, setRemoved] = useState<Override | undefined>(undefined);
+  const discard = (override: Override) =>
+    run(() => remove("/pricing/overrides", keyOf(override)).then(() => setRemoved(override)));
+  const undo = (override: Override) =>
+    run(() => post("/pricing/overrides", override).then(() => setRemoved(undefined)));
+
+  const columns: Column<Override>[] = [
+    {
+      title: "Model",
+      main: true,
+      cell: ({ model, alias_of }) => (
+        <>
+          <Name value={model} /> {alias_of && <span class="muted">priced as {alias_of}</span>}
+        </>
+      ),
+    },
+    { title: "Provider", secondary: true, cell: ({ provider }) => provider ?? <span class="muted">any</span> },
+    { title: "From", secondary: true, cell: ({ from }) => from ?? <span class="muted">always</span> },
+    ...rateColumns<Override>((override) => override),
+    {
+      title: "Change",
+      numeric: true,
+      cell: (override) =>
+        override.read_only ? (
+          <Badge title="Set in the collector's config">config</Badge>
+        ) : (
+          <>
+            <IconButton icon={Pencil} label={`Edit ${override.model}`} onClick={() => edit(override, override)} />
+            <IconButton icon={Trash2} label={`Remove ${override.model}`} onClick={() => discard(override)} />
+          </>
+        ),
+    },
+  ];
+  const add = (
+    <button type="button" class="button small primary" onClick={() => edit({ model: "" })}>
+      <Plus size={13} />
+      Add a price
+    </button>
+  );
+  return (
+    <>
+      <ErrorBanner error={error} />
+      {removed && (
+        <Banner tone="info">
+          Removed the price of {removed.model}.{" "}
+          <button type="button" class="link" onClick={() => undo(removed)}>
+            Undo
+          </button>
+        </Banner>
+      )}
+      <Card
+        title="Your prices"
+        subtitle="USD for a million tokens"
+        note="They win over the catalogue, and apply to history at once."
+        actions={add}
+        flush
+      >
+        <Await loaded={useLoad(() => get("/pricing/overrides"))}>
+          {({ overrides }) =>
+            overrides.length > 0 ? (
+              <Table label="Your prices" columns={columns} rows={overrides} />
+            ) : (
+              <Placeholder>None yet. Add a negotiated rate, a local model or a deployment's name.</Placeholder>
+            )
+          }
+        </Await>
+      </Card>
+    </>
+  );
+}
+
+function Catalogue({ edit }: { edit: Edit }) {
+  const q = param("find");
+  const loaded = useLoad(() => get("/pricing/models", { q, limit: 25 }), q);
+  const columns: Column<Schemas["CatalogueModel"]>[] = [
+    { title: "Model", main: true, cell: ({ model }) => <Name value={model} /> },
+    { title: "Provider", secondary: true, cell: ({ provider }) => provider },
+    ...rateColumns<Schemas["CatalogueModel"]>(({ rates }) => rates),
+    {
+      title: "Change",
+      numeric: true,
+      cell: ({ model, provider, rates }) => (
+        <IconButton icon={Pencil} label={`Override ${model}`} onClick={() => edit({ model, provider, ...rates })} />
+      ),
+    },
+  ];
+  const about = loaded.data && `${integer(loaded.data.model_count)} models, as of ${loaded.data.date}`;
+  return (
+    <Card
+      title="Catalogue"
+      subtitle={about}
+      note="Today's base rates. Long-context tiers and earlier prices apply by themselves."
+      actions={<SearchBox name="find" label="Find a model" />}
+      flush
+    >
+      <Await loaded={loaded}>
+        {({ models }) =>
+          models.length > 0 ? (
+            <Table label="Catalogue" columns={columns} rows={models} />
+          ) : (
+            <Placeholder>No model has that name.</Placeholder>
+          )
+        }
+      </Await>
+    </Card>
+  );
+}
+
+export function Prices() {
+  const [editing, setEditing] = useState<{ draft: Override; replaces?: Override } | undefined>(undefined);
+  const linked = param("price");
+  const open = editing ?? (linked === undefined ? undefined : { draft: { model: linked } });
+  const edit: Edit = (draft, replaces) => setEditing({ draft, replaces });
+
+  function close(): void {
+    setEditing(undefined);
+    setParams({ price: undefined }, { replace: true });
+  }
+
+  return (
+    <>
+      {status.value?.prices_writable === false && (
+        <Banner tone="warn">This dashboard cannot save prices. Set them in the collector's config.</Banner>
+      )}
+      <UnpricedModels edit={edit} />
+      <OwnPrices edit={edit} />
+      <Catalogue edit={edit} />
+      {open && <PriceDialog {...open} onClose={close} />}
+    </>
+  );
+}

@@ -1,0 +1,216 @@
+import { useMemo } from "preact/hooks";
+import { ApiError, get, url } from "../../api/client";
+import type { TurnDetail } from "../../api/types";
+import { useLoad } from "../../api/useLoad";
+import { Badge, Status, toneOf } from "../../components/Badge";
+import { Card } from "../../components/Card";
+import { type Choice, CopyButton, chosen, DownloadLink, Tabs } from "../../components/Controls";
+import { costReading } from "../../components/Cost";
+import { Empty } from "../../components/Empty";
+import { Await, Banner, LoadMore, Placeholder } from "../../components/Feedback";
+import { Kpi, Kpis } from "../../components/Kpi";
+import { LongText } from "../../components/Text";
+import { ThreadTurn } from "../../components/ThreadTurn";
+import { count, decimal, duration, plural } from "../../format/number";
+import { fullTime, MINUTE } from "../../format/time";
+import { money } from "../../state/collector";
+import { here, param, setParams } from "../../state/location";
+import { refreshedAt, useRefreshHold } from "../../state/refresh";
+import { conversationHref, pageHref } from "../../state/scope";
+import { LogLines, useLogPages } from "../logs/LogLines";
+import { countedBySpan } from "./counted";
+import { Calls, hasRuns, Runs } from "./Ledger";
+import { SpanPanel } from "./SpanPanel";
+import { Waterfall } from "./Waterfall";
+
+interface Props {
+  turn: TurnDetail;
+}
+
+function Timeline({ turn }: Props) {
+  const counted = useMemo(() => countedBySpan(turn), [turn]);
+  const wanted = param("span") ?? turn.calls[0]?.span_id;
+  const span = turn.spans.find(({ span_id }) => span_id === wanted) ?? turn.spans[0];
+  if (!span) return <Placeholder>No spans of this turn are stored.</Placeholder>;
+  return (
+    <div class="timeline">
+      <Waterfall
+        turn={turn}
+        counted={counted}
+        selected={span.span_id}
+        onSelect={(id) => setParams({ span: id }, { replace: true })}
+      />
+      <SpanPanel key={span.span_id} turn={turn} span={span} counted={counted.get(span.span_id)} />
+    </div>
+  );
+}
+
+function Messages({ turn: { trace_id } }: Props) {
+  return (
+    <div class="stack reading-width">
+      <Await loaded={useLoad(() => get("/turns/{trace_id}/thread", { trace_id }))}>
+        {({ turns }) => turns.map((entry) => <ThreadTurn key={entry.turn.trace_id} {...entry} />)}
+      </Await>
+    </div>
+  );
+}
+
+function Logs({ turn: { trace_id } }: Props) {
+  const pages = useLogPages({ trace_id }, trace_id);
+  return (
+    <Card title="Logs" subtitle="newest first" flush>
+      <Await loaded={pages}>
+        {(logs) =>
+          logs.length > 0 ? <LogLines logs={logs} /> : <Placeholder>No log record carries this trace's id.</Placeholder>
+        }
+      </Await>
+      <LoadMore pages={pages} />
+    </Card>
+  );
+}
+
+function Raw({ turn }: Props) {
+  const text = useMemo(() => JSON.stringify(turn), [turn]);
+  const { trace_id } = turn;
+  const actions = (
+    <>
+      <CopyButton text={text} label="Copy the JSON" />
+      <DownloadLink href={url("/turns/{trace_id}", { trace_id })} file={`${trace_id}.json`}>
+        JSON
+      </DownloadLink>
+      <DownloadLink href={url("/turns/{trace_id}/otlp", { trace_id })} file={`${trace_id}.otlp.json`}>
+        OTLP
+      </DownloadLink>
+    </>
+  );
+  return (
+    <Card title="The turn and its spans" actions={actions}>
+      <LongText text={text} code limit={100_000} />
+    </Card>
+  );
+}
+
+const TIMELINE = { id: "timeline", label: "Timeline", Body: Timeline };
+const RUNS = { id: "runs", label: "Runs", Body: Runs };
+const OTHER_TABS = [
+  { id: "messages", label: "Messages", Body: Messages },
+  { id: "calls", label: "Calls", Body: Calls },
+  RUNS,
+  { id: "logs", label: "Logs", Body: Logs },
+  { id: "raw", label: "Raw JSON", Body: Raw },
+] satisfies (Choice & { Body: unknown })[];
+
+function Identity({ turn }: Props) {
+  const links = [
+    { label: "Service", value: turn.service, href: pageHref("/traces", { service: turn.service }) },
+    { label: "Conversation", value: turn.conversation_id, href: conversationHref(turn.conversation_id ?? "") },
+    { label: "User", value: turn.user_id, href: pageHref("/traces", { user_id: turn.user_id }) },
+    { label: "Tenant", value: turn.tenant_id, href: pageHref("/traces", { tenant_id: turn.tenant_id }) },
+    { label: "API key", value: turn.api_key, href: pageHref("/traces", { api_key: turn.api_key }) },
+    { label: "Finish", value: turn.finish_reason, href: undefined },
+    { label: "Masked", value: Object.keys(turn.masked ?? {}).join(", "), href: undefined },
+    ...Object.entries(turn.labels ?? {}).map(([label, value]) => ({ label, value, href: undefined })),
+  ];
+  return (
+    <ul class="identity">
+      <li class="muted">{fullTime(turn.start)}</li>
+      {links.map(
+        ({ label, value, href }) =>
+          value && (
+            <li class="row" key={label}>
+              <span class="muted">{label}</span>
+              <a class={href ? "link truncate" : "truncate"} href={href}>
+                {value}
+              </a>
+            </li>
+          ),
+      )}
+    </ul>
+  );
+}
+
+function Trouble({ turn }: Props) {
+  const failed = turn.spans.filter(({ status }) => status === "error");
+  // A failure marks its ancestors too; the last to begin is nearest to the cause.
+  const cause = failed.findLast(({ status_message }) => status_message) ?? failed.at(-1);
+  const stops = turn.steps.filter(({ outcome }) => toneOf(outcome) === "bad" || toneOf(outcome) === "warn");
+  const spanLink = (spanId: string) => here({ tab: undefined, span: spanId });
+  return (
+    <>
+      {cause && (
+        <Banner tone="bad">
+          <a href={spanLink(cause.span_id)}>{cause.name}</a> failed
+          {failed.length > 1 && `, with ${plural(failed.length - 1, "other span")}`}
+          {`: ${(cause.status_message ?? cause.error_type ?? "no reason was given").slice(0, 300)}`}
+        </Banner>
+      )}
+      {stops.slice(0, 3).map(({ span_id, name, operation, outcome }) => (
+        <Banner key={span_id} tone="warn">
+          <a href={spanLink(span_id)}>{name ?? operation}</a>: {outcome}
+        </Banner>
+      ))}
+    </>
+  );
+}
+
+function Detail({ turn }: Props) {
+  const tabs = [TIMELINE, ...OTHER_TABS.filter((tab) => tab !== RUNS || hasRuns(turn))] as const;
+  const { Body } = chosen("tab", tabs);
+  const reported = turn.reported_cost_usd && `emitter says ${money(decimal(turn.reported_cost_usd))}`;
+  const retries = turn.retries > 0 && plural(turn.retries, "retry", "retries");
+  return (
+    <>
+      <div>
+        <div class="row wrap">
+          <h2 class="detail-title truncate">{turn.name || turn.trace_id}</h2>
+          <Status value={turn.status} />
+          {turn.has_rag && <Badge>RAG</Badge>}
+          <span class="mono muted push truncate">{turn.trace_id}</span>
+          <CopyButton text={turn.trace_id} label="Copy the trace id" />
+        </div>
+        <Identity turn={turn} />
+      </div>
+      <Kpis count={5}>
+        <Kpi label="Duration" reading={{ text: duration(turn.duration_ms), detail: plural(turn.span_count, "span") }} />
+        <Kpi
+          label="Tokens"
+          reading={{
+            text: count(turn.total_tokens),
+            detail: `${count(turn.input_tokens)} in, ${count(turn.output_tokens)} out`,
+          }}
+        />
+        <Kpi label="Cost" reading={{ detail: reported, ...costReading(turn) }} />
+        <Kpi
+          label="Model calls"
+          reading={{
+            text: count(turn.model_calls),
+            detail: [retries, ...(turn.models ?? [])].filter(Boolean).join(", "),
+          }}
+        />
+        <Kpi
+          label="Tool calls"
+          reading={{
+            text: count(turn.tool_calls),
+            detail: [...new Set(turn.tools.map(({ name }) => name))].join(", "),
+          }}
+        />
+      </Kpis>
+      <Trouble turn={turn} />
+      <Tabs tabs={tabs} />
+      <Body turn={turn} />
+    </>
+  );
+}
+
+export function TracePage({ id }: { id: string }) {
+  const loaded = useLoad(() => get("/turns/{trace_id}", { trace_id: id }));
+  const { data: turn, error } = loaded;
+  // Late spans come soon after a turn's end. After that it is read again only on request.
+  const ended = turn && turn.status !== "running" ? Date.parse(turn.start) + turn.duration_ms : Infinity;
+  useRefreshHold(refreshedAt.value - ended > MINUTE);
+
+  if (!turn && error instanceof ApiError && error.status === 404) {
+    return <Empty title="No such turn" text="It may not have arrived yet, have no GenAI span, or be past retention." />;
+  }
+  return <Await loaded={loaded}>{(detail) => <Detail turn={detail} />}</Await>;
+}

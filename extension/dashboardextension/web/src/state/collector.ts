@@ -1,0 +1,46 @@
+import { computed, signal } from "@preact/signals";
+import { poll } from "../api/client";
+import type { Schemas } from "../api/types";
+import { asError } from "../api/useLoad";
+import { type Currency, type Figure, formatMoney } from "../format/number";
+import { SECOND } from "../format/time";
+import { pageVisible, refresh } from "./refresh";
+
+const POLL_MS = 5 * SECOND;
+const TIMEOUT_MS = 20 * SECOND;
+
+export const status = signal<Schemas["Status"] | undefined>(undefined);
+export const statusError = signal<Error | undefined>(undefined);
+export const currencies = signal<Schemas["Currencies"] | undefined>(undefined);
+
+const activeCurrency = computed(() =>
+  currencies.value?.currencies.find(({ code }) => code === currencies.value?.active),
+);
+export const currencyCode = computed(() => activeCurrency.value?.code ?? "USD");
+const symbol = computed(() => activeCurrency.value?.symbol ?? "$");
+const perUsd = computed(() => Number(activeCurrency.value?.rate ?? 1));
+const currency = computed<Currency>(() => ({ symbol: symbol.value, perUsd: perUsd.value }));
+
+/** USD in the currency that is active for display. */
+export function money(usd: Figure): string {
+  return formatMoney(usd, currency.value);
+}
+
+export function exactMoney(usd: Figure): string {
+  return formatMoney(usd, currency.value, { exact: true });
+}
+
+/** Reads the collector's state now, and then every few seconds, whatever the page's own refresh rate. */
+export async function watchCollector(): Promise<void> {
+  if (pageVisible.value || !status.value) {
+    const [state, rates] = await Promise.allSettled([
+      poll("/status", TIMEOUT_MS),
+      poll("/pricing/currencies", TIMEOUT_MS),
+    ]);
+    if (rates.status === "fulfilled") currencies.value = rates.value;
+    if (state.status === "fulfilled") status.value = state.value;
+    if (state.status === "fulfilled" && statusError.value) refresh();
+    statusError.value = state.status === "rejected" ? asError(state.reason) : undefined;
+  }
+  setTimeout(watchCollector, POLL_MS);
+}

@@ -1,0 +1,47 @@
+import type { ComponentChildren } from "preact";
+import { get } from "../api/client";
+import { useLoad } from "../api/useLoad";
+import { HowToFeed } from "../components/Empty";
+import { Await } from "../components/Feedback";
+import { FilterBar } from "../components/FilterBar";
+import { scope, scopeKey } from "../state/scope";
+import type { Feed } from "./feeds";
+import { type Rows, timeline } from "./ledger";
+import { catalogue } from "./metric";
+import { partsOf, Sections } from "./Sections";
+import type { Section } from "./view";
+
+export interface View {
+  /** The view is empty when there are none of these. */
+  rows: Rows;
+  feed: Feed;
+  sections: Section[];
+}
+
+/** Explains why some rows are missing: there have never been any, or the time or the filters leave them out. */
+export function NoRows({ rows, feed }: Pick<View, "rows" | "feed">) {
+  const ever = useLoad(() => get("/query", { source: rows.source, filter: rows.where }));
+  const filters = [...Object.keys(scope.value.filter), ...(scope.value.q ? ["q"] : [])];
+  return <Await loaded={ever}>{({ total }) => <HowToFeed feed={feed} last={total.last} filters={filters} />}</Await>;
+}
+
+export function LedgerView({ view, actions }: { view: View; actions?: ComponentChildren }) {
+  const current = scope.value;
+  const loaded = useLoad(async () => {
+    const usesMetrics = partsOf(view.sections).some(({ needs }) => needs);
+    // A store without metrics still has turns to show.
+    const metrics = usesMetrics ? catalogue(current).catch(() => undefined) : undefined;
+    return { count: (await timeline(view.rows, current)).total.count, metrics: await metrics };
+  }, scopeKey.value);
+
+  return (
+    <>
+      <FilterBar>{actions}</FilterBar>
+      <Await loaded={loaded}>
+        {({ count, metrics }) =>
+          count === 0 ? <NoRows {...view} /> : <Sections sections={view.sections} scope={current} metrics={metrics} />
+        }
+      </Await>
+    </>
+  );
+}

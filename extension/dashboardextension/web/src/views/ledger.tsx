@@ -1,0 +1,330 @@
+// Builds the parts of a view from the general query route.
+import { get } from "../api/client";
+import type { Dimension, Filter, Group, Query, Source, Totals } from "../api/types";
+import { useLoad } from "../api/useLoad";
+import { colorsFor, OTHER, seriesColor } from "../charts/colors";
+import type { Item } from "../charts/Ranking";
+import type { Mark, Series } from "../charts/timeOption";
+import { Cost, costReading } from "../components/Cost";
+import { Await, Placeholder } from "../components/Feedback";
+import type { Reading } from "../components/Kpi";
+import { type Column, figureColumn, Table } from "../components/Table";
+import { TurnTable } from "../components/TurnTable";
+import { count, integer, percent, plural, ratio, sum } from "../format/number";
+import { ago, fullTime, MINUTE } from "../format/time";
+import type { Params } from "../state/location";
+import { type Scope, scopeKey, selection, turnsHref } from "../state/scope";
+import { inBuckets } from "../state/windows";
+import { DIMENSIONS, inOrder, valueName } from "./dimensions";
+import { CONVERSATIONS, COST, COUNT, type Measure } from "./measures";
+import type { Frame, KpiSpec, PanelSpec } from "./view";
+
+/** Some rows of one source. */
+export interface Rows {
+  source: Source;
+  where?: Filter;
+  /** The link to what lies behind some of the rows. By default it leads to their turns. */
+  href?: (params: Params) => string;
+}
+
+const MAX_RANKED = 8;
+const MAX_SERIES = 5;
+const MAX_GROUPS = 200;
+
+export function query({ source, where }: Rows, scope: Scope, options?: Query) {
+  return get("/query", { ...selection(scope, where), source, ...options });
+}
+
+/** The one request that serves every total and every ungrouped chart of some rows. */
+export function timeline(rows: Rows, scope: Scope) {
+  return query(rows, scope, { bucket: scope.bucket, percentiles: true });
+}
+
+function behind(rows: Rows, params?: Params): string {
+  return (rows.href ?? turnsHref)({ ...rows.where, ...params });
+}
+
+function valuesOf(measure: Measure, scope: Scope, groups: Group[]) {
+  return inBuckets(scope.buckets, groups).map((group) => (group ? measure.of(group) : measure.adds ? 0 : undefined));
+}
+
+interface Titled {
+  title: string;
+  note: string;
+}
+
+interface TotalSpec extends Titled {
+  measure: Measure;
+  detail?: (totals: Totals, scope: Scope) => string | undefined;
+  /** What narrows or orders the turns that the figure links to. */
+  link?: Params;
+}
+
+export function total(rows: Rows, { measure, detail, link, ...titled }: TotalSpec): KpiSpec {
+  return {
+    ...titled,
+    async load(scope) {
+      const { total: totals, groups } = await timeline(rows, scope);
+      const value = measure.of(totals);
+      const reading: Reading = {
+        text: measure.format(value),
+        exact: measure.format === count ? integer(value) : undefined,
+        detail: detail?.(totals, scope),
+        trend: valuesOf(measure, scope, groups),
+        href: behind(rows, link),
+      };
+      return measure === COST ? { ...reading, ...costReading(totals) } : reading;
+    },
+  };
+}
+
+/** A sum over the minutes of the window. */
+export function perMinute(value: number | null | undefined, scope: Scope): number | undefined {
+  return ratio(value, (scope.end - scope.start) / MINUTE);
+}
+
+export function distinct(rows: Rows, { by, ...titled }: Titled & { by: Dimension }): KpiSpec {
+  return {
+    ...titled,
+    async load(scope) {
+      const { groups, group_count } = await query(rows, scope, { group_by: by, order: "count", limit: MAX_GROUPS });
+      const named = groups.filter(({ keys }) => keys[0]);
+      return {
+        text: count(group_count - (groups.length - named.length)),
+        detail: named[0] && `most used: ${named[0].keys[0]}`,
+      };
+    },
+  };
+}
+
+/** The rows that have one of some values, as a count or as a share of all rows. */
+export function having(rows: Rows, spec: Titled & { by: Dimension; values: string[]; share?: boolean }): KpiSpec {
+  const { by, values, share, ...titled } = spec;
+  return {
+    ...titled,
+    async load(scope) {
+      const { total: all, groups } = await query(rows, scope, { group_by: by, order: "count", limit: MAX_GROUPS });
+      const found = groups.filter(({ keys }) => values.includes(keys[0] ?? ""));
+      const matching = sum(found.map((group) => group.count)) ?? 0;
+      const part = percent(ratio(matching, all.count));
+      return {
+        text: share ? part : count(matching),
+        detail: share ? `${count(matching)} of ${count(all.count)}` : `${part} of ${count(all.count)}`,
+        href: found.length === 1 ? behind(rows, { [by]: found[0]?.keys[0] }) : undefined,
+      };
+    },
+  };
+}
+
+interface OverTimeSpec extends Frame {
+  mark?: Mark;
+  measures?: Measure[];
+  /** Draws the first measure for each of the dimension's highest values. */
+  by?: Dimension;
+}
+
+function seriesByValue(by: Dimension, measure: Measure, scope: Scope, groups: Group[]): Series[] {
+  const byValue = new Map<string, Group[]>();
+  for (const group of groups) {
+    const value = group.keys[0] ?? "";
+    const own = byValue.get(value) ?? [];
+    own.push(group);
+    byValue.set(value, own);
+  }
+  const weight = measure.adds ? measure : COUNT;
+  const ranked = [...byValue]
+    .map(([value, own]) => ({ value, weight: sum(own.map(weight.of)) ?? 0, values: valuesOf(measure, scope, own) }))
+    .filter(({ values }) => values.some(Boolean))
+    .sort((a, b) => (DIMENSIONS[by].order ? inOrder(by)(a.value, b.value) : b.weight - a.weight));
+  const top = ranked.slice(0, ranked.length > MAX_SERIES + 1 ? MAX_SERIES : undefined);
+  const colors = colorsFor(
+    by,
+    top.map(({ value }) => value),
+  );
+  const series: Series[] = top.map(({ value, values }, index) => ({
+    name: valueName(by, value),
+    color: colors[index] ?? OTHER,
+    values,
+    params: { [by]: value },
+  }));
+  const rest = ranked.slice(top.length);
+  if (rest.length === 0 || !measure.adds) return series;
+  const values = Array.from({ length: scope.buckets.length }, (_, index) =>
+    sum(rest.map((other) => other.values[index])),
+  );
+  return [...series, { name: `${rest.length} others`, color: OTHER, values }];
+}
+
+export function overTime(rows: Rows, { mark = "bars", measures = [COUNT], by, ...frame }: OverTimeSpec): PanelSpec {
+  const [first = COUNT] = measures;
+
+  async function series(scope: Scope): Promise<Series[]> {
+    if (by) {
+      const { groups } = await query(rows, scope, { bucket: scope.bucket, group_by: by, percentiles: !first.adds });
+      return seriesByValue(by, first, scope, groups);
+    }
+    const { total: totals, groups } = await timeline(rows, scope);
+    return measures
+      .map((measure, index) => ({ measure, color: seriesColor(index) }))
+      .filter(({ measure }) => measure.of(totals))
+      .map(({ measure, color }) => ({ name: measure.name, color, values: valuesOf(measure, scope, groups) }));
+  }
+
+  return {
+    ...frame,
+    kind: "time",
+    mark,
+    format: first.format,
+    load: async (scope) => ({
+      buckets: scope.buckets,
+      series: await series(scope),
+      href: (params) => behind(rows, params),
+    }),
+  };
+}
+
+interface RankingSpec extends Frame {
+  by: Dimension;
+  measure?: Measure;
+  /** Lists the values in their own order, as a histogram does. */
+  ordered?: boolean;
+  /** Leaves out the other values. */
+  only?: string[];
+}
+
+async function items(rows: Rows, scope: Scope, { by, measure = COUNT, ordered, only }: RankingSpec): Promise<Item[]> {
+  const { groups } = await query(rows, scope, {
+    group_by: by,
+    order: measure.order ?? "count",
+    limit: MAX_GROUPS,
+    conversations: measure === CONVERSATIONS || undefined,
+  });
+  const key = (group: Group) => group.keys[0] ?? "";
+  const unpriced = (group: Group) => (measure === COST ? group.unpriced_calls : 0);
+  const shown = groups
+    .filter((group) => (measure.of(group) || unpriced(group)) && (!only || only.includes(key(group))))
+    .sort((a, b) => (ordered ? inOrder(by)(key(a), key(b)) : (measure.of(b) ?? -1) - (measure.of(a) ?? -1)));
+  const colors = colorsFor(by, shown.slice(0, MAX_RANKED).map(key));
+  return shown.map((group, index) => ({
+    name: valueName(by, key(group)),
+    value: measure.of(group),
+    remark: unpriced(group) ? `${count(unpriced(group))} unpriced` : undefined,
+    color: colors[index],
+    href: behind(rows, { [by]: key(group), sort: measure === COST ? "cost" : undefined }),
+  }));
+}
+
+export function ranking(rows: Rows, spec: RankingSpec): PanelSpec {
+  return {
+    ...spec,
+    kind: "bars",
+    format: (spec.measure ?? COUNT).format,
+    load: async (scope) => (await items(rows, scope, spec)).slice(0, MAX_RANKED),
+  };
+}
+
+export function shares(rows: Rows, spec: RankingSpec): PanelSpec {
+  return {
+    ...spec,
+    kind: "donut",
+    format: (spec.measure ?? COUNT).format,
+    async load(scope) {
+      const all = await items(rows, scope, spec);
+      if (all.length <= MAX_SERIES + 1) return all;
+      const rest = all.slice(MAX_SERIES);
+      const others = { name: `${rest.length} others`, value: sum(rest.map(({ value }) => value)), color: OTHER };
+      return [...all.slice(0, MAX_SERIES), others];
+    },
+  };
+}
+
+export function column(measure: Measure, options?: { title?: string; secondary?: boolean }): Column<Group> {
+  return figureColumn(options?.title ?? measure.name, measure.of, measure.format, options?.secondary);
+}
+
+export const LAST_SEEN: Column<Group> = {
+  title: "Last seen",
+  numeric: true,
+  secondary: true,
+  rank: ({ last }) => (last ? Date.parse(last) : undefined),
+  cell: ({ last }) =>
+    last && (
+      <span class="muted" title={fullTime(last)}>
+        {ago(last)}
+      </span>
+    ),
+};
+
+/** The cost of a group whose first key is a model. */
+export const MODEL_COST: Column<Group> = {
+  ...column(COST),
+  cell: (group) => <Cost of={group} model={group.keys[0]} />,
+};
+
+interface BreakdownSpec extends Frame {
+  by: Dimension[];
+  columns: Column<Group>[];
+  order?: Query["order"];
+}
+
+export function breakdown(rows: Rows, { by, columns, order, ...frame }: BreakdownSpec): PanelSpec {
+  const keyColumns = by.map<Column<Group>>((dimension, index) => ({
+    title: DIMENSIONS[dimension].label,
+    main: index === 0,
+    secondary: index > 0,
+    rank: ({ keys }) => keys[index],
+    cell: ({ keys: { [index]: value = "" } }) => (
+      <bdi class={value ? undefined : "muted"} title={value}>
+        {valueName(dimension, value)}
+      </bdi>
+    ),
+  }));
+  const href = ({ keys }: Group) => behind(rows, Object.fromEntries(by.map((name, index) => [name, keys[index]])));
+
+  function Body({ scope }: { scope: Scope }) {
+    const options = { group_by: by.join(), order, limit: MAX_GROUPS, percentiles: true };
+    return (
+      <Await loaded={useLoad(() => query(rows, scope, options), scopeKey.value)}>
+        {({ groups, group_count }) =>
+          groups.length === 0 ? (
+            <Placeholder>{frame.absent ?? "None in this window"}</Placeholder>
+          ) : (
+            <>
+              <Table
+                label={frame.title}
+                columns={[...keyColumns, ...columns]}
+                rows={groups}
+                href={href}
+                sortParam={`sort_${by[0]}`}
+              />
+              {group_count > groups.length && (
+                <p class="card-footer row">
+                  The highest {groups.length} of {plural(group_count, "group")}
+                </p>
+              )}
+            </>
+          )
+        }
+      </Await>
+    );
+  }
+  return { ...frame, kind: "table", Body };
+}
+
+export function topTurns({ sort, ...frame }: Frame & { sort: "start" | "cost" }): PanelSpec {
+  function Body({ scope }: { scope: Scope }) {
+    return (
+      <>
+        <Await loaded={useLoad(() => get("/turns", { ...selection(scope), sort, limit: 10 }), scopeKey.value)}>
+          {({ turns }) => <TurnTable label={frame.title} turns={turns} />}
+        </Await>
+        <div class="card-footer row">
+          <a class="link" href={turnsHref({ sort: sort === "start" ? undefined : sort })}>
+            All turns
+          </a>
+        </div>
+      </>
+    );
+  }
+  return { ...frame, kind: "table", Body };
+}

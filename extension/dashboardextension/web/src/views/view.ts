@@ -1,0 +1,42 @@
+import type { ComponentType } from "preact";
+import type { Item } from "../charts/Ranking";
+import type { Mark, Plot } from "../charts/timeOption";
+import type { Width } from "../components/Card";
+import type { Reading } from "../components/Kpi";
+import type { Format } from "../format/number";
+import type { Scope } from "../state/scope";
+import type { MetricName } from "./metric";
+
+export type Load<T> = (scope: Scope) => Promise<T>;
+
+interface Part {
+  title: string;
+  /** How the figure is worked out. */
+  note: string;
+  /** The part is shown only when one of these metrics has been received. */
+  needs?: readonly MetricName[];
+}
+
+export interface KpiSpec extends Part {
+  load: Load<Reading>;
+}
+
+export interface Frame extends Part {
+  subtitle?: string;
+  width?: Width;
+  /** What to say when there is nothing to draw. */
+  absent?: string;
+}
+
+export type PanelSpec = Frame &
+  (
+    | { kind: "time"; mark: Mark; format: Format; load: Load<Plot> }
+    | { kind: "bars" | "donut"; format: Format; load: Load<Item[]> }
+    | { kind: "table"; Body: ComponentType<{ scope: Scope }> }
+  );
+
+export interface Section {
+  title?: string;
+  kpis?: KpiSpec[];
+  panels?: PanelSpec[];
+}
