@@ -1,0 +1,113 @@
+package audit
+
+import (
+	"bytes"
+	"crypto/hmac"
+	"crypto/sha256"
+	"encoding/hex"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"hash"
+	"time"
+)
+
+const (
+	formatVersion = 1
+	hashMember    = `,"hash":"`
+	lineEnd       = "\"}\n"
+	// trailerBytes is the length of a line's last member, which the hash does not cover.
+	trailerBytes = len(hashMember) + 2*sha256.Size + len(lineEnd)
+)
+
+type storedEvent struct {
+	Version int `json:"v"`
+	*Event
+}
+
+// Head is the last event of a chain. The zero Head is that of an empty chain.
+type Head struct {
+	Seq  int64  `json:"seq"`
+	Hash string `json:"hash"`
+}
+
+// Signer hashes events, or signs them when it has a key. It is not safe for concurrent use.
+type Signer struct {
+	hash   hash.Hash
+	signed bool
+}
+
+// NewSigner returns a signer that uses HMAC-SHA256, or plain SHA-256 when the key is empty.
+func NewSigner(key string) *Signer {
+	if key == "" {
+		return &Signer{hash: sha256.New()}
+	}
+	return &Signer{hash: hmac.New(sha256.New, []byte(key)), signed: true}
+}
+
+func (s *Signer) sum(data []byte) string {
+	s.hash.Reset()
+	s.hash.Write(data)
+	var sum [sha256.Size]byte
+	return hex.EncodeToString(s.hash.Sum(sum[:0]))
+}
+
+// Append links an event to the head, appends its line to b, and returns the new head.
+func (s *Signer) Append(b []byte, head Head, event Event, now time.Time) ([]byte, Head, error) {
+	event.Seq, event.Time, event.Prev, event.Signed, event.Hash = head.Seq+1, now.UTC(), head.Hash, s.signed, ""
+	body, err := json.Marshal(storedEvent{formatVersion, &event})
+	if err != nil {
+		return b, head, fmt.Errorf("encode audit event: %w", err)
+	}
+	body = body[:len(body)-1]
+	head = Head{Seq: event.Seq, Hash: s.sum(body)}
+	return append(append(append(append(b, body...), hashMember...), head.Hash...), lineEnd...), head, nil
+}
+
+// holds reports whether a line's hash is that of the rest of the line.
+func (s *Signer) holds(line []byte) bool {
+	if len(line) < trailerBytes {
+		return false
+	}
+	body, trailer := line[:len(line)-trailerBytes], line[len(line)-trailerBytes:]
+	return hmac.Equal(trailer, []byte(hashMember+s.sum(body)+lineEnd))
+}
+
+// ReadEvent returns the event of a line, without checking its hash.
+func ReadEvent(line []byte) (*Event, error) {
+	stored := storedEvent{Event: &Event{}}
+	decoder := json.NewDecoder(bytes.NewReader(line))
+	decoder.UseNumber()
+	switch err := decoder.Decode(&stored); {
+	case stored.Version > formatVersion:
+		return nil, fmt.Errorf("an event is in a newer format than this release reads (version %d)", stored.Version)
+	case err != nil || stored.Seq < 1:
+		return nil, errors.New("an event is garbled")
+	}
+	return stored.Event, nil
+}
+
+// storedHead is kept beside the trail, so that a trail cut short does not pass for a whole one.
+type storedHead struct {
+	Version int `json:"v"`
+	Head
+	Signed bool   `json:"signed"`
+	Proof  string `json:"proof"`
+}
+
+func (s *Signer) proof(head Head) string {
+	return s.sum(fmt.Appendf(nil, "head %d %s", head.Seq, head.Hash))
+}
+
+// EncodeHead returns the content of the file that names a chain's head.
+func (s *Signer) EncodeHead(head Head) []byte {
+	data, _ := json.Marshal(storedHead{formatVersion, head, s.signed, s.proof(head)}) // plain members cannot fail
+	return append(data, '\n')
+}
+
+// DecodeHead reads what EncodeHead wrote, without checking its proof.
+func DecodeHead(data []byte) (Head, error) {
+	var stored storedHead
+	err := json.Unmarshal(data, &stored)
+	return stored.Head, err
+}

@@ -1,0 +1,206 @@
+// Package lines is the stored format: one JSON object a line, for spans, log records, metrics and
+// turns. docs/file-format.md specifies it.
+package lines
+
+import (
+	"encoding/base64"
+	"encoding/hex"
+	"math"
+	"math/bits"
+	"strconv"
+	"strings"
+	"time"
+	"unicode/utf8"
+
+	"go.opentelemetry.io/collector/pdata/pcommon"
+)
+
+// Version is the format that this release writes, and the newest that it reads.
+const Version = 1
+
+// MaxDepth bounds the nesting of a value. Anything deeper is stored as a note that says so.
+const MaxDepth = 64
+
+const tooDeep = `"[nested too deeply]"`
+
+// Keys of the one-member objects that stand for values which JSON lacks.
+const (
+	tagBytes  = "$bytes"
+	tagDouble = "$double"
+	tagMap    = "$map"
+)
+
+// AppendString appends text as a JSON string. Invalid UTF-8 becomes U+FFFD.
+func AppendString(b []byte, text string) []byte {
+	start := len(b)
+	b, ascii := appendEscaped(append(b, '"'), text)
+	if !ascii && !utf8.ValidString(text) {
+		b, _ = appendEscaped(b[:start+1], strings.ToValidUTF8(text, "\uFFFD"))
+	}
+	return append(b, '"')
+}
+
+// appendEscaped looks at eight bytes at a time, since prompts are most of what is written.
+func appendEscaped(b []byte, text string) (_ []byte, ascii bool) {
+	const ones, highs = 0x0101010101010101, 0x8080808080808080
+	var seen uint64
+	copied := 0
+	for i := 0; i < len(text); {
+		if i+8 <= len(text) {
+			s := text[i : i+8]
+			w := uint64(s[0]) | uint64(s[1])<<8 | uint64(s[2])<<16 | uint64(s[3])<<24 |
+				uint64(s[4])<<32 | uint64(s[5])<<40 | uint64(s[6])<<48 | uint64(s[7])<<56
+			seen |= w
+			special := ((w - ones*' ') | ((w ^ ones*'"') - ones) | ((w ^ ones*'\\') - ones)) &^ w & highs
+			if special == 0 {
+				i += 8
+				continue
+			}
+			i += bits.TrailingZeros64(special) / 8
+		} else if c := text[i]; c >= ' ' && c != '"' && c != '\\' {
+			seen |= uint64(c)
+			i++
+			continue
+		}
+		b = append(b, text[copied:i]...)
+		switch c := text[i]; c {
+		case '"', '\\':
+			b = append(b, '\\', c)
+		case '\n':
+			b = append(b, '\\', 'n')
+		case '\r':
+			b = append(b, '\\', 'r')
+		case '\t':
+			b = append(b, '\\', 't')
+		default:
+			b = hex.AppendEncode(append(b, `\u00`...), []byte{c})
+		}
+		i++
+		copied = i
+	}
+	return append(b, text[copied:]...), seen&highs == 0
+}
+
+func appendValue(b []byte, v pcommon.Value, depth int) []byte {
+	switch v.Type() {
+	case pcommon.ValueTypeStr:
+		return AppendString(b, v.Str())
+	case pcommon.ValueTypeInt:
+		return strconv.AppendInt(b, v.Int(), 10)
+	case pcommon.ValueTypeBool:
+		return strconv.AppendBool(b, v.Bool())
+	case pcommon.ValueTypeDouble:
+		return appendDouble(b, v.Double())
+	case pcommon.ValueTypeBytes:
+		b = base64.StdEncoding.AppendEncode(append(b, `{"`+tagBytes+`":"`...), v.Bytes().AsRaw())
+		return append(b, `"}`...)
+	case pcommon.ValueTypeSlice:
+		if depth >= MaxDepth {
+			return append(b, tooDeep...)
+		}
+		b = append(b, '[')
+		for i, element := range v.Slice().All() {
+			if i > 0 {
+				b = append(b, ',')
+			}
+			b = appendValue(b, element, depth+1)
+		}
+		return append(b, ']')
+	case pcommon.ValueTypeMap:
+		if depth >= MaxDepth {
+			return append(b, tooDeep...)
+		}
+		if looksTagged(v.Map()) {
+			return append(appendMap(append(b, `{"`+tagMap+`":`...), v.Map(), depth+1), '}')
+		}
+		return appendMap(b, v.Map(), depth+1)
+	}
+	return append(b, "null"...)
+}
+
+func looksTagged(m pcommon.Map) bool {
+	for key := range m.All() {
+		return key == tagBytes || key == tagDouble || key == tagMap
+	}
+	return false
+}
+
+// appendDouble always writes a point or an exponent, which tells a double from an integer.
+func appendDouble(b []byte, n float64) []byte {
+	if math.IsNaN(n) || math.IsInf(n, 0) {
+		return append(strconv.AppendFloat(append(b, `{"`+tagDouble+`":"`...), n, 'g', -1, 64), `"}`...)
+	}
+	if size := math.Abs(n); size != 0 && (size < 1e-6 || size >= 1e21) {
+		return strconv.AppendFloat(b, n, 'e', -1, 64)
+	}
+	b = strconv.AppendFloat(b, n, 'f', -1, 64)
+	if n == math.Trunc(n) {
+		b = append(b, ".0"...)
+	}
+	return b
+}
+
+func appendMap(b []byte, m pcommon.Map, depth int) []byte {
+	if m.Len() == 0 {
+		return append(b, "{}"...)
+	}
+	separator := byte('{')
+	for key, value := range m.All() {
+		b = appendValue(append(AppendString(append(b, separator), key), ':'), value, depth)
+		separator = ','
+	}
+	return append(b, '}')
+}
+
+// The member functions take a key with its punctuation, such as `,"name":`, and leave an empty value out.
+
+func textMember(b []byte, key, text string) []byte {
+	if text == "" {
+		return b
+	}
+	return AppendString(append(b, key...), text)
+}
+
+func numberMember(b []byte, key string, n int64) []byte {
+	if n == 0 {
+		return b
+	}
+	return strconv.AppendInt(append(b, key...), n, 10)
+}
+
+func idMember(b []byte, key string, id []byte) []byte {
+	return append(hex.AppendEncode(append(append(b, key...), '"'), id), '"')
+}
+
+func timeMember(b []byte, key string, t pcommon.Timestamp) []byte {
+	if t == 0 {
+		return b
+	}
+	return appendTime(append(b, key...), time.Unix(int64(t/1e9), int64(t%1e9)))
+}
+
+func appendTime(b []byte, t time.Time) []byte {
+	return append(t.UTC().AppendFormat(append(b, '"'), time.RFC3339Nano), '"')
+}
+
+func attributesMember(b []byte, attributes pcommon.Map, dropped uint32) []byte {
+	b = appendMap(append(b, `,"attributes":`...), attributes, 0)
+	return numberMember(b, `,"dropped_attributes":`, int64(dropped))
+}
+
+// Origin is the resource and scope that end each line of a span or log record.
+type Origin []byte
+
+// NewOrigin encodes a resource and scope once, for all of their lines.
+func NewOrigin(resource pcommon.Resource, resourceSchema string, scope pcommon.InstrumentationScope, scopeSchema string) Origin {
+	b := AppendString(append(make([]byte, 0, 256), `,"scope":{"name":`...), scope.Name())
+	b = textMember(b, `,"version":`, scope.Version())
+	b = textMember(b, `,"schema_url":`, scopeSchema)
+	if scope.Attributes().Len() > 0 || scope.DroppedAttributesCount() > 0 {
+		b = attributesMember(b, scope.Attributes(), scope.DroppedAttributesCount())
+	}
+	b = appendMap(append(b, `},"resource":`...), resource.Attributes(), 0)
+	b = numberMember(b, `,"resource_dropped_attributes":`, int64(resource.DroppedAttributesCount()))
+	b = textMember(b, `,"resource_schema_url":`, resourceSchema)
+	return append(b, "}\n"...)
+}

@@ -1,0 +1,159 @@
+package index
+
+import (
+	"math/bits"
+	"unsafe"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/store"
+	"github.com/otelcolgenai/otelcol-genai/internal/turn"
+)
+
+type bitset []uint64
+
+func (b bitset) has(i int) bool { return i/64 < len(b) && b[i/64]&(1<<(i%64)) != 0 }
+
+func (b *bitset) set(i int) {
+	for len(*b) <= i/64 {
+		*b = append(*b, 0)
+	}
+	(*b)[i/64] |= 1 << (i % 64)
+}
+
+func (b bitset) firstUnset() int {
+	for i, word := range b {
+		if ^word != 0 {
+			return i*64 + bits.TrailingZeros64(^word)
+		}
+	}
+	return len(b) * 64
+}
+
+// idIndex finds a row by trace id. It holds only row numbers, a fifth of what a Go map would take.
+type idIndex struct {
+	slots []uint32 // a row plus one, or 0
+	used  int
+}
+
+func (x *idIndex) slot(key Key, idOf func(uint32) *turn.TraceID) *uint32 {
+	mask := uint64(len(x.slots) - 1)
+	for i := key.hash & mask; ; i = (i + 1) & mask {
+		if slot := &x.slots[i]; *slot == 0 || *idOf(*slot - 1) == key.id {
+			return slot
+		}
+	}
+}
+
+// get returns the key's row plus one, or 0.
+func (x *idIndex) get(key Key, idOf func(uint32) *turn.TraceID) uint32 {
+	if x.used == 0 {
+		return 0
+	}
+	return *x.slot(key, idOf)
+}
+
+// put sets the key's row, and returns what get gave before.
+func (x *idIndex) put(key Key, row uint32, idOf func(uint32) *turn.TraceID) uint32 {
+	x.reserve(x.used+1, idOf)
+	slot := x.slot(key, idOf)
+	before := *slot
+	if before == 0 {
+		x.used++
+	}
+	*slot = row + 1
+	return before
+}
+
+func (x *idIndex) reserve(keys int, idOf func(uint32) *turn.TraceID) {
+	if keys*2 <= len(x.slots) {
+		return
+	}
+	old := x.slots
+	x.slots = make([]uint32, 1<<bits.Len(uint(keys*2+15)))
+	for _, entry := range old {
+		if entry != 0 {
+			*x.slot(KeyOf(*idOf(entry - 1)), idOf) = entry
+		}
+	}
+}
+
+// dictionary holds a table's strings end to end. Word 0 is the empty string.
+type dictionary struct {
+	text []byte
+	ends []uint32
+}
+
+// peek returns a word without copying it, so the result must not outlive the view.
+func (d *dictionary) peek(word uint32) string {
+	if word == 0 {
+		return ""
+	}
+	text := d.text[d.ends[word-1]:d.ends[word]]
+	return unsafe.String(unsafe.SliceData(text), len(text))
+}
+
+func (d *dictionary) find(text string) (uint32, bool) {
+	for word := range uint32(len(d.ends)) {
+		if d.peek(word) == text {
+			return word, true
+		}
+	}
+	return 0, false
+}
+
+func (t *Table) writing() *writerState {
+	if t.writer == nil {
+		t.writer = &writerState{map[string]uint32{}, map[turnShape]uint32{}, map[rowShape]uint32{}}
+		for word := range uint32(len(t.ends)) {
+			t.writer.words[t.peek(word)] = word
+		}
+		for i, shape := range t.turnShapes {
+			t.writer.turnShapes[shape] = uint32(i)
+		}
+		for i, shape := range t.rowShapes {
+			t.writer.rowShapes[shape] = uint32(i)
+		}
+	}
+	return t.writer
+}
+
+func (t *Table) word(text string) uint32 {
+	if text == "" {
+		return 0
+	}
+	words := t.writing().words
+	word, ok := words[text]
+	if !ok {
+		word = uint32(len(t.ends))
+		t.text = append(t.text, text...)
+		t.ends = append(t.ends, uint32(len(t.text)))
+		words[text] = word
+	}
+	return word
+}
+
+func intern[S comparable](shapes *[]S, ids map[S]uint32, shape S) uint32 {
+	id, ok := ids[shape]
+	if !ok {
+		id = uint32(len(*shapes))
+		*shapes, ids[shape] = append(*shapes, shape), id
+	}
+	return id
+}
+
+func (t *Table) turnShape(r *turn.Record) uint32 {
+	var shape turnShape
+	for i, value := range store.TurnValues(r) {
+		shape[i] = t.word(value)
+	}
+	return intern(&t.turnShapes, t.writing().turnShapes, shape)
+}
+
+func (t *Table) rowShape(shape rowShape, values [4]string, status turn.Status) uint32 {
+	for i, value := range values {
+		shape.values[i] = t.word(value)
+	}
+	if status == turn.StatusError {
+		shape.flags |= flagFailed
+	}
+	return intern(&t.rowShapes, t.writing().rowShapes, shape)
+}

@@ -1,0 +1,152 @@
+package index
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/base64"
+	"encoding/binary"
+	"fmt"
+	"math"
+	"runtime"
+	"slices"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/store"
+	"github.com/otelcolgenai/otelcol-genai/internal/turn"
+)
+
+// rank is a turn's place in a sorted list.
+type rank struct {
+	high, low uint64
+	trace     turn.TraceID
+}
+
+func (r *rank) compare(other *rank) int {
+	if r.high != other.high {
+		return cmp.Compare(r.high, other.high)
+	}
+	if r.low != other.low {
+		return cmp.Compare(r.low, other.low)
+	}
+	return bytes.Compare(r.trace[:], other.trace[:])
+}
+
+// Hit is a turn in a sorted list.
+type Hit struct {
+	// View is the position of the turn's view among those searched.
+	View int
+	Location
+	rank rank
+}
+
+// TraceID returns the turn's id.
+func (h *Hit) TraceID() turn.TraceID { return h.rank.trace }
+
+// Cursor returns the cursor of the page that follows this turn.
+func (h *Hit) Cursor() string {
+	data := binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint64(nil, h.rank.high), h.rank.low)
+	return base64.RawURLEncoding.EncodeToString(append(data, h.rank.trace[:]...))
+}
+
+func parseCursor(cursor string) (rank, error) {
+	if cursor == "" {
+		return rank{high: math.MaxUint64, low: math.MaxUint64}, nil
+	}
+	data, err := base64.RawURLEncoding.DecodeString(cursor)
+	if err != nil || len(data) != 32 {
+		return rank{}, fmt.Errorf("%w: the cursor is not one that a page gave", store.ErrBadQuery)
+	}
+	return rank{binary.BigEndian.Uint64(data), binary.BigEndian.Uint64(data[8:]), turn.TraceID(data[16:])}, nil
+}
+
+// Top returns the highest turns after the query's cursor, at most limit of them. It leaves text to the caller.
+func Top(ctx context.Context, views []*View, query store.TurnQuery, limit int) ([]Hit, error) {
+	defer runtime.KeepAlive(views)
+	after, err := parseCursor(query.Cursor)
+	if err != nil {
+		return nil, err
+	}
+	if err := query.Filter.Validate(); err != nil {
+		return nil, err
+	}
+	sort := cmp.Or(query.Sort, store.SortStart)
+	if !slices.Contains([]store.Sort{store.SortStart, store.SortCost, store.SortDuration, store.SortTokens}, sort) {
+		return nil, fmt.Errorf("%w: unknown sort %q", store.ErrBadQuery, sort)
+	}
+	if sort != store.SortCost {
+		query.Prices = nil
+	}
+	best := leaders{limit: limit}
+	// Newest first, so that a list by start time soon knows which days it need not read.
+	for at, view := range slices.Backward(views) {
+		if sort == store.SortStart && (startRank(view.minStart) > after.high || best.full && startRank(view.maxStart) < best.floor.high) {
+			continue
+		}
+		s := newSelection(view, query.Filter, store.SourceTurns, query.Prices)
+		if s == nil {
+			continue
+		}
+		for i := len(view.turns) - 1; i >= 0; i-- {
+			if !s.selects(i) {
+				continue
+			}
+			row := &view.turns[i]
+			r := rank{trace: row.trace}
+			r.high, r.low = s.score(row, sort)
+			if r.compare(&after) < 0 && (!best.full || r.compare(&best.floor) > 0) {
+				best.add(Hit{at, Location{row.offset, int64(row.length)}, r})
+			}
+		}
+		best.trim()
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+	}
+	return best.hits, nil
+}
+
+func startRank(start int64) uint64 { return uint64(start) + 1<<63 }
+
+func (s *selection) score(row *turnRow, sort store.Sort) (high, low uint64) {
+	switch sort {
+	case store.SortStart:
+		return startRank(row.start), 0
+	case store.SortDuration:
+		return uint64(math.Float32bits(row.duration)), 0
+	case store.SortTokens:
+		for _, call := range s.callsOf(row) {
+			high += uint64(orZero(call.input) + orZero(call.output))
+		}
+		return high, 0
+	}
+	var spend store.Spend
+	if calls := s.callsOf(row); s.tariffs != nil {
+		for i := range calls {
+			s.charge(&spend, row, &calls[i])
+		}
+	}
+	return spend.Cost.Total().Words()
+}
+
+// leaders keeps the highest hits by sorting whenever it holds twice as many as it needs.
+type leaders struct {
+	hits  []Hit
+	limit int
+	// floor is the lowest of the leaders, once there are enough.
+	floor rank
+	full  bool
+}
+
+func (l *leaders) add(hit Hit) {
+	if l.hits = append(l.hits, hit); len(l.hits) >= 2*l.limit {
+		l.trim()
+	}
+}
+
+func (l *leaders) trim() {
+	slices.SortFunc(l.hits, func(a, b Hit) int { return b.rank.compare(&a.rank) })
+	if len(l.hits) >= l.limit {
+		l.hits = l.hits[:l.limit]
+		l.floor, l.full = l.hits[l.limit-1].rank, true
+	}
+}
