@@ -8,6 +8,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/tidwall/gjson"
+
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
@@ -110,4 +112,10 @@ type Deletion struct {
 	Bytes  int64  `json:"bytes"`
 	// ThroughSeq is the last event that went with the day, which explains why the trail starts after it.
 	ThroughSeq int64 `json:"through_seq,omitempty"`
+}
+
+// MaySelect rules out most lines that the filter does not select, at a fraction of the cost of reading them.
+func (f Filter) MaySelect(line []byte) bool {
+	return (f.BeforeSeq == 0 || gjson.GetBytes(line, "seq").Int() < f.BeforeSeq) &&
+		(f.TenantID == "" || gjson.GetBytes(line, "tenant_id").Str == f.TenantID)
 }

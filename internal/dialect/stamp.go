@@ -167,3 +167,18 @@ func (s *Source) Facts(span ptrace.Span) (turn.Span, Problems) {
 
 // Label makes a value fit to be a label of a turn.
 func Label(value pcommon.Value) string { return bounded(textOf(value)) }
+
+// FactsOf returns the facts of every span.
+func FactsOf(traces ptrace.Traces) []turn.Span {
+	all := make([]turn.Span, 0, traces.SpanCount())
+	for _, resource := range traces.ResourceSpans().All() {
+		for _, scope := range resource.ScopeSpans().All() {
+			source := NewSource(resource.Resource(), scope.Scope())
+			for _, span := range scope.Spans().All() {
+				facts, _ := source.Facts(span)
+				all = append(all, facts)
+			}
+		}
+	}
+	return all
+}

@@ -43,7 +43,7 @@ func (s *Spend) Charge(tariff *pricing.Tariff, call *Billable) {
 		return
 	}
 	cost := rates.Cost(call.Usage)
-	s.Cost = s.Cost.Add(cost)
+	s.Cost.Accumulate(&cost)
 	s.PricedCalls++
 	if total := cost.Total(); !total.IsZero() {
 		s.PaidCalls++
@@ -55,7 +55,7 @@ func (s *Spend) Charge(tariff *pricing.Tariff, call *Billable) {
 
 // Merge adds the calls of another Spend.
 func (s *Spend) Merge(other *Spend) {
-	s.Cost = s.Cost.Add(other.Cost)
+	s.Cost.Accumulate(&other.Cost)
 	s.PricedCalls += other.PricedCalls
 	s.PaidCalls += other.PaidCalls
 	s.UnpricedCalls += other.UnpricedCalls

@@ -10,6 +10,7 @@ import (
 	"go.opentelemetry.io/collector/pdata/pmetric"
 	"go.opentelemetry.io/collector/pdata/ptrace"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/audit"
 	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
@@ -39,6 +40,14 @@ type Reader interface {
 	Watch(watcher Watcher) (stop func())
 	// Status describes the store and its health.
 	Status(ctx context.Context) (Status, error)
+}
+
+// Backend is a store with what a dashboard keeps beside the turns.
+type Backend interface {
+	Reader
+	// Prices is where price overrides and currencies are kept.
+	Prices() pricing.Storage
+	Audit() audit.Trail
 }
 
 // Watcher hears of turns. Its functions run on the store's own goroutine and must not block; either may be nil.

@@ -171,7 +171,7 @@ func (t *Table) Unfolded(from int, f func(Key)) int {
 			lines += t.extents[next-1].lines
 		}
 		// A count that differs either way may be that of a turn with spans in other days.
-		if row := t.rowByID.get(key, t.rowID); row == 0 || t.turns[row-1].spans != lines {
+		if row := t.rowByID.get(key, t.rowID); row == 0 || t.dead.has(int(row-1)) || t.turns[row-1].spans != lines {
 			f(key)
 		}
 	}
@@ -340,3 +340,12 @@ func (t *Table) View() *View {
 
 // Hide leaves a turn out of the view.
 func (v *View) Hide(entry Entry) { v.dead.set(entry.row) }
+
+// ID returns the key's trace id.
+func (k Key) ID() turn.TraceID { return k.id }
+
+// WithTurnsOf returns turns, a table that holds only records, after giving it all else that old holds.
+func WithTurnsOf(old, turns *Table) *Table {
+	turns.extents, turns.extentByID, turns.blocks, turns.mapping = old.extents, old.extentByID, old.blocks, old.mapping
+	return turns
+}

@@ -1,0 +1,277 @@
+package filestore
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"math"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/zeebo/xxh3"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/lines"
+	"github.com/otelcolgenai/otelcol-genai/internal/store/index"
+	"github.com/otelcolgenai/otelcol-genai/internal/turn"
+)
+
+// day is one folder with its index. In memory it is a segment of the ring, numbered in sequence.
+type day struct {
+	number   dayNumber
+	folder   string
+	journals [streamCount]*journal
+	table    *index.Table
+	// indexed is how much of each journal the table covers.
+	indexed [streamCount]int64
+	// saved is how many bytes the index file covers, and savedBytes is its own size.
+	saved, savedBytes int64
+	// reconciled is how many of the table's runs of spans have been checked for a record.
+	reconciled int
+	lastWrite  time.Time
+	// sealedFiles identifies the sealed files that a reader opened.
+	sealedFiles string
+}
+
+// mark says how much of a journal an index file covers, and how that part ends.
+type mark struct {
+	Size int64
+	Tail uint64
+}
+
+func markOf(j *journal, size int64) (mark, error) {
+	const tailBytes = 512
+	from := max(size-tailBytes, 0)
+	tail, err := new(reader).read(nil, j, index.Location{Offset: from, Length: size - from})
+	return mark{size, xxh3.Hash(tail)}, err
+}
+
+func (s *Store) newDay(number dayNumber) *day {
+	d := &day{number: number, table: index.NewTable()}
+	for i, name := range streamFiles {
+		d.journals[i] = &journal{}
+		if !s.opts.MemoryOnly {
+			d.folder = filepath.Join(s.opts.Directory, number.String())
+			d.journals[i].path = filepath.Join(d.folder, name)
+		}
+	}
+	return d
+}
+
+// openDay opens a day's files, and brings its index up to date with them.
+func (s *Store) openDay(number dayNumber) (*day, error) {
+	d := s.newDay(number)
+	d.sealedFiles = d.describeSealedFiles()
+	for i, unopened := range d.journals {
+		open := s.openForWriting
+		if s.opts.ReadOnly {
+			open = func(path string) (*journal, error) { return openJournal(path, false) }
+		}
+		j, err := open(unopened.path)
+		if err != nil {
+			return nil, errors.Join(err, d.close())
+		}
+		d.journals[i] = j
+		if info, err := os.Stat(j.path); err == nil && info.ModTime().After(d.lastWrite) {
+			d.lastWrite = info.ModTime()
+		}
+	}
+	if now := time.Now(); d.lastWrite.After(now) {
+		d.lastWrite = now
+	}
+	if err := d.loadIndex(); errors.Is(err, index.ErrDamaged) {
+		s.warn("%s: %v, so it is being made again", filepath.Join(d.folder, indexFile), err)
+	} else if err != nil && !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, errStaleIndex) {
+		s.warn("%v, so the index is being made again", err)
+	}
+	if err := s.catchUp(d, nil); err != nil {
+		return nil, errors.Join(err, d.close())
+	}
+	return d, nil
+}
+
+var errStaleIndex = errors.New("the files have changed since the index was saved")
+
+func (d *day) loadIndex() error {
+	path := filepath.Join(d.folder, indexFile)
+	table, note, err := index.Load(path)
+	if err != nil {
+		return err
+	}
+	var marks [streamCount]mark
+	if json.Unmarshal(note, &marks) != nil {
+		return index.ErrDamaged
+	}
+	for i, saved := range marks {
+		if now, err := markOf(d.journals[i], saved.Size); err != nil || now != saved {
+			return errStaleIndex
+		}
+	}
+	d.table, d.reconciled = table, 0
+	for i, saved := range marks {
+		d.indexed[i] = saved.Size
+	}
+	d.saved = d.indexedBytes()
+	if info, err := os.Stat(path); err == nil {
+		d.savedBytes = info.Size()
+	}
+	return nil
+}
+
+func (d *day) indexedBytes() (total int64) {
+	for _, size := range d.indexed {
+		total += size
+	}
+	return total
+}
+
+func (d *day) diskBytes() int64 {
+	total := d.savedBytes
+	for _, j := range d.journals {
+		total += j.diskBytes()
+	}
+	return total
+}
+
+func (d *day) plainBytes() (total int64) {
+	for _, j := range d.journals {
+		total += j.plainBytes.Load()
+	}
+	return total
+}
+
+// append writes lines to one of the day's streams. The caller indexes them.
+func (d *day) append(to stream, data []byte) (index.Location, error) {
+	at, err := d.journals[to].append(data)
+	if err == nil {
+		d.indexed[to], d.lastWrite = at.Offset+at.Length, time.Now()
+	}
+	return at, err
+}
+
+// catchUp indexes the lines that the table does not cover yet. It passes each record to found, if given.
+func (s *Store) catchUp(d *day, found func(*turn.Record)) error {
+	var run struct {
+		id    turn.TraceID
+		at    index.Location
+		lines int
+	}
+	endRun := func() {
+		if run.lines > 0 {
+			d.table.AddSpans(index.KeyOf(run.id), run.at, run.lines)
+		}
+		run.lines = 0
+	}
+	defer endRun()
+	add := func(from stream, at index.Location, line []byte) error {
+		switch from {
+		case streamSpans:
+			id, _, err := lines.SpanIDs(line)
+			if err != nil {
+				return err
+			}
+			if id != run.id || run.at.Offset+run.at.Length != at.Offset || run.at.Length+at.Length > math.MaxInt32 {
+				endRun()
+			}
+			if run.lines == 0 {
+				run.id, run.at = id, index.Location{Offset: at.Offset}
+			}
+			run.at.Length, run.lines = run.at.Length+at.Length, run.lines+1
+		case streamTurns:
+			record, err := lines.ReadTurn(line)
+			if err != nil {
+				return err
+			}
+			if d.table.AddTurn(record, at); found != nil {
+				found(record)
+			}
+		default:
+			when, err := lines.TimeOf(line)
+			if err != nil {
+				return err
+			}
+			d.table.AddLines(index.Block{Location: at, MinTime: when, MaxTime: when, Stream: int64(from)})
+		}
+		return nil
+	}
+	for i, j := range d.journals {
+		var skipped skippedLines
+		end := j.size()
+		err := j.scan(d.indexed[i], end, func(err error) { s.warn("%v", err) }, func(offset int64, line []byte) error {
+			at := index.Location{Offset: offset, Length: int64(len(line))}
+			if len(bytes.TrimSpace(line)) > 0 {
+				skipped.note(offset, add(stream(i), at, line))
+			}
+			d.indexed[i] = offset + at.Length
+			return nil
+		})
+		if err != nil {
+			return err
+		}
+		if d.indexed[i] = end; skipped.count > 0 {
+			s.warn("%s: skipped %d lines, the first at byte %d: %v", j.path, skipped.count, skipped.offset, skipped.why)
+		}
+	}
+	return nil
+}
+
+// skippedLines remembers the first of the lines that could not be read, and counts them all.
+type skippedLines struct {
+	count  int
+	offset int64
+	why    error
+}
+
+func (l *skippedLines) note(offset int64, why error) {
+	if why == nil {
+		return
+	}
+	if l.count++; l.count == 1 {
+		l.offset, l.why = offset, why
+	}
+}
+
+// saveIndex writes the day's index, so that the next start need not read its files.
+func (s *Store) saveIndex(d *day) error {
+	s.mu.Lock()
+	view, indexed, journals, covered := d.table.View(), d.indexed, d.journals, d.indexedBytes()
+	s.mu.Unlock()
+	var marks [streamCount]mark
+	for i, j := range journals {
+		// The index must never reach the disk before the lines that it points to.
+		if _, err := j.sync(); err != nil {
+			return err
+		}
+		var err error
+		if marks[i], err = markOf(j, indexed[i]); err != nil {
+			return err
+		}
+	}
+	note, err := json.Marshal(marks)
+	if err != nil {
+		return err
+	}
+	path := filepath.Join(d.folder, indexFile)
+	if err := replaceFile(path, func(w io.Writer) error { return view.Save(w, note) }); err != nil {
+		return fmt.Errorf("save the index: %w", err)
+	}
+	info, err := os.Stat(path)
+	if err != nil {
+		return err
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	d.saved, d.savedBytes = covered, info.Size()
+	return nil
+}
+
+func (d *day) close() error {
+	var err error
+	for _, j := range d.journals {
+		err = errors.Join(err, j.close())
+	}
+	return err
+}

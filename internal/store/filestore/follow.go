@@ -1,0 +1,96 @@
+package filestore
+
+import (
+	"fmt"
+	"os"
+	"slices"
+	"time"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/turn"
+)
+
+// followInterval is how often a read-only store looks for what another process has written.
+const followInterval = 400 * time.Millisecond
+
+// describeSealedFiles changes whenever a writer seals any of the day's files.
+func (d *day) describeSealedFiles() string {
+	var description []byte
+	for _, j := range d.journals {
+		for _, suffix := range []string{sealedSuffix, sealedSuffix + readySuffix} {
+			if info, err := os.Stat(j.path + suffix); err == nil {
+				description = fmt.Append(description, info.Name(), info.Size(), info.ModTime().UnixNano())
+			}
+		}
+	}
+	return string(description)
+}
+
+// follow brings a read-only store up to date with its folder.
+func (s *Store) follow() {
+	numbers, err := s.listDays()
+	if err != nil {
+		s.warn("%v", err)
+		return
+	}
+	known := map[dayNumber]*day{}
+	for _, d := range s.currentDays() {
+		if known[d.number] = d; !slices.Contains(numbers, d.number) {
+			s.mu.Lock()
+			s.dropDay(d)
+			s.mu.Unlock()
+		}
+	}
+	for _, number := range numbers {
+		if err := s.followDay(number, known[number]); err != nil {
+			s.warn("the day %s cannot be read: %v", number, err)
+		}
+	}
+	s.reconcile()
+}
+
+func (s *Store) followDay(number dayNumber, d *day) error {
+	if d != nil && d.sealedFiles == d.describeSealedFiles() {
+		for _, j := range d.journals {
+			if err := j.openPlain(false); err != nil {
+				return err
+			}
+		}
+		// A plain file that was opened after a seal continues other frames than those that are open.
+		if d.sealedFiles == d.describeSealedFiles() {
+			s.mu.Lock()
+			defer s.mu.Unlock()
+			return s.catchUp(d, func(record *turn.Record) { s.watch.post(notice{record: record}) })
+		}
+	}
+	fresh, err := s.openDay(number)
+	if err != nil {
+		return err
+	}
+	if fresh.sealedFiles != fresh.describeSealedFiles() {
+		return fresh.close() // the writer is sealing it now
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if d != nil {
+		s.dropDay(d)
+	}
+	at, _ := s.findDay(number)
+	s.days = slices.Insert(s.days, at, fresh)
+	return nil
+}
+
+// forgetRecorded drops the open turns that the writer has since recorded, and the oldest past the bounds.
+func (s *Store) forgetRecorded() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for t := range s.open.resting.all() {
+		s.open.remove(t)
+	}
+	for t := range s.open.active.all() {
+		_, entry := s.findRecord(t.key)
+		crowded := s.open.active.Len() > maxActiveTurns || s.open.spans > maxOpenSpans && s.open.active.Len() > 1
+		if crowded || entry.Spans >= len(t.spans) {
+			s.open.remove(t)
+		}
+	}
+}

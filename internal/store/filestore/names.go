@@ -1,0 +1,54 @@
+package filestore
+
+import (
+	"time"
+)
+
+// stream is one of the files of a day.
+type stream int
+
+const (
+	streamSpans stream = iota
+	streamTurns
+	streamLogs
+	streamMetrics
+	streamAudit
+	streamCount
+)
+
+// Every name that the store gives a file.
+var streamFiles = [streamCount]string{"spans.jsonl", "turns.jsonl", "logs.jsonl", "metrics.jsonl", "audit.jsonl"}
+
+const (
+	indexFile = "index.bin"
+	lockFile  = "writer.lock"
+	headFile  = "audit.head"
+	probeFile = "probe.tmp"
+
+	sealedSuffix = ".zst"
+	// A file with tempSuffix is unfinished. One with readySuffix is complete, and replaces both the
+	// sealed and the plain file.
+	tempSuffix    = ".tmp"
+	readySuffix   = ".new"
+	damagedSuffix = ".damaged"
+	// deletedSuffix marks a day's folder while it is being removed.
+	deletedSuffix = ".deleted"
+
+	// Prompts are private even when masked.
+	fileMode   = 0o640
+	folderMode = 0o750
+)
+
+// dayNumber counts UTC days from the Unix epoch.
+type dayNumber int
+
+const nanosPerDay = int64(24 * time.Hour)
+
+func dayOf(unixNanos int64) dayNumber { return dayNumber(unixNanos / nanosPerDay) }
+
+func (d dayNumber) String() string { return time.Unix(int64(d)*86400, 0).UTC().Format(time.DateOnly) }
+
+func parseDay(name string) (dayNumber, bool) {
+	date, err := time.Parse(time.DateOnly, name)
+	return dayNumber(date.Unix() / 86400), err == nil
+}

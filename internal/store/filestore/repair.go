@@ -1,0 +1,154 @@
+package filestore
+
+import (
+	"bufio"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/klauspost/compress/zstd"
+)
+
+// openForWriting opens a journal after putting right whatever a crash or a user has left.
+func (s *Store) openForWriting(path string) (*journal, error) {
+	if err := errors.Join(finishSeal(path), removeIfPresent(path+sealedSuffix+tempSuffix)); err != nil {
+		return nil, err
+	}
+	j, err := openJournal(path, true)
+	if errors.Is(err, errNoFrameTable) {
+		if err := s.repack(path + sealedSuffix); err != nil {
+			return nil, err
+		}
+		j, err = openJournal(path, true)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if err := s.mendLastLine(j); err != nil {
+		return nil, errors.Join(err, j.close())
+	}
+	return j, nil
+}
+
+// finishSeal completes a seal that has written its file. Each step may be repeated.
+func finishSeal(path string) error {
+	ready := path + sealedSuffix + readySuffix
+	if _, err := os.Stat(ready); err != nil {
+		return ignoreMissing(err)
+	}
+	if err := removeIfPresent(path); err != nil {
+		return err
+	}
+	syncFolder(filepath.Dir(path))
+	return os.Rename(ready, path+sealedSuffix)
+}
+
+// mendLastLine cuts off a line that a crash tore, which nobody was told had been written. A whole line
+// that only lacks its newline is kept.
+func (s *Store) mendLastLine(j *journal) error {
+	if j.plain == nil {
+		return nil
+	}
+	end := j.plainBytes.Load()
+	tail, err := io.ReadAll(io.NewSectionReader(j.plain, end, maxFrameBytes))
+	if err != nil || len(tail) == 0 {
+		return err
+	}
+	if json.Valid(tail) {
+		_, err := j.append(append(tail, '\n'))
+		return err
+	}
+	s.warn("%s: removed a torn last line of %d bytes", j.path, len(tail))
+	return j.plain.Truncate(end)
+}
+
+// repack gives a table of frames to a sealed file that was cut short, or that a user compressed. When
+// not all of it can be read, the original is kept beside the new one.
+func (s *Store) repack(path string) error {
+	var unreadable error
+	err := writeFile(path+tempSuffix, func(out io.Writer) error {
+		file, err := os.Open(path)
+		if err != nil {
+			return err
+		}
+		defer file.Close()
+		unpacked, err := zstd.NewReader(file, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxMemory(maxFrameBytes))
+		if err != nil {
+			return err
+		}
+		defer unpacked.Close()
+		w, lines := newFrameWriter(out), bufio.NewReader(unpacked)
+		for {
+			line, err := lines.ReadBytes('\n')
+			if err != nil {
+				if len(line) > 0 || !errors.Is(err, io.EOF) {
+					unreadable = err
+				}
+				return w.close()
+			}
+			if err := w.writeLine(line); err != nil {
+				return err
+			}
+		}
+	})
+	if err != nil {
+		return fmt.Errorf("repair %s: %w", path, err)
+	}
+	if unreadable != nil {
+		s.warn("%s is damaged (%v): kept the lines before the damage, and the original as %s", path, unreadable, damagedSuffix)
+		if err := os.Rename(path, path+damagedSuffix); err != nil {
+			return err
+		}
+	}
+	return os.Rename(path+tempSuffix, path)
+}
+
+func ignoreMissing(err error) error {
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	return err
+}
+
+func removeIfPresent(path string) error {
+	// On a read-only disk, removing fails even when there is nothing to remove.
+	if _, err := os.Lstat(path); err != nil {
+		return ignoreMissing(err)
+	}
+	return os.Remove(path)
+}
+
+// writeFile creates a file and syncs it, or leaves none.
+func writeFile(path string, write func(io.Writer) error) error {
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, fileMode)
+	if err != nil {
+		return err
+	}
+	if err = write(file); err == nil {
+		err = file.Sync()
+	}
+	if err = errors.Join(err, file.Close()); err != nil {
+		_ = os.Remove(path) // the first error is the one that matters
+	}
+	return err
+}
+
+// replaceFile gives a file new content, all or nothing.
+func replaceFile(path string, write func(io.Writer) error) error {
+	if err := writeFile(path+tempSuffix, write); err != nil {
+		return err
+	}
+	return os.Rename(path+tempSuffix, path)
+}
+
+// syncFolder makes new and renamed entries last. Some systems cannot, and need not, sync a folder.
+func syncFolder(path string) {
+	if folder, err := os.Open(path); err == nil {
+		_ = folder.Sync()
+		_ = folder.Close()
+	}
+}

@@ -1,0 +1,204 @@
+package filestore
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"maps"
+	"math"
+	"slices"
+	"time"
+
+	"go.opentelemetry.io/collector/pdata/plog"
+	"go.opentelemetry.io/collector/pdata/pmetric"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/lines"
+	"github.com/otelcolgenai/otelcol-genai/internal/store"
+	"github.com/otelcolgenai/otelcol-genai/internal/store/index"
+)
+
+// timedLines is lines of logs, metrics or audit events for one day, with the time and length of each.
+type timedLines struct {
+	data   []byte
+	blocks []index.Block
+}
+
+// grew notes that data has been extended by one line.
+func (l *timedLines) grew(data []byte, when int64) {
+	at := index.Location{Offset: int64(len(l.data)), Length: int64(len(data) - len(l.data))}
+	l.data, l.blocks = data, append(l.blocks, index.Block{Location: at, MinTime: when, MaxTime: when})
+}
+
+func (s *Store) appendTimed(number dayNumber, to stream, l *timedLines) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	d, err := s.writableDay(number)
+	if err != nil {
+		return err
+	}
+	at, err := d.append(to, l.data)
+	if err != nil {
+		return err
+	}
+	for _, block := range l.blocks {
+		block.Offset, block.Stream = block.Offset+at.Offset, int64(to)
+		d.table.AddLines(block)
+	}
+	s.trimRing()
+	return nil
+}
+
+// WriteLogs stores log records, each under the day of its own time.
+func (s *Store) WriteLogs(_ context.Context, logs plog.Logs) error {
+	now, today, byDay := s.opts.now(), s.today(), map[dayNumber]*timedLines{}
+	for _, resource := range logs.ResourceLogs().All() {
+		for _, scope := range resource.ScopeLogs().All() {
+			origin := lines.NewOrigin(resource.Resource(), resource.SchemaUrl(), scope.Scope(), scope.SchemaUrl())
+			for _, record := range scope.LogRecords().All() {
+				when := max(cmp.Or(int64(lines.LogTime(record)), now.UnixNano()), 0)
+				number := s.dayFor(when, today)
+				if byDay[number] == nil {
+					byDay[number] = &timedLines{}
+				}
+				byDay[number].grew(lines.AppendLog(byDay[number].data, record, origin, now), when)
+			}
+		}
+	}
+	for _, number := range slices.Sorted(maps.Keys(byDay)) {
+		err := s.appendTimed(number, streamLogs, byDay[number])
+		if s.health.report(s, workWrite, err); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// WriteMetrics stores a request's metrics under today.
+func (s *Store) WriteMetrics(_ context.Context, metrics pmetric.Metrics) error {
+	if metrics.MetricCount() == 0 {
+		return nil
+	}
+	now := s.opts.now()
+	line, err := lines.AppendMetrics(nil, metrics, now)
+	if err != nil {
+		return err
+	}
+	var l timedLines
+	l.grew(line, now.UnixNano())
+	err = s.appendTimed(s.today(), streamMetrics, &l)
+	s.health.report(s, workWrite, err)
+	return err
+}
+
+type storedBlock struct {
+	index.Block
+	journal *journal
+}
+
+// timeRange is [from, to) in Unix nanoseconds.
+type timeRange struct{ from, to int64 }
+
+func rangeOf(from, to time.Time) timeRange {
+	return timeRange{index.Nanos(from, math.MinInt64), index.Nanos(to, math.MaxInt64)}
+}
+
+func (s *Store) findBlocks(of stream, within timeRange) []storedBlock {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	var blocks []storedBlock
+	for _, d := range s.days {
+		for _, block := range d.table.Blocks(int64(of), within.from, within.to) {
+			blocks = append(blocks, storedBlock{block, d.journals[of]})
+		}
+	}
+	return blocks
+}
+
+type timedLine struct {
+	when    int64
+	line    []byte
+	journal *journal
+}
+
+// readBlock returns a block's lines that are in range and hold a text, in stored order.
+func (s *Store) readBlock(ctx context.Context, r *reader, block storedBlock, within timeRange, text string) ([]timedLine, error) {
+	data, err := r.read(nil, block.journal, block.Location)
+	switch {
+	case errors.Is(err, errDamaged):
+		s.warn("%v", err)
+		return nil, nil
+	case errors.Is(err, errMoved): // retention has taken the day
+		return nil, nil
+	case err != nil || !bytes.Contains(data, []byte(text)):
+		return nil, cmp.Or(err, ctx.Err())
+	}
+	var found []timedLine
+	for line := range bytes.Lines(data) {
+		if !bytes.Contains(line, []byte(text)) {
+			continue
+		}
+		if when, err := lines.TimeOf(line); err != nil {
+			s.warn("%s: %v", block.journal.path, err)
+		} else if when >= within.from && when < within.to {
+			found = append(found, timedLine{when, bytes.Clone(line), block.journal})
+		}
+	}
+	return found, ctx.Err()
+}
+
+// maxHeldLines bounds the log lines that are held to be put in order. Past it, the order is only
+// roughly by time.
+const maxHeldLines = 20_000
+
+// Logs implements store.Reader.
+func (s *Store) Logs(ctx context.Context, filter store.LogFilter, yield func(plog.Logs) bool) error {
+	within := rangeOf(filter.From, filter.To)
+	blocks := s.findBlocks(streamLogs, within)
+	slices.SortStableFunc(blocks, func(a, b storedBlock) int { return cmp.Compare(a.MaxTime, b.MaxTime) })
+	var (
+		r    reader
+		held []timedLine // oldest first
+	)
+	for i, block := range slices.Backward(blocks) {
+		found, err := s.readBlock(ctx, &r, block, within, filter.Contains)
+		if err != nil {
+			return err
+		}
+		if len(found) > 0 {
+			held = append(found, held...)
+			slices.SortStableFunc(held, func(a, b timedLine) int { return cmp.Compare(a.when, b.when) })
+		}
+		// No block that is still unread holds anything newer than these lines.
+		for len(held) > 0 && (i == 0 || len(held) > maxHeldLines || held[len(held)-1].when >= blocks[i-1].MaxTime) {
+			newest := held[len(held)-1]
+			held = held[:len(held)-1]
+			if logs, err := lines.ReadLog(newest.line); err != nil {
+				s.warn("%s: %v", newest.journal.path, err)
+			} else if !yield(logs) {
+				return nil
+			}
+		}
+	}
+	return nil
+}
+
+// Metrics implements store.Reader.
+func (s *Store) Metrics(ctx context.Context, from, to time.Time, yield func(pmetric.Metrics) bool) error {
+	var r reader
+	within := rangeOf(from, to)
+	for _, block := range s.findBlocks(streamMetrics, within) {
+		found, err := s.readBlock(ctx, &r, block, within, "")
+		if err != nil {
+			return err
+		}
+		for _, stored := range found {
+			if metrics, err := lines.ReadMetrics(stored.line); err != nil {
+				s.warn("%s: %v", stored.journal.path, err)
+			} else if !yield(metrics) {
+				return nil
+			}
+		}
+	}
+	return nil
+}

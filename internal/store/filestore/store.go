@@ -1,0 +1,269 @@
+package filestore
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/gofrs/flock"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/audit"
+	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
+	"github.com/otelcolgenai/otelcol-genai/internal/store"
+)
+
+var _ store.Backend = (*Store)(nil)
+
+var (
+	errReadOnly = errors.New("the store is read-only")
+	errClosed   = errors.New("the store is closed")
+)
+
+// Store is an open data folder. Locks are taken in the order foldMu, trail.mu, mu; mu is never held
+// during a query or a sync.
+type Store struct {
+	opts   Options
+	lock   *flock.Flock
+	prices pricing.Storage
+	trail  trail
+	health health
+	watch  watchers
+
+	// foldMu is held by whoever folds turns or writes their records.
+	foldMu sync.Mutex
+
+	mu      sync.Mutex
+	days    []*day // oldest first
+	open    openTurns
+	waiting waitingRoom
+	closed  bool
+
+	stop    context.CancelFunc
+	stopped sync.WaitGroup
+}
+
+// Open opens a store, repairs it, and starts its background work.
+func Open(opts Options) (*Store, error) {
+	s := &Store{opts: opts.withDefaults(), open: newOpenTurns(), prices: pricing.NewMemoryStorage()}
+	s.trail.store, s.trail.signer = s, audit.NewSigner(opts.AuditKey)
+	if !opts.MemoryOnly {
+		s.prices = pricing.NewFileStorage(opts.Directory)
+		if err := s.openFolder(); err != nil {
+			return nil, errors.Join(err, s.release())
+		}
+	}
+	ctx, stop := context.WithCancel(context.Background())
+	s.stop = stop
+	s.every(ctx, tick, func() { s.tendTurns(time.Now()); s.watch.deliver() })
+	switch {
+	case opts.ReadOnly:
+		s.every(ctx, followInterval, s.follow)
+	case !opts.MemoryOnly:
+		s.every(ctx, s.opts.SyncInterval, func() { s.health.report(s, "sync", s.sync()) })
+		keeper := newKeeper(s)
+		s.every(ctx, min(time.Second, s.opts.SealAfter), func() { keeper.tend(ctx) })
+	}
+	return s, nil
+}
+
+func (s *Store) every(ctx context.Context, interval time.Duration, work func()) {
+	s.stopped.Go(func() {
+		ticker := time.NewTicker(interval)
+		defer ticker.Stop()
+		for {
+			select {
+			case <-ctx.Done():
+				return
+			case <-ticker.C:
+				work()
+			}
+		}
+	})
+}
+
+func (s *Store) openFolder() error {
+	if s.opts.ReadOnly {
+		s.follow()
+		return nil
+	}
+	if err := s.lockFolder(); err != nil {
+		return err
+	}
+	numbers, err := s.listDays()
+	if err != nil {
+		return err
+	}
+	for _, number := range numbers {
+		d, err := s.openDay(number)
+		if err != nil {
+			return fmt.Errorf("open the day %s: %w", number, err)
+		}
+		s.days = append(s.days, d)
+	}
+	if err := s.trail.resume(); err != nil {
+		return err
+	}
+	s.health.report(s, "retention", s.applyRetention(s.today()))
+	s.reconcile()
+	return nil
+}
+
+func (s *Store) lockFolder() error {
+	if err := os.MkdirAll(s.opts.Directory, folderMode); err != nil {
+		return fmt.Errorf("create the data folder: %w", err)
+	}
+	lock := flock.New(filepath.Join(s.opts.Directory, lockFile))
+	switch locked, err := lock.TryLock(); {
+	case err != nil:
+		return fmt.Errorf("lock the data folder: %w", err)
+	case !locked:
+		return fmt.Errorf("another collector is writing to %s (it holds %s): stop it, or choose another directory", s.opts.Directory, lockFile)
+	}
+	s.lock = lock
+	return nil
+}
+
+// listDays returns the days that have a folder. A writer also finishes any deletion that a crash interrupted.
+func (s *Store) listDays() ([]dayNumber, error) {
+	entries, err := os.ReadDir(s.opts.Directory)
+	if err != nil {
+		return nil, ignoreMissing(err)
+	}
+	var numbers []dayNumber
+	for _, entry := range entries {
+		name, deleted := strings.CutSuffix(entry.Name(), deletedSuffix)
+		switch number, ok := parseDay(name); {
+		case !ok || entry.Type().IsRegular():
+		case !deleted:
+			numbers = append(numbers, number)
+		case !s.opts.ReadOnly:
+			if err := os.RemoveAll(filepath.Join(s.opts.Directory, entry.Name())); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return numbers, nil
+}
+
+func (s *Store) today() dayNumber { return dayOf(s.opts.now().UnixNano()) }
+
+// dayFor returns the day under which something of this time is filed.
+func (s *Store) dayFor(unixNanos int64, today dayNumber) dayNumber {
+	number := dayOf(unixNanos)
+	if unixNanos <= 0 || number > today || s.opts.RetainDays > 0 && int(today-number) > s.opts.RetainDays {
+		return today
+	}
+	return number
+}
+
+func (s *Store) findDay(number dayNumber) (int, bool) {
+	return slices.BinarySearchFunc(s.days, number, func(d *day, n dayNumber) int { return cmp.Compare(d.number, n) })
+}
+
+// writableDay returns a day, which it adds if need be. The caller holds mu.
+func (s *Store) writableDay(number dayNumber) (*day, error) {
+	switch {
+	case s.closed:
+		return nil, errClosed
+	case s.opts.ReadOnly:
+		return nil, errReadOnly
+	case s.opts.MemoryOnly:
+		return s.currentSegment(), nil
+	}
+	at, ok := s.findDay(number)
+	if !ok {
+		// The folder may be there all the same, if a user has copied it in.
+		d, err := s.openDay(number)
+		if err != nil {
+			return nil, err
+		}
+		s.days = slices.Insert(s.days, at, d)
+	}
+	return s.days[at], nil
+}
+
+func (s *Store) currentDays() []*day {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return slices.Clone(s.days)
+}
+
+// sync makes all that has been written last through a loss of power.
+func (s *Store) sync() error {
+	head := s.trail.currentHead()
+	s.mu.Lock()
+	var journals []*journal
+	for _, d := range s.days {
+		journals = append(journals, d.journals[:]...)
+	}
+	s.mu.Unlock()
+	folders := map[string]bool{}
+	for _, j := range journals {
+		if wrote, err := j.sync(); err != nil {
+			return err
+		} else if wrote {
+			folders[filepath.Dir(j.path)], folders[s.opts.Directory] = true, true
+		}
+	}
+	for folder := range folders {
+		syncFolder(folder)
+	}
+	return s.trail.saveHead(head)
+}
+
+// Flush writes the record of every ended turn and settles it, without waiting for it to go quiet.
+func (s *Store) Flush() error {
+	if s.opts.ReadOnly {
+		return nil
+	}
+	s.foldMu.Lock()
+	s.foldDirty(time.Now(), true)
+	err := s.writeRecords(s.pickTurns(func(t *openTurn) bool { return t.ended() }))
+	s.retire(func(*openTurn) bool { return true })
+	s.foldMu.Unlock()
+	s.watch.deliver()
+	return err
+}
+
+// Close flushes the store and releases its folder. A running turn is found again at the next start.
+func (s *Store) Close() error {
+	s.stop()
+	s.stopped.Wait()
+	err := s.Flush()
+	s.mu.Lock()
+	s.closed = true
+	s.mu.Unlock()
+	if s.lock != nil {
+		err = errors.Join(err, s.sync())
+		for _, d := range s.currentDays() {
+			if d.indexedBytes() != d.saved {
+				err = errors.Join(err, s.saveIndex(d))
+			}
+		}
+	}
+	return errors.Join(err, s.release())
+}
+
+func (s *Store) release() error {
+	var err error
+	for _, d := range s.currentDays() {
+		err = errors.Join(err, d.close())
+	}
+	if s.lock != nil {
+		err = errors.Join(err, s.lock.Unlock())
+	}
+	return err
+}
+
+// Prices implements store.Backend.
+func (s *Store) Prices() pricing.Storage { return s.prices }
+
+// Audit implements store.Backend.
+func (s *Store) Audit() audit.Trail { return &s.trail }
