@@ -138,7 +138,7 @@ paths:
   /usage:
     get:
       operationId: listUsage
-      summary: A row for each model call, newest turn first.
+      summary: A row for each model call, newest turn first. With a format, it is the same as /usage/export.
       parameters:
         - $ref: "#/components/parameters/from"
         - $ref: "#/components/parameters/to"
@@ -183,6 +183,7 @@ paths:
         - $ref: "#/components/parameters/tz"
         - $ref: "#/components/parameters/filter"
         - {name: group_by, in: query, schema: {type: string}, description: "Up to three of model, provider, service, user, tenant, api_key, conversation, day or any Dimension of turns or calls, separated by commas."}
+        - {name: limit, in: query, schema: {type: integer}, description: "Keeps the dearest groups, and sums the rest in other; 10000 at most and by default."}
         - {name: format, in: query, schema: {type: string, enum: [json, csv]}, description: "csv gives a row for each group."}
       responses:
         "200":
@@ -1002,7 +1003,7 @@ components:
             group_by: {type: array, items: {type: string}}
             groups: {type: array, items: {$ref: "#/components/schemas/UsageGroup"}, description: "Dearest first, or by day."}
             group_count: {type: integer}
-            other: {$ref: "#/components/schemas/UsageTotals", description: "The tokens, calls and cost of the groups past the first 10000."}
+            other: {$ref: "#/components/schemas/UsageTotals", description: "The tokens, calls and cost of the groups past the limit."}
     Totals:
       allOf:
         - $ref: "#/components/schemas/UsageTotals"
@@ -1066,7 +1067,7 @@ components:
         target_provider: {type: string}
         actual: {$ref: "#/components/schemas/Spend"}
         hypothetical: {$ref: "#/components/schemas/Spend"}
-        difference_usd: {$ref: "#/components/schemas/Cost", description: "Hypothetical less actual, over the calls that have both prices."}
+        difference_usd: {$ref: "#/components/schemas/Cost", description: "Hypothetical less actual, over the models that have a price of their own."}
         model_calls: {type: integer}
         models: {type: array, items: {$ref: "#/components/schemas/WhatIfModel"}}
     WhatIfModel:
@@ -1107,7 +1108,7 @@ components:
       type: object
       required: [source, model]
       properties:
-        source: {type: string, enum: [catalogue, override, local]}
+        source: {type: string, enum: [catalogue, override]}
         provider: {type: string}
         model: {type: string}
     Override:
@@ -1179,6 +1180,7 @@ components:
       required: [code, rate]
       properties:
         code: {type: string}
+        name: {type: string}
         symbol: {type: string}
         rate: {$ref: "#/components/schemas/Decimal"}
     CurrencyChoice:
@@ -1326,7 +1328,7 @@ components:
         truncated: {type: boolean}
     AuditEvent:
       type: object
-      required: [seq, time, type, prev, hash]
+      required: [seq, time, type, actor, signed, prev, hash]
       properties:
         seq: {type: integer}
         time: {type: string, format: date-time}
@@ -1335,6 +1337,9 @@ components:
         tenant_id: {type: string}
         trace_id: {type: string}
         details: {$ref: "#/components/schemas/Attributes"}
+        spans: {type: array, items: {}, description: "Digests that vouch for the stored spans of a turn."}
+        writer: {type: string, description: "Names the chain, where several writers share a store."}
+        signed: {type: boolean, description: "The hash is an HMAC."}
         prev: {type: string}
         hash: {type: string}
     AuditPage:
@@ -1345,7 +1350,7 @@ components:
         next_cursor: {type: string}
     Status:
       type: object
-      required: [version, now, started, healthy, store, prices_writable]
+      required: [version, now, started, healthy, store]
       properties:
         version: {type: string}
         now: {type: string, format: date-time}
@@ -1354,7 +1359,6 @@ components:
         store: {$ref: "#/components/schemas/StoreStatus"}
         otlp_http: {type: string, description: "Where the collector takes OTLP, if its config says."}
         otlp_grpc: {type: string, description: "Where the collector takes OTLP, if its config says."}
-        prices_writable: {type: boolean}
     StoreStatus:
       type: object
       required: [mode, turns, open_turns, days, sealed_days, bytes]

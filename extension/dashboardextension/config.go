@@ -1,0 +1,64 @@
+package dashboardextension
+
+import (
+	"errors"
+	"fmt"
+	"net"
+	"net/netip"
+	"strings"
+
+	"go.opentelemetry.io/collector/component"
+	"go.opentelemetry.io/collector/config/confighttp"
+	"go.opentelemetry.io/collector/config/confignet"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
+)
+
+// Config is the configuration of the dashboard extension.
+type Config struct {
+	// ServerConfig holds endpoint, tls, auth, cors and the other settings of an HTTP server.
+	ServerConfig confighttp.ServerConfig `mapstructure:",squash"`
+	// Directory is the data folder. A jsonl exporter that names the same one shares its store.
+	Directory string `mapstructure:"directory"`
+	// Store names an extension to read from instead of Directory.
+	Store *component.ID `mapstructure:"store"`
+	// AllowUnauthenticated lets the server listen beyond loopback with no auth.
+	AllowUnauthenticated bool `mapstructure:"allow_unauthenticated"`
+	// AllowedHosts are the names that requests may be addressed to, besides localhost, IP addresses and
+	// the endpoint's own host. With auth and no list, any name is allowed.
+	AllowedHosts []string `mapstructure:"allowed_hosts"`
+	// Pricing holds a newer catalogue, and overrides.
+	Pricing pricing.Config `mapstructure:"pricing"`
+
+	_ struct{}
+}
+
+// Validate refuses a config that would show the ledger to a network without saying so.
+func (cfg *Config) Validate() error {
+	if cfg.Directory == "" && cfg.Store == nil {
+		return errors.New("directory must name the data folder, such as ./data")
+	}
+	for _, host := range cfg.AllowedHosts {
+		if name := strings.TrimPrefix(host, "*."); host != "*" && (name == "" || strings.ContainsAny(name, ":/* ")) {
+			return fmt.Errorf("allowed_hosts: %q must be a name without scheme or port, *.domain, or *", host)
+		}
+	}
+	address := cfg.ServerConfig.NetAddr
+	if address.Transport == confignet.TransportTypeUnix {
+		return nil
+	}
+	host, _, err := net.SplitHostPort(address.Endpoint)
+	if err != nil {
+		return fmt.Errorf("endpoint %q must be a host and a port, such as %s", address.Endpoint, defaultEndpoint)
+	}
+	if !isLoopback(host) && !cfg.ServerConfig.Auth.HasValue() && !cfg.AllowUnauthenticated {
+		return fmt.Errorf("endpoint %q lets other machines read prompts and change prices: "+
+			"set auth, listen on localhost, or set allow_unauthenticated: true", address.Endpoint)
+	}
+	return nil
+}
+
+func isLoopback(host string) bool {
+	address, err := netip.ParseAddr(host)
+	return strings.EqualFold(host, "localhost") || (err == nil && address.IsLoopback())
+}

@@ -1,0 +1,2 @@
+// Package dashboardextension serves the API, the web UI and an MCP server over stored turns.
+package dashboardextension

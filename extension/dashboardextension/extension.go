@@ -1,0 +1,196 @@
+package dashboardextension
+
+import (
+	"context"
+	_ "embed"
+	"errors"
+	"fmt"
+	"net"
+	"net/http"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"go.opentelemetry.io/collector/component"
+	"go.opentelemetry.io/collector/component/componentstatus"
+	"go.opentelemetry.io/collector/config/confighttp"
+	"go.opentelemetry.io/collector/extension"
+	"go.opentelemetry.io/collector/extension/extensioncapabilities"
+	"go.uber.org/zap"
+
+	"github.com/otelcolgenai/otelcol-genai/extension/dashboardextension/internal/api"
+	"github.com/otelcolgenai/otelcol-genai/extension/dashboardextension/web"
+	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
+	"github.com/otelcolgenai/otelcol-genai/internal/store"
+	"github.com/otelcolgenai/otelcol-genai/internal/store/filestore"
+)
+
+const (
+	// priceReload is how soon a price that another process or an editor saved takes effect.
+	priceReload = 2 * time.Second
+	// drainTimeout is how long a shutdown waits for replies that are being written.
+	drainTimeout = 2 * time.Second
+)
+
+//go:embed openapi.yaml
+var openAPI []byte
+
+var (
+	_ extensioncapabilities.Dependent             = (*dashboard)(nil)
+	_ extensioncapabilities.ConfigSnapshotWatcher = (*dashboard)(nil)
+)
+
+type dashboard struct {
+	cfg      *Config
+	settings extension.Settings
+	folder   *filestore.Handle // nil when another extension is the store
+
+	api           *api.Server
+	server        *http.Server
+	releasePrices func()
+	cancel        context.CancelFunc
+	background    sync.WaitGroup
+}
+
+// Dependencies makes the store and the authenticator start first, and stop last.
+func (d *dashboard) Dependencies() []component.ID {
+	var ids []component.ID
+	if d.cfg.Store != nil {
+		ids = append(ids, *d.cfg.Store)
+	}
+	if auth := d.cfg.ServerConfig.Auth.Get(); auth != nil {
+		ids = append(ids, auth.Config.AuthenticatorID)
+	}
+	return ids
+}
+
+func (d *dashboard) Start(ctx context.Context, host component.Host) error {
+	backend, err := d.openStore(host)
+	if err != nil {
+		return err
+	}
+	prices, release, err := pricing.Shared(ctx, d.cfg.Directory)
+	if err != nil {
+		return err
+	}
+	d.releasePrices = release
+	if err := prices.Configure(ctx, d.cfg.Pricing, backend.Prices()); err != nil {
+		return err
+	}
+	pages, err := web.Bundle()
+	if err != nil {
+		return err
+	}
+	logger := d.settings.Logger
+	d.api = api.New(api.Settings{
+		Store: backend, Prices: prices, UI: pages, OpenAPI: openAPI, Access: d.access(),
+		Build: d.settings.BuildInfo, Logger: logger,
+	})
+	server, err := d.cfg.ServerConfig.ToServer(ctx, host.GetExtensions(), d.settings.TelemetrySettings, d.api.Handler(),
+		confighttp.WithErrorHandler(d.refuse))
+	if err != nil {
+		return err
+	}
+	if server.Handler, err = d.api.Guard(server.Handler); err != nil {
+		return err
+	}
+	listener, err := d.cfg.ServerConfig.ToListener(ctx)
+	if err != nil {
+		return fmt.Errorf("endpoint: %w", err)
+	}
+
+	// Requests descend from this context, so that a shutdown ends streams and long queries.
+	life, cancel := context.WithCancel(context.Background())
+	server.BaseContext = func(net.Listener) context.Context { return life }
+	d.server, d.cancel = server, cancel
+	d.background.Go(func() { d.api.Run(life) })
+	d.background.Go(func() {
+		prices.Watch(life, priceReload, func(err error) { logger.Warn("Keeping the last good prices", zap.Error(err)) })
+	})
+	d.background.Go(func() {
+		if err := server.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
+			componentstatus.ReportStatus(host, componentstatus.NewFatalErrorEvent(err))
+		}
+	})
+	logger.Info("Serving the dashboard", zap.Stringer("endpoint", listener.Addr()))
+	return nil
+}
+
+func (d *dashboard) openStore(host component.Host) (store.Backend, error) {
+	if d.folder != nil {
+		return d.folder.Open(d.settings.Logger)
+	}
+	backend, ok := host.GetExtensions()[*d.cfg.Store].(store.Backend)
+	if !ok {
+		return nil, fmt.Errorf("store: %q must be an extension that stores turns, and be listed in service::extensions", d.cfg.Store)
+	}
+	return backend, nil
+}
+
+func (d *dashboard) access() api.Access {
+	server := &d.cfg.ServerConfig
+	access := api.Access{Hosts: slices.Clone(d.cfg.AllowedHosts), Authenticated: server.Auth.HasValue()}
+	if access.Authenticated && len(access.Hosts) == 0 {
+		access.Hosts = []string{"*"} // a browser sends no credentials to a rebound name
+	} else if host, _, _ := net.SplitHostPort(server.NetAddr.Endpoint); host != "" {
+		access.Hosts = append(access.Hosts, host)
+	}
+	if cors := server.CORS.Get(); cors != nil {
+		access.Origins = cors.AllowedOrigins
+	}
+	return access
+}
+
+// refuse writes confighttp's own errors. Without a challenge a browser would not ask for a password.
+func (d *dashboard) refuse(w http.ResponseWriter, r *http.Request, message string, status int) {
+	if auth := d.cfg.ServerConfig.Auth.Get(); auth != nil && status == http.StatusUnauthorized {
+		scheme := "Bearer"
+		if strings.Contains(auth.Config.AuthenticatorID.Type().String(), "basic") {
+			scheme = "Basic"
+		}
+		w.Header().Set("WWW-Authenticate", scheme+` realm="otelcol-genai"`)
+		message = "credentials are missing or wrong" // an authenticator's own words may quote them
+	}
+	api.WriteError(w, r, message, status)
+}
+
+// NotifyConfigSnapshot finds where the collector takes OTLP, for the pages that tell a new user.
+func (d *dashboard) NotifyConfigSnapshot(_ context.Context, snapshot extensioncapabilities.ConfigSnapshot) error {
+	conf := snapshot.Effective()
+	if conf == nil || d.api == nil {
+		return nil
+	}
+	endpoint := func(protocol string) string {
+		keys := conf.AllKeys()
+		slices.Sort(keys)
+		for _, key := range keys {
+			if strings.HasPrefix(key, "receivers::otlp") && strings.HasSuffix(key, "::protocols::"+protocol+"::endpoint") {
+				return fmt.Sprint(conf.Get(key))
+			}
+		}
+		return ""
+	}
+	d.api.SetEndpoints(api.Endpoints{HTTP: endpoint("http"), GRPC: endpoint("grpc")})
+	return nil
+}
+
+func (d *dashboard) Shutdown(ctx context.Context) error {
+	var err error
+	if d.server != nil {
+		d.cancel()
+		ctx, cancel := context.WithTimeout(ctx, drainTimeout)
+		defer cancel()
+		if d.server.Shutdown(ctx) != nil {
+			err = d.server.Close()
+		}
+		d.background.Wait()
+	}
+	if d.releasePrices != nil {
+		d.releasePrices()
+	}
+	if d.folder != nil {
+		err = errors.Join(err, d.folder.Close())
+	}
+	return err
+}

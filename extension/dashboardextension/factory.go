@@ -1,0 +1,33 @@
+package dashboardextension
+
+import (
+	"context"
+
+	"go.opentelemetry.io/collector/component"
+	"go.opentelemetry.io/collector/config/confighttp"
+	"go.opentelemetry.io/collector/extension"
+
+	"github.com/otelcolgenai/otelcol-genai/extension/dashboardextension/internal/metadata"
+	"github.com/otelcolgenai/otelcol-genai/internal/store/filestore"
+)
+
+const defaultEndpoint = "localhost:4319"
+
+// NewFactory returns the factory of the dashboard extension.
+func NewFactory() extension.Factory {
+	return extension.NewFactory(metadata.Type, createDefaultConfig, createExtension, metadata.ExtensionStability)
+}
+
+func createDefaultConfig() component.Config {
+	server := confighttp.NewDefaultServerConfig()
+	server.NetAddr.Endpoint = defaultEndpoint
+	return &Config{ServerConfig: server, Directory: "./data"}
+}
+
+func createExtension(_ context.Context, settings extension.Settings, config component.Config) (extension.Extension, error) {
+	d := &dashboard{cfg: config.(*Config), settings: settings}
+	if d.cfg.Store == nil {
+		d.folder = filestore.Share(d.cfg.Directory)
+	}
+	return d, nil
+}

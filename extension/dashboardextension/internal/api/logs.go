@@ -1,0 +1,234 @@
+package api
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"hash/maphash"
+	"maps"
+	"net/http"
+	"slices"
+	"strings"
+	"time"
+
+	"go.opentelemetry.io/collector/pdata/plog"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/logview"
+	"github.com/otelcolgenai/otelcol-genai/internal/store"
+)
+
+const (
+	// maxLogScan bounds the records that one page or one summary reads.
+	maxLogScan = 200_000
+	// followWindow is how late a record may arrive and still be followed, and maxFollowed bounds one round.
+	followWindow = time.Minute
+	maxFollowed  = 5000
+	followPause  = 500 * time.Millisecond
+)
+
+type logView struct {
+	*logview.Record
+	Attributes map[string]any `json:"attributes"`
+}
+
+func viewLog(record *logview.Record) logView { return logView{record, flat(record.Attributes)} }
+
+// logQuery is what the store can select, and what is then selected from that.
+type logQuery struct {
+	stored store.LogFilter
+	filter logview.Filter
+}
+
+func (p *params) logQuery() logQuery {
+	q := logQuery{filter: logview.Filter{Service: p.text("service"), IDs: logview.IDs{
+		ConversationID: p.text("conversation_id"), SessionID: p.text("session_id"), UserID: p.text("user_id"),
+	}}}
+	q.stored.From, q.stored.To = p.window()
+	if p.text("trace_id") != "" {
+		q.filter.TraceID = p.traceID().String()
+		q.stored.Contains = q.filter.TraceID
+	}
+	if name := p.text("level"); name != "" {
+		var ok bool
+		if q.filter.Level, ok = logview.ParseLevel(name); !ok {
+			p.fail("level", "must be one of trace, debug, info, warn, error, fatal")
+		}
+	}
+	if text := p.text("q"); text != "" {
+		var err error
+		if q.filter.Text, err = logview.CompileText(text, p.flag("regex"), p.flag("case_sensitive")); err != nil {
+			p.fail("q", "must be an RE2 regular expression: %v", err)
+		}
+	}
+	return q
+}
+
+// eachLog yields the records that the store selects, newest first, whether the rest of the query does or not.
+func (s *Server) eachLog(ctx context.Context, filter store.LogFilter, yield func(*logview.Record) bool) error {
+	return s.Store.Logs(ctx, filter, func(logs plog.Logs) bool { return logview.Each(logs, yield) })
+}
+
+type logPage struct {
+	Logs       []logView `json:"logs"`
+	NextCursor string    `json:"next_cursor"`
+}
+
+// listLogs pages by a time, and the number of records with just that time that earlier pages read.
+func (s *Server) listLogs(ctx context.Context, p *params) (logPage, error) {
+	query, limit, page := p.logQuery(), p.limit(defaultPageSize, store.MaxPageSize), logPage{Logs: []logView{}}
+	var resumeAt, skip int64
+	if cursor := p.text("cursor"); cursor != "" {
+		if _, err := fmt.Sscanf(cursor, "%d_%d", &resumeAt, &skip); err != nil {
+			p.fail("cursor", "must be the next_cursor of the page before")
+		}
+		query.stored.To = time.Unix(0, resumeAt+1)
+	}
+	if p.err != nil {
+		return page, p.err
+	}
+	var at, sameTime, scanned int64
+	err := s.eachLog(ctx, query.stored, func(record *logview.Record) bool {
+		if record.Time.UnixNano() != at {
+			at, sameTime = record.Time.UnixNano(), 0
+		}
+		if sameTime++; at == resumeAt && sameTime <= skip {
+			return true
+		}
+		matches := query.filter.Match(record)
+		if scanned++; scanned > maxLogScan || (matches && len(page.Logs) == limit) {
+			page.NextCursor = fmt.Sprintf("%d_%d", at, sameTime-1)
+			return false
+		}
+		if matches {
+			page.Logs = append(page.Logs, viewLog(record))
+		}
+		return true
+	})
+	return page, err
+}
+
+// streamLogs looks at the last minute again and again, and sends what it has not seen there before.
+func (s *Server) streamLogs(w *response, r *http.Request) error {
+	p := paramsOf(r)
+	query := p.logQuery()
+	if p.err != nil {
+		return p.err
+	}
+	seed, from := maphash.MakeSeed(), query.stored.From
+	var known map[uint64]int
+	var floor time.Time // records up to this time were out of the last round's reach
+	return s.stream(w, r, func(out *events) (time.Duration, error) {
+		began, seen, full := time.Now(), map[uint64]int{}, false
+		if query.stored.From = began.Add(-followWindow); from.After(query.stored.From) {
+			query.stored.From = from
+		}
+		var fresh []*logview.Record
+		var oldest time.Time
+		err := s.eachLog(r.Context(), query.stored, func(record *logview.Record) bool {
+			if query.filter.Match(record) {
+				key := maphash.Comparable(seed, [3]string{record.Service, record.Body, record.SpanID}) + uint64(record.Time.UnixNano())
+				if seen[key]++; known != nil && seen[key] > known[key] && record.Time.After(floor) {
+					fresh = append(fresh, record)
+				}
+				oldest, full = record.Time, len(seen) >= maxFollowed || len(fresh) >= maxFollowed
+			}
+			return !full
+		})
+		if known = seen; full {
+			floor = oldest
+		}
+		if err == nil && len(fresh) >= maxFollowed {
+			err = out.send("lagged", lag{})
+		}
+		for i := len(fresh) - 1; i >= 0 && err == nil; i-- {
+			err = out.send("log", viewLog(fresh[i]))
+		}
+		return max(followPause, 4*min(time.Since(began), time.Second)), err
+	})
+}
+
+var logColumns = []column[logView]{
+	{"time", func(l logView) any { return l.Time }},
+	{"level", func(l logView) any { return l.Level }},
+	{"service", func(l logView) any { return l.Service }},
+	{"logger", func(l logView) any { return l.Logger }},
+	{"trace_id", func(l logView) any { return l.TraceID }},
+	{"span_id", func(l logView) any { return l.SpanID }},
+	{"conversation_id", func(l logView) any { return l.ConversationID }},
+	{"user_id", func(l logView) any { return l.UserID }},
+	{"body", func(l logView) any { return l.Body }},
+}
+
+// logLine indents the later lines of a body, so that none can pass for a record of its own.
+func logLine(l logView) any {
+	line := fmt.Sprintf("%s %-5s %s", l.Time.Format("2006-01-02T15:04:05.000Z"), strings.ToUpper(l.Level.String()), cmp.Or(l.Service, "-"))
+	if l.TraceID != "" && !strings.Contains(l.Body, l.TraceID) {
+		line += " [traceId=" + l.TraceID + " spanId=" + l.SpanID + "]"
+	}
+	return lineBreaks.Replace(line + " " + strings.TrimRight(cmp.Or(l.Body, l.EventName), "\r\n"))
+}
+
+var lineBreaks = strings.NewReplacer("\r\n", "\n\t", "\n", "\n\t", "\r", "\n\t", "\x1b", `\e`)
+
+func (s *Server) exportLogs(w *response, r *http.Request) error {
+	p := paramsOf(r)
+	query, file := p.logQuery(), table[logView]{"logs", choice(p, "format", formatLog, formatCSV, formatJSON, formatJSONL), logColumns}
+	if file.format == formatLog {
+		file.columns = []column[logView]{{value: logLine}}
+	}
+	return export(s, w, r, p, file, func(yield func(logView) bool) error {
+		return s.eachLog(r.Context(), query.stored, func(record *logview.Record) bool {
+			return !query.filter.Match(record) || yield(viewLog(record))
+		})
+	})
+}
+
+type levelCounts struct {
+	Time  time.Time `json:"time,omitzero"`
+	Trace int       `json:"trace"`
+	Debug int       `json:"debug"`
+	Info  int       `json:"info"`
+	Warn  int       `json:"warn"`
+	Error int       `json:"error"`
+	Fatal int       `json:"fatal"`
+}
+
+func (c *levelCounts) add(level logview.Level) {
+	*[...]*int{&c.Trace, &c.Debug, &c.Info, &c.Warn, &c.Error, &c.Fatal}[level]++
+}
+
+type logSummary struct {
+	Total     levelCounts    `json:"total"`
+	Buckets   []*levelCounts `json:"buckets"`
+	Truncated bool           `json:"truncated"`
+}
+
+func (s *Server) summarizeLogs(ctx context.Context, p *params) (logSummary, error) {
+	query, step, summary := p.logQuery(), int64(p.bucket().Seconds()), logSummary{Buckets: []*levelCounts{}}
+	if p.err != nil {
+		return summary, p.err
+	}
+	buckets, scanned := map[int64]*levelCounts{}, 0
+	err := s.eachLog(ctx, query.stored, func(record *logview.Record) bool {
+		scanned++
+		if summary.Truncated = scanned > maxLogScan || len(buckets) > store.MaxGroups; summary.Truncated {
+			return false
+		}
+		if !query.filter.Match(record) {
+			return true
+		}
+		summary.Total.add(record.Level)
+		if step > 0 {
+			start := record.Time.Unix() / step * step
+			if buckets[start] == nil {
+				buckets[start] = &levelCounts{Time: time.Unix(start, 0).UTC()}
+			}
+			buckets[start].add(record.Level)
+		}
+		return true
+	})
+	for _, start := range slices.Sorted(maps.Keys(buckets)) {
+		summary.Buckets = append(summary.Buckets, buckets[start])
+	}
+	return summary, err
+}

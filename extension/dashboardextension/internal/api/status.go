@@ -1,0 +1,67 @@
+package api
+
+import (
+	"context"
+	"encoding/json"
+	"net/http"
+	"time"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/store"
+)
+
+// Endpoints are where the collector takes OTLP.
+type Endpoints struct {
+	HTTP string `json:"otlp_http,omitempty"`
+	GRPC string `json:"otlp_grpc,omitempty"`
+}
+
+// SetEndpoints tells the server what to show to a user who has sent nothing yet.
+func (s *Server) SetEndpoints(endpoints Endpoints) { s.endpoints.Store(&endpoints) }
+
+type storeStatus struct {
+	store.Status
+	Newest time.Time `json:"newest,omitzero"`
+}
+
+type statusReply struct {
+	Version string      `json:"version"`
+	Now     time.Time   `json:"now"`
+	Started time.Time   `json:"started"`
+	Healthy bool        `json:"healthy"`
+	Store   storeStatus `json:"store"`
+	*Endpoints
+}
+
+func (s *Server) status(ctx context.Context, _ *params) (statusReply, error) {
+	reply := statusReply{
+		Version: s.Build.Version, Now: time.Now().UTC(), Started: s.started.UTC(), Endpoints: s.endpoints.Load(),
+	}
+	var err error
+	if reply.Store.Status, err = s.Store.Status(ctx); err != nil {
+		reply.Store.Failure = err.Error()
+		return reply, nil
+	}
+	reply.Healthy = reply.Store.Failure == ""
+	page, err := s.Store.Turns(ctx, store.TurnQuery{Sort: store.SortStart, Limit: 1})
+	if len(page.Turns) > 0 {
+		reply.Store.Newest = page.Turns[0].Start
+	}
+	return reply, err
+}
+
+// health answers a probe. The reason may name a path, so it is kept from callers who could not read /status.
+func (s *Server) health(w http.ResponseWriter, r *http.Request, tellReason bool) {
+	status, err := s.Store.Status(r.Context())
+	if err != nil {
+		status.Failure = err.Error()
+	}
+	switch {
+	case status.Failure == "":
+		w.Header().Set("Content-Type", jsonType)
+		_ = json.NewEncoder(w).Encode(map[string]string{"status": "ok"})
+	case tellReason:
+		WriteError(w, r, status.Failure, http.StatusServiceUnavailable)
+	default:
+		WriteError(w, r, "the store is failing; "+prefix+"/status says why", http.StatusServiceUnavailable)
+	}
+}

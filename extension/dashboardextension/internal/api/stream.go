@@ -1,0 +1,141 @@
+package api
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"net/http"
+	"slices"
+	"sync/atomic"
+	"time"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/store"
+	"github.com/otelcolgenai/otelcol-genai/internal/turn"
+)
+
+const (
+	maxStreams = 64
+	// streamBuffer is the number of changes that wait for one client; it takes them every streamPause.
+	streamBuffer = 256
+	streamPause  = 200 * time.Millisecond
+	// heartbeat keeps proxies from closing a quiet stream.
+	heartbeat = 15 * time.Second
+)
+
+type lag struct {
+	Dropped int64 `json:"dropped"`
+}
+
+// events writes server-sent events.
+type events struct {
+	w       *response
+	written time.Time
+}
+
+func (e *events) send(name string, value any) error {
+	data, err := json.Marshal(value)
+	if err == nil {
+		_, err = fmt.Fprintf(e.w, "event: %s\ndata: %s\n\n", name, data)
+	}
+	e.written = time.Now()
+	return err
+}
+
+// stream calls round again and again, after the pause that it returns, until the client goes.
+func (s *Server) stream(w *response, r *http.Request, round func(*events) (time.Duration, error)) error {
+	defer s.streams.Add(-1)
+	if s.streams.Add(1) > maxStreams {
+		w.Header().Set("Retry-After", "5")
+		return refuse(http.StatusServiceUnavailable, "%d streams are open already; close one", maxStreams)
+	}
+	w.Header().Set("Content-Type", "text/event-stream")
+	w.Header().Set("X-Accel-Buffering", "no") // nginx would hold events back
+	for out := (&events{w: w}); r.Method != http.MethodHead; {
+		pause, err := round(out)
+		if err == nil && time.Since(out.written) > heartbeat {
+			_, err = fmt.Fprint(w, ": alive\n\n")
+			out.written = time.Now()
+		}
+		if err == nil {
+			err = w.flush()
+		}
+		if err != nil {
+			return err
+		}
+		select {
+		case <-r.Context().Done():
+			return nil
+		case <-time.After(pause):
+		}
+	}
+	return nil
+}
+
+// backlog holds the changes that one client has not taken. Adding to it never blocks the store.
+type backlog struct {
+	changes chan *turn.Record
+	dropped atomic.Int64
+}
+
+func (b *backlog) add(record *turn.Record) {
+	select {
+	case b.changes <- record:
+	default:
+		b.dropped.Add(1)
+	}
+}
+
+// take returns the latest record of each turn that changed.
+func (b *backlog) take() []*turn.Record {
+	var records []*turn.Record
+	for range len(b.changes) {
+		record := <-b.changes
+		records = slices.DeleteFunc(records, func(older *turn.Record) bool { return older.TraceID == record.TraceID })
+		records = append(records, record)
+	}
+	return records
+}
+
+func (s *Server) streamTurns(w *response, r *http.Request) error {
+	p := paramsOf(r)
+	filter := p.filter()
+	if p.err != nil {
+		return p.err
+	}
+	waiting := &backlog{changes: make(chan *turn.Record, streamBuffer)}
+	defer s.Store.Watch(store.Watcher{Changed: waiting.add})()
+	return s.stream(w, r, func(out *events) (time.Duration, error) {
+		began, prices := time.Now(), s.prices()
+		for _, record := range waiting.take() {
+			selected, err := s.selects(r.Context(), filter, record)
+			if selected {
+				err = out.send("turn", viewTurn(prices, record))
+			}
+			if err != nil {
+				return 0, err
+			}
+		}
+		// However busy the store is, a stream takes at most a fifth of a core.
+		pause := max(streamPause, 4*min(time.Since(began), time.Second))
+		if dropped := waiting.dropped.Swap(0); dropped > 0 {
+			return pause, out.send("lagged", lag{dropped})
+		}
+		return pause, nil
+	})
+}
+
+// selects asks the store whether a filter selects a turn, so that a stream and a list always agree.
+func (s *Server) selects(ctx context.Context, filter store.Filter, record *turn.Record) (selected bool, err error) {
+	if record.Start.Before(filter.From) || (!filter.To.IsZero() && !record.Start.Before(filter.To)) {
+		return false, nil
+	}
+	if filter.Text == "" && len(filter.Where) == 0 {
+		return true, nil
+	}
+	filter.From, filter.To = record.Start, record.Start.Add(time.Millisecond)
+	err = store.EachTurn(ctx, s.Store, filter, func(found *turn.Record) bool {
+		selected = found.TraceID == record.TraceID
+		return !selected
+	})
+	return selected && err == nil, err
+}

@@ -1,0 +1,121 @@
+package api
+
+import (
+	"context"
+	"math/big"
+	"net/http"
+	"strings"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
+	"github.com/otelcolgenai/otelcol-genai/internal/store"
+	"github.com/otelcolgenai/otelcol-genai/internal/turn"
+)
+
+// turnView is a record with today's prices applied. Its lists replace the record's.
+type turnView struct {
+	*turn.Record
+	Calls         []callView  `json:"calls"`
+	Tools         []turn.Tool `json:"tools"`
+	Steps         []turn.Step `json:"steps"`
+	Cost          *string     `json:"cost_usd"`
+	UnpricedCalls int64       `json:"unpriced_calls"`
+	ReportedCost  string      `json:"reported_cost_usd,omitempty"`
+}
+
+type callView struct {
+	*turn.Call
+	Cost *string `json:"cost_usd"`
+}
+
+func viewTurn(prices *pricing.Table, record *turn.Record) turnView {
+	view := turnView{
+		Record: record, Calls: make([]callView, len(record.Calls)), Tools: orEmpty(record.Tools), Steps: orEmpty(record.Steps),
+		ReportedCost: reportedCost(record.Calls),
+	}
+	var total store.Spend
+	for i := range record.Calls {
+		spend := store.SpendOf(prices, record.Calls[i])
+		total.Merge(&spend)
+		view.Calls[i] = callView{&record.Calls[i], costOf(&spend)}
+	}
+	view.Cost, view.UnpricedCalls = costOf(&total), total.UnpricedCalls
+	return view
+}
+
+func viewTurns(prices *pricing.Table, records []*turn.Record) []turnView {
+	views := make([]turnView, len(records))
+	for i, record := range records {
+		views[i] = viewTurn(prices, record)
+	}
+	return views
+}
+
+// reportedCost adds up the emitters' own figures. It is empty when they gave none.
+func reportedCost(calls []turn.Call) string {
+	var sum *big.Rat
+	for i := range calls {
+		// An exponent could make a number of any size.
+		if text := calls[i].ReportedCost; text != "" && !strings.ContainsAny(text, "eEpP") {
+			if cost, ok := new(big.Rat).SetString(text); ok && sum == nil {
+				sum = cost
+			} else if ok {
+				sum.Add(sum, cost)
+			}
+		}
+	}
+	if sum == nil {
+		return ""
+	}
+	return sum.FloatString(6)
+}
+
+type turnPage struct {
+	Turns      []turnView `json:"turns"`
+	NextCursor string     `json:"next_cursor"`
+}
+
+func (s *Server) listTurns(ctx context.Context, p *params) (turnPage, error) {
+	query := store.TurnQuery{
+		Filter: p.filter(), Limit: p.limit(defaultPageSize, store.MaxPageSize), Cursor: p.text("cursor"), Prices: s.prices(),
+		Sort: choice(p, "sort", store.SortStart, store.SortCost, store.SortDuration, store.SortTokens),
+	}
+	if p.err != nil {
+		return turnPage{}, p.err
+	}
+	page, err := s.Store.Turns(ctx, query)
+	return turnPage{viewTurns(query.Prices, page.Turns), page.NextCursor}, err
+}
+
+var turnColumns = []column[turnView]{
+	{"trace_id", func(t turnView) any { return t.TraceID.String() }},
+	{"start", func(t turnView) any { return t.Start }},
+	{"duration_ms", func(t turnView) any { return t.DurationMs }},
+	{"name", func(t turnView) any { return t.Name }},
+	{"service", func(t turnView) any { return t.Service }},
+	{"status", func(t turnView) any { return string(t.Status) }},
+	{"conversation_id", func(t turnView) any { return t.ConversationID }},
+	{"user_id", func(t turnView) any { return t.UserID }},
+	{"tenant_id", func(t turnView) any { return t.TenantID }},
+	{"api_key", func(t turnView) any { return t.APIKey }},
+	{"provider", func(t turnView) any { return t.Provider }},
+	{"model", func(t turnView) any { return t.Model }},
+	{"model_calls", func(t turnView) any { return t.ModelCalls }},
+	{"tool_calls", func(t turnView) any { return t.ToolCalls }},
+	{"input_tokens", func(t turnView) any { return t.Input }},
+	{"cache_read_tokens", func(t turnView) any { return t.CacheRead }},
+	{"cache_write_tokens", func(t turnView) any { return t.CacheWrite }},
+	{"output_tokens", func(t turnView) any { return t.Output }},
+	{"reasoning_tokens", func(t turnView) any { return t.Reasoning }},
+	{"total_tokens", func(t turnView) any { return t.TotalTokens }},
+	{"cost_usd", func(t turnView) any { return t.Cost }},
+	{"unpriced_calls", func(t turnView) any { return t.UnpricedCalls }},
+	{"reported_cost_usd", func(t turnView) any { return &t.ReportedCost }},
+}
+
+func (s *Server) exportTurns(w *response, r *http.Request) error {
+	p, prices := paramsOf(r), s.prices()
+	filter, format := p.filter(), p.format()
+	return export(s, w, r, p, table[turnView]{"turns", format, turnColumns}, func(yield func(turnView) bool) error {
+		return store.EachTurn(r.Context(), s.Store, filter, func(record *turn.Record) bool { return yield(viewTurn(prices, record)) })
+	})
+}

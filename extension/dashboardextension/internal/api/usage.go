@@ -1,0 +1,169 @@
+package api
+
+import (
+	"cmp"
+	"context"
+	"net/http"
+	"strconv"
+	"strings"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
+	"github.com/otelcolgenai/otelcol-genai/internal/store"
+	"github.com/otelcolgenai/otelcol-genai/internal/turn"
+)
+
+// usageRow is one model call, and whose it was.
+type usageRow struct {
+	TraceID turn.TraceID `json:"trace_id"`
+	Service string       `json:"service"`
+	turn.Identity
+	callView
+	TotalTokens turn.Count `json:"total_tokens,omitzero"`
+}
+
+func rowOf(prices *pricing.Table, record *turn.Record, call *turn.Call) usageRow {
+	spend := store.SpendOf(prices, *call)
+	return usageRow{record.TraceID, record.Service, record.Identity, callView{call, costOf(&spend)}, call.Total()}
+}
+
+// callValue returns a call's value of a dimension, or false if the dimension is not one of calls.
+func callValue(call *turn.Call, dimension store.Dimension) (string, bool) {
+	switch dimension {
+	case store.DimensionProvider:
+		return call.Provider, true
+	case store.DimensionModel:
+		return call.Model, true
+	case store.DimensionOperation:
+		return call.Operation, true
+	case store.DimensionCallError:
+		if call.Status != turn.StatusError {
+			return "", true
+		}
+		return cmp.Or(call.ErrorType, "error"), true
+	}
+	return "", false
+}
+
+func selectsCall(filter *store.Filter, call *turn.Call) bool {
+	for dimension, want := range filter.Where {
+		if value, ok := callValue(call, dimension); ok && value != want {
+			return false
+		}
+	}
+	return true
+}
+
+type usagePage struct {
+	Calls      []usageRow `json:"calls"`
+	NextCursor string     `json:"next_cursor"`
+}
+
+// usageCursor is a place within a page of turns. It names the turn, since new ones shift the first page.
+type usageCursor struct {
+	page  string
+	start int64
+	trace string
+	call  int
+}
+
+func (c usageCursor) String() string {
+	return strings.Join([]string{strconv.FormatInt(c.start, 10), c.trace, strconv.Itoa(c.call), c.page}, "_")
+}
+
+func (p *params) usageCursor() (c usageCursor) {
+	if p.text("cursor") == "" {
+		return c
+	}
+	if parts := strings.SplitN(p.text("cursor"), "_", 4); len(parts) == 4 {
+		start, startErr := strconv.ParseInt(parts[0], 10, 64)
+		call, callErr := strconv.Atoi(parts[2])
+		if startErr == nil && callErr == nil {
+			return usageCursor{parts[3], start, parts[1], call}
+		}
+	}
+	p.fail("cursor", "must be the next_cursor of the page before")
+	return c
+}
+
+// passed reports whether a call comes before the cursor.
+func (c usageCursor) passed(record *turn.Record, call int) bool {
+	return c.trace != "" && cmp.Or(
+		cmp.Compare(record.Start.UnixNano(), c.start), cmp.Compare(record.TraceID.String(), c.trace), cmp.Compare(c.call, call)) > 0
+}
+
+func (s *Server) listUsage(ctx context.Context, p *params) (usagePage, error) {
+	filter, limit, cursor := p.filter(), p.limit(defaultPageSize, store.MaxPageSize), p.usageCursor()
+	reply, prices := usagePage{Calls: []usageRow{}}, s.prices()
+	if p.err != nil {
+		return reply, p.err
+	}
+	for {
+		page, err := s.Store.Turns(ctx, store.TurnQuery{Filter: filter, Sort: store.SortStart, Limit: max(limit, defaultPageSize), Cursor: cursor.page})
+		if err != nil {
+			return reply, err
+		}
+		for _, record := range page.Turns {
+			for i := range record.Calls {
+				if call := &record.Calls[i]; selectsCall(&filter, call) && !cursor.passed(record, i) {
+					if len(reply.Calls) == limit {
+						reply.NextCursor = usageCursor{cursor.page, record.Start.UnixNano(), record.TraceID.String(), i}.String()
+						return reply, nil
+					}
+					reply.Calls = append(reply.Calls, rowOf(prices, record, call))
+				}
+			}
+		}
+		if cursor.page = page.NextCursor; cursor.page == "" {
+			return reply, nil
+		}
+	}
+}
+
+var usageColumns = []column[usageRow]{
+	{"start", func(r usageRow) any { return r.Start }},
+	{"trace_id", func(r usageRow) any { return r.TraceID.String() }},
+	{"span_id", func(r usageRow) any { return r.SpanID.String() }},
+	{"service", func(r usageRow) any { return r.Service }},
+	{"conversation_id", func(r usageRow) any { return r.ConversationID }},
+	{"user_id", func(r usageRow) any { return r.UserID }},
+	{"tenant_id", func(r usageRow) any { return r.TenantID }},
+	{"api_key", func(r usageRow) any { return r.APIKey }},
+	{"operation", func(r usageRow) any { return r.Operation }},
+	{"provider", func(r usageRow) any { return r.Provider }},
+	{"model", func(r usageRow) any { return r.Model }},
+	{"status", func(r usageRow) any { return string(r.Status) }},
+	{"duration_ms", func(r usageRow) any { return r.DurationMs }},
+	{"input_tokens", func(r usageRow) any { return r.Input }},
+	{"cache_read_tokens", func(r usageRow) any { return r.CacheRead }},
+	{"cache_write_tokens", func(r usageRow) any { return r.CacheWrite }},
+	{"output_tokens", func(r usageRow) any { return r.Output }},
+	{"reasoning_tokens", func(r usageRow) any { return r.Reasoning }},
+	{"total_tokens", func(r usageRow) any { return r.TotalTokens }},
+	{"cost_usd", func(r usageRow) any { return r.Cost }},
+	{"reported_cost_usd", func(r usageRow) any { return r.ReportedCost }},
+	{"estimated", func(r usageRow) any { return r.Estimated }},
+	{"gateway_cached", func(r usageRow) any { return r.GatewayCached }},
+}
+
+// usage is a page of calls, or with a format all of them.
+func (s *Server) usage(w *response, r *http.Request) error {
+	if paramsOf(r).text("format") != "" {
+		return s.exportUsage(w, r)
+	}
+	return get(s.listUsage)(w, r)
+}
+
+func (s *Server) exportUsage(w *response, r *http.Request) error {
+	p, prices := paramsOf(r), s.prices()
+	filter, format := p.filter(), p.format()
+	return export(s, w, r, p, table[usageRow]{"usage", format, usageColumns}, func(yield func(usageRow) bool) error {
+		return store.EachTurn(r.Context(), s.Store, filter, func(record *turn.Record) bool {
+			for i := range record.Calls {
+				if call := &record.Calls[i]; selectsCall(&filter, call) && !yield(rowOf(prices, record, call)) {
+					return false
+				}
+			}
+			return true
+		})
+	})
+}
