@@ -198,7 +198,7 @@ func (r *Record) takeText(text string) {
 		}
 		bracketed = bracketed && strings.Count(field, "]") <= strings.Count(field, "=[")
 	}
-	if r.TraceID == "" && strings.Contains(text, "]") {
+	if r.TraceID == "" && hasHexRun(text, 32) {
 		if ids := correlation.FindStringSubmatch(text); ids != nil {
 			r.take("trace_id", ids[1])
 			r.take("span_id", ids[2])
@@ -207,6 +207,19 @@ func (r *Record) takeText(text string) {
 	if !r.levelKnown {
 		r.Level, r.levelKnown = ParseLevel(levelWord.FindString(text[:min(len(text), 128)]))
 	}
+}
+
+// hasHexRun spares most lines the regular expression.
+func hasHexRun(text string, length int) bool {
+	run := 0
+	for i := 0; i < len(text) && run < length; i++ {
+		if c := text[i]; ('0' <= c && c <= '9') || ('a' <= c && c <= 'f') {
+			run++
+		} else {
+			run = 0
+		}
+	}
+	return run == length
 }
 
 // take fills the member that a key names, if it is still empty. It reports whether the key names one.

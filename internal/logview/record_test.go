@@ -80,3 +80,13 @@ func TestTextFilter(t *testing.T) {
 		assert.Equal(t, c.want, (&Filter{Text: pattern}).Match(record), "%+v", c)
 	}
 }
+
+func FuzzBody(f *testing.F) {
+	f.Add("WARN [conv=[x] msg= traceId=" + traceID + "] a")
+	f.Add(`{"msg":"[a=b]","level":{"x":1},"mdc":{"spanId":"` + spanID + `"}}`)
+	f.Fuzz(func(t *testing.T, body string) {
+		record := readBody(body)
+		require.Regexp(t, `^([0-9a-f]{32})?$`, record.TraceID)
+		require.Equal(t, record.SpanID, record.Joined().SpanID().String())
+	})
+}

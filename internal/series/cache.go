@@ -4,6 +4,7 @@ package series
 import (
 	"cmp"
 	"context"
+	"hash/maphash"
 	"slices"
 	"sync"
 	"time"
@@ -19,7 +20,7 @@ const (
 
 const (
 	// writeLag is how long after its receipt a request is sure to be readable.
-	writeLag = time.Second
+	writeLag = 20 * time.Second
 	// trimEvery is the number of points between two passes over all series.
 	trimEvery = 50_000
 )
@@ -29,15 +30,17 @@ var tiers = [...]struct{ step, keep int64 }{
 	{10, 35 * 60}, {60, 200 * 60}, {600, 26 * 3600}, {3600, 8 * 86400}, {6 * 3600, 400 * 86400},
 }
 
-// Source yields the metrics received in [from, to), oldest first.
+// Source yields the metrics received in [from, to), oldest first. A zero time is no bound.
 type Source func(ctx context.Context, from, to time.Time, yield func(pmetric.Metrics) bool) error
 
-// Cache holds rollups of all that its source has. It reads each stored request once.
+// Cache holds rollups of all that its source has. It counts each stored request once.
 type Cache struct {
 	source Source
 	now    func() time.Time
-	// readTo is used only by Refresh.
+	// All that was received before readTo has been read; recent holds the hashes of the requests read since.
+	// Only Refresh uses them.
 	readTo time.Time
+	recent map[uint64]bool
 
 	mu        sync.Mutex
 	streams   map[streamKey]*stream
@@ -52,23 +55,43 @@ func NewCache(source Source, now func() time.Time) *Cache {
 
 // Refresh reads what the source received since the last call. Calls must not overlap.
 func (c *Cache) Refresh(ctx context.Context) error {
-	to := c.now().Add(-writeLag)
-	if !to.After(c.readTo) {
-		return nil
+	settled := c.now().Add(-writeLag).Round(0) // without its monotonic reading, so that a clock set back shows
+	if settled.Before(c.readTo) {
+		c.reset()
 	}
-	err := c.source(ctx, c.readTo, to, func(metrics pmetric.Metrics) bool {
-		c.Add(metrics)
-		return true
-	})
-	c.mu.Lock()
-	defer c.mu.Unlock()
+	recent := map[uint64]bool{}
+	read := func(from, to time.Time, unsettled bool) error {
+		return c.source(ctx, from, to, func(metrics pmetric.Metrics) bool {
+			var key uint64
+			if unsettled || len(c.recent) > 0 {
+				encoded, _ := new(pmetric.ProtoMarshaler).MarshalMetrics(metrics) // never fails
+				key = maphash.Bytes(seed, encoded)
+			}
+			if !c.recent[key] && !recent[key] {
+				c.Add(metrics)
+			}
+			if unsettled {
+				recent[key] = true
+			}
+			return true
+		})
+	}
+	err := read(c.readTo, settled, false)
+	if err == nil {
+		err = read(settled, time.Time{}, true)
+	}
 	if err != nil {
-		// How far the read got is unknown, and reading a delta again would count it twice.
-		c.streams, c.readTo = map[streamKey]*stream{}, time.Time{}
+		c.reset() // how far the read got is unknown, and reading a delta again would count it twice
 		return err
 	}
-	c.readTo = to
+	c.readTo, c.recent = settled, recent
 	return nil
+}
+
+func (c *Cache) reset() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.streams, c.readTo, c.recent = map[streamKey]*stream{}, time.Time{}, nil
 }
 
 // trim drops cells that are too old for their tier, then whole series until the bounds hold.

@@ -178,6 +178,23 @@ func TestRefreshReadsEachRequestOnceEvenAfterAFailure(t *testing.T) {
 	assert.Equal(t, 3.0, *query(cache, time.Hour).Series[0].Summary.Increase)
 }
 
+func TestRefreshFindsARequestThatBecameReadableLate(t *testing.T) {
+	clock, stored := now, map[time.Time]pmetric.Metrics{now.Add(-time.Second): counter(delta, 2, 1, 1), now: counter(delta, 4, 3, 2)}
+	cache := NewCache(func(_ context.Context, from, to time.Time, yield func(pmetric.Metrics) bool) error {
+		for received, metrics := range stored {
+			if !received.Before(from) && (to.IsZero() || received.Before(to)) {
+				yield(metrics)
+			}
+		}
+		return nil
+	}, func() time.Time { return clock })
+	for range 10 {
+		require.NoError(t, cache.Refresh(t.Context()))
+		clock, stored[now.Add(-2*time.Second)] = clock.Add(5*time.Second), counter(delta, 3, 2, 4)
+	}
+	assert.Equal(t, 7.0, *query(cache, time.Hour).Series[0].Summary.Increase)
+}
+
 // BenchmarkMonth queries 30 days of 200 series.
 func BenchmarkMonth(b *testing.B) {
 	cache := newCache()

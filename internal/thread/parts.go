@@ -91,7 +91,7 @@ func (a *assembly) add(content any, depth int) {
 			a.add(list, depth+1)
 		}
 	case []any:
-		if a.message.Role == RoleTool && !slices.ContainsFunc(content, isPart) {
+		if len(content) > maxParts || (a.message.Role == RoleTool && !slices.ContainsFunc(content, isPart)) {
 			a.message.addText(asText(content))
 			return
 		}
@@ -209,7 +209,7 @@ func resultText(value any, depth int) string {
 			for _, element := range inner {
 				part, _ := element.(object)
 				payload := payloadOf(part)
-				if payload == nil {
+				if payload == nil || len(inner) > maxParts {
 					return argumentsText(value)
 				}
 				text = joinText(text, resultText(payload, depth+1))

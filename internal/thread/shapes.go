@@ -188,7 +188,8 @@ func parseMessage(body object, role Role, depth int) []Message {
 	if reasoning, ok := first(body, "reasoning_content", "reasoning").(string); ok {
 		message.Reasoning = reasoning
 	}
-	for _, call := range asList(first(body, "tool_calls", "toolCalls", "toolExecutionRequests", "function_call")) {
+	calls := asList(first(body, "tool_calls", "toolCalls", "toolExecutionRequests", "function_call"))
+	for _, call := range calls[:min(len(calls), maxParts)] {
 		if call, ok := call.(object); ok {
 			message.addRequest(call)
 		}

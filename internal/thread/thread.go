@@ -30,7 +30,7 @@ func New() *Thread { return &Thread{seed: maphash.MakeSeed(), shown: map[uint64]
 
 // Add returns the messages that a turn adds to the thread. Turns come oldest first.
 func (th *Thread) Add(t *Turn) []Entry {
-	w := &writer{Thread: th, entries: []Entry{}, asked: map[uint64]bool{}, opensThread: len(th.shown) == 0}
+	w := &writer{Thread: th, entries: []Entry{}, asked: map[uint64]bool{}, opensThread: len(th.shown) == 0, lastReply: -1}
 	for _, step := range w.plan(t) {
 		step.write()
 	}
@@ -46,6 +46,10 @@ type writer struct {
 	asked map[uint64]bool
 	// called is set after the first model call, and replyShown while the last call's reply was captured.
 	called, replyShown bool
+	// awaitsResults is set when the last call asked for tools.
+	awaitsResults bool
+	// lastReply is the index of the last entry, if that is a reply or only tools' results follow it; else -1.
+	lastReply int
 	// requests await a tool call, and results await the call that sends them back to the model.
 	requests []requestAt
 	results  []int
@@ -112,7 +116,7 @@ func (w *writer) call(call *turn.Call, content Content) {
 	for _, message := range output {
 		w.write(Entry{Message: message, SpanID: call.SpanID, Time: endOf(&call.Outcome)})
 	}
-	w.called = true
+	w.called, w.awaitsResults = true, strings.Contains(call.FinishReason, "tool") || (call.Status != turn.StatusOK && w.awaitsResults)
 	w.replyShown = slices.ContainsFunc(output, func(m Message) bool { return !m.Omitted }) || (len(output) == 0 && w.replyShown)
 }
 
@@ -128,41 +132,47 @@ func (w *writer) input(messages []Message, span turn.SpanID, at time.Time) {
 		}
 	}
 	opening := !w.called && len(w.asked) == 0
+	// Replies in the history differ too much in form to be known again for sure, so they go with their question.
+	newExchange := opening && w.opensThread
 	for i, message := range messages {
-		entry := Entry{Message: message, SpanID: span, Time: at, History: opening && i <= lastReply && message.Role != RoleSystem}
+		entry := Entry{Message: message, SpanID: span, Time: at}
 		switch {
-		case message.Role == RoleTool && i > lastReply:
+		case message.Role == RoleSystem:
+			if !w.shown[w.identity(&message)] {
+				w.write(entry)
+			}
+		case i <= lastReply:
+			if message.Role == RoleUser && (!opening || !w.opensThread) {
+				// Memory keeps a question as it was asked, while its own prompt may have had context added.
+				answer := &messages[i+1]
+				newExchange = !w.shown[w.opening(&message)] && (answer.Text == "" || !w.shown[w.opening(answer)])
+			}
+			if entry.History = opening; newExchange && (opening || message.Role == RoleUser) {
+				w.write(entry)
+			} else if i == lastReply && !w.replyShown && !message.Omitted {
+				w.fillReply(message)
+			}
+		case message.Role == RoleTool:
 			w.result(entry, replies)
-		case message.Role == RoleUser && i == lastQuestion && i > lastReply:
+		case message.Role == RoleUser && message.Omitted && w.awaitsResults:
+			entry.Role = RoleTool // Anthropic's API has the user bring tools' results
+			w.result(entry, replies)
+		case i == lastQuestion:
 			// Said again in a later turn or after another reply, the same words are a new message.
-			key := w.key(RoleUser, message.Text+message.digest) + uint64(replies)
-			if !w.asked[key] {
+			if key := w.identity(&message) + uint64(replies); !w.asked[key] {
 				w.asked[key] = true
 				w.write(entry)
 			}
-		case entry.History && w.opensThread:
+		case message.Role == RoleUser && !w.shown[w.identity(&message)]:
 			w.write(entry)
-		case w.hasShown(&message):
-		case message.Omitted && message.Role != RoleSystem && message.Role != RoleUser:
-			// Without its words, a reply in the history cannot be told from one that is shown.
-		case message.Role == RoleSystem, message.Role == RoleUser, opening:
-			w.write(entry)
-		case i == lastReply && !w.replyShown:
-			w.fillReply(message)
 		}
 	}
 }
 
 // fillReply completes a reply that was not captured from the next prompt, which repeats it.
 func (w *writer) fillReply(message Message) {
-	for i, entry := range slices.Backward(w.entries) {
-		if entry.Role == RoleAssistant {
-			if entry.Omitted {
-				w.entries[i].Message = message
-				w.remember(&message)
-			}
-			return
-		}
+	if w.lastReply >= 0 && w.entries[w.lastReply].Omitted {
+		w.entries[w.lastReply].Message = message
 	}
 }
 
@@ -173,7 +183,6 @@ func (w *writer) answer(messages []Message, span turn.SpanID, at time.Time) {
 	if n := len(w.entries); n > 0 && w.entries[n-1].Role == RoleAssistant {
 		if last := &w.entries[n-1]; last.Omitted || last.Text == text {
 			last.Text, last.Omitted = text, false
-			w.remember(&message)
 			return
 		}
 	}
@@ -201,7 +210,7 @@ func ownWords(answer string, calls []Content) bool {
 func (w *writer) tool(tool *turn.Tool, content Content) {
 	request := w.requestOf(tool)
 	request.Arguments = cmp.Or(request.Arguments, content.Arguments)
-	w.results = append(w.results, len(w.entries))
+	w.results, w.awaitsResults = append(w.results, len(w.entries)), w.called
 	w.write(Entry{SpanID: tool.SpanID, Time: endOf(&tool.Outcome), Message: Message{
 		Role: RoleTool, Text: content.Result, Omitted: content.Result == "",
 		ToolCallID: cmp.Or(request.ID, tool.CallID), ToolName: tool.Name,
@@ -222,24 +231,23 @@ func (w *writer) requestOf(tool *turn.Tool) *ToolRequest {
 		w.requests = slices.Delete(w.requests, i, i+1)
 		return request
 	}
-	if n := len(w.entries); n == 0 || w.entries[n-1].Role != RoleAssistant || !w.entries[n-1].Omitted {
-		w.entries = append(w.entries, Entry{Message: Message{Role: RoleAssistant}, Time: tool.Start})
+	if w.replyShown || w.lastReply < 0 {
+		w.write(Entry{Message: Message{Role: RoleAssistant}, Time: tool.Start})
 	}
-	last := &w.entries[len(w.entries)-1]
-	last.ToolCalls, last.Omitted = []ToolRequest{{ID: tool.CallID, Name: tool.Name}}, false
-	w.remember(&last.Message)
-	return &last.ToolCalls[0]
+	reply := &w.entries[w.lastReply]
+	reply.ToolCalls, reply.Omitted = append(reply.ToolCalls, ToolRequest{ID: tool.CallID, Name: tool.Name}), false
+	return &reply.ToolCalls[len(reply.ToolCalls)-1]
 }
 
 // result takes a tool's result from a prompt. The tool's own span has usually shown it already.
 func (w *writer) result(entry Entry, replies int) {
-	key := w.key(RoleTool, entry.ToolCallID+entry.Text+entry.digest) + uint64(replies)
+	key := w.identity(&entry.Message) + uint64(replies)
 	i := slices.IndexFunc(w.results, func(at int) bool { return w.entries[at].ToolCallID == entry.ToolCallID })
 	if i < 0 {
 		i = slices.IndexFunc(w.results, func(at int) bool { return w.entries[at].ToolCallID == "" || entry.ToolCallID == "" })
 	}
 	if i < 0 {
-		if !w.asked[key] && (entry.ToolCallID == "" || !w.hasShown(&entry.Message)) {
+		if !w.asked[key] && (entry.ToolCallID == "" || !w.shown[w.identity(&entry.Message)]) {
 			w.write(entry)
 		}
 		w.asked[key] = true
@@ -265,35 +273,32 @@ func (w *writer) write(entry Entry) {
 	}
 	w.requests = w.requests[max(0, len(w.requests)-maxPending):]
 	w.results = w.results[max(0, len(w.results)-maxPending):]
+	if entry.Role == RoleAssistant {
+		w.lastReply = len(w.entries)
+	} else if entry.Role != RoleTool {
+		w.lastReply = -1
+	}
 	w.entries = append(w.entries, entry)
 	w.remember(&entry.Message)
 }
 
-func (th *Thread) key(role Role, text string) uint64 {
-	return maphash.Comparable(th.seed, [2]string{string(role), strings.TrimSpace(text)})
+// openingBytes is how much of a text tells it from others, when spans may have cut it at different lengths.
+const openingBytes = 48
+
+// identity is equal for equal messages.
+func (th *Thread) identity(m *Message) uint64 {
+	if m.ToolCallID != "" {
+		return maphash.String(th.seed, m.ToolCallID)
+	}
+	return maphash.Comparable(th.seed, [3]string{string(m.Role), strings.TrimSpace(m.Text), m.digest})
 }
 
-// keys returns the marks by which a message is known again, whichever span repeats it.
-func (th *Thread) keys(m *Message) []uint64 {
-	var keys []uint64
-	if m.Role == RoleTool && m.ToolCallID != "" {
-		return append(keys, th.key("result", m.ToolCallID))
-	}
-	if m.Text != "" || len(m.ToolCalls) == 0 {
-		keys = append(keys, th.key(m.Role, m.Text+m.digest))
-	}
-	for _, request := range m.ToolCalls {
-		keys = append(keys, th.key("request", request.Name))
-	}
-	return keys
+// opening is equal for messages that begin alike.
+func (th *Thread) opening(m *Message) uint64 {
+	text := strings.TrimSpace(m.Text)
+	return th.identity(&Message{Role: m.Role, Text: text[:min(len(text), openingBytes)], digest: m.digest})
 }
 
 func (th *Thread) remember(m *Message) {
-	for _, key := range th.keys(m) {
-		th.shown[key] = true
-	}
-}
-
-func (th *Thread) hasShown(m *Message) bool {
-	return !slices.ContainsFunc(th.keys(m), func(key uint64) bool { return !th.shown[key] })
+	th.shown[th.identity(m)], th.shown[th.opening(m)] = true, true
 }

@@ -15,8 +15,12 @@ import (
 // object is a JSON object, or the attributes of a span, an event or a log record.
 type object = map[string]any
 
-// maxDepth bounds the nesting that is followed, JSON within JSON included.
-const maxDepth = 24
+const (
+	// maxDepth bounds the nesting that is followed, JSON within JSON included.
+	maxDepth = 24
+	// maxParts bounds the parts of one message that are joined. A longer list is shown as the JSON that it is.
+	maxParts = 1000
+)
 
 // raw converts attributes. Some exporters send serialised text as bytes.
 func raw(attributes pcommon.Map) object {
@@ -164,13 +168,19 @@ func asList(value any) []any {
 
 // unflatten rebuilds the list that attributes such as prefix.0.message.role were flattened from.
 func unflatten(attributes object, prefix string) []any {
-	root := object{}
-	for _, key := range slices.Sorted(maps.Keys(attributes)) {
-		path, ok := strings.CutPrefix(key, prefix+".")
-		if !ok || attributes[key] == nil || path == "" || path[0] < '0' || path[0] > '9' {
-			continue
+	var keys []string
+	for key, value := range attributes {
+		if path, ok := strings.CutPrefix(key, prefix); ok && value != nil && len(path) > 1 && path[0] == '.' && '0' <= path[1] && path[1] <= '9' {
+			keys = append(keys, key)
 		}
-		node, names := root, strings.SplitN(path, ".", maxDepth)
+	}
+	if len(keys) == 0 {
+		return nil
+	}
+	slices.Sort(keys)
+	root := object{}
+	for _, key := range keys {
+		node, names, ok := root, strings.SplitN(key[len(prefix)+1:], ".", maxDepth), true
 		for _, name := range names[:len(names)-1] {
 			child, exists := node[name]
 			if !exists {

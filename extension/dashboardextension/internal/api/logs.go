@@ -5,9 +5,7 @@ import (
 	"context"
 	"fmt"
 	"hash/maphash"
-	"maps"
 	"net/http"
-	"slices"
 	"strings"
 	"time"
 
@@ -181,54 +179,4 @@ func (s *Server) exportLogs(w *response, r *http.Request) error {
 			return !query.filter.Match(record) || yield(viewLog(record))
 		})
 	})
-}
-
-type levelCounts struct {
-	Time  time.Time `json:"time,omitzero"`
-	Trace int       `json:"trace"`
-	Debug int       `json:"debug"`
-	Info  int       `json:"info"`
-	Warn  int       `json:"warn"`
-	Error int       `json:"error"`
-	Fatal int       `json:"fatal"`
-}
-
-func (c *levelCounts) add(level logview.Level) {
-	*[...]*int{&c.Trace, &c.Debug, &c.Info, &c.Warn, &c.Error, &c.Fatal}[level]++
-}
-
-type logSummary struct {
-	Total     levelCounts    `json:"total"`
-	Buckets   []*levelCounts `json:"buckets"`
-	Truncated bool           `json:"truncated"`
-}
-
-func (s *Server) summarizeLogs(ctx context.Context, p *params) (logSummary, error) {
-	query, step, summary := p.logQuery(), int64(p.bucket().Seconds()), logSummary{Buckets: []*levelCounts{}}
-	if p.err != nil {
-		return summary, p.err
-	}
-	buckets, scanned := map[int64]*levelCounts{}, 0
-	err := s.eachLog(ctx, query.stored, func(record *logview.Record) bool {
-		scanned++
-		if summary.Truncated = scanned > maxLogScan || len(buckets) > store.MaxGroups; summary.Truncated {
-			return false
-		}
-		if !query.filter.Match(record) {
-			return true
-		}
-		summary.Total.add(record.Level)
-		if step > 0 {
-			start := record.Time.Unix() / step * step
-			if buckets[start] == nil {
-				buckets[start] = &levelCounts{Time: time.Unix(start, 0).UTC()}
-			}
-			buckets[start].add(record.Level)
-		}
-		return true
-	})
-	for _, start := range slices.Sorted(maps.Keys(buckets)) {
-		summary.Buckets = append(summary.Buckets, buckets[start])
-	}
-	return summary, err
 }

@@ -48,7 +48,13 @@ func addTool[Arguments, Reply any](server *mcp.Server, name, description string,
 		Name: name, Description: description,
 		Annotations: &mcp.ToolAnnotations{ReadOnlyHint: true, IdempotentHint: true, OpenWorldHint: new(false)},
 	}
-	mcp.AddTool(server, tool, func(ctx context.Context, _ *mcp.CallToolRequest, arguments Arguments) (*mcp.CallToolResult, any, error) {
+	mcp.AddTool(server, tool, func(ctx context.Context, _ *mcp.CallToolRequest, arguments Arguments) (_ *mcp.CallToolResult, _ any, err error) {
+		// The SDK calls this outside net/http's own recovery, where a panic would end ingestion too.
+		defer func() {
+			if fault := recover(); fault != nil {
+				err = fmt.Errorf("%s failed: %v", name, fault)
+			}
+		}()
 		p, err := mcpParams(arguments)
 		if err != nil {
 			return nil, nil, err

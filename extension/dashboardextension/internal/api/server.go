@@ -39,6 +39,7 @@ type Server struct {
 	started   time.Time
 	endpoints atomic.Pointer[Endpoints]
 	streams   atomic.Int32
+	logCounts keptSlices
 	metrics   *series.Cache
 	refreshes chan chan error
 }

@@ -1,9 +1,11 @@
 package api
 
 import (
+	"context"
 	"fmt"
 	"net/http"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -13,6 +15,8 @@ import (
 	"go.opentelemetry.io/collector/pdata/plog"
 	"go.opentelemetry.io/collector/pdata/pmetric"
 	"go.opentelemetry.io/collector/pdata/ptrace"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/store"
 )
 
 func TestLogs(t *testing.T) {
@@ -36,6 +40,36 @@ func TestLogs(t *testing.T) {
 	assert.Equal(t, []any{0.0, 1.0}, pluck(summary["buckets"], "error"))
 	assert.Equal(t, recently.Add(time.Minute).Format("2006-01-02T15:04:05")+".000Z ERROR shop Boom 42\n\tat line 1\n",
 		f.do(http.MethodGet, prefix+"/logs/export?level=error", "").body)
+}
+
+// countingStore counts the log records that are read.
+type countingStore struct {
+	store.Backend
+	read *atomic.Int64
+}
+
+func (c countingStore) Logs(ctx context.Context, filter store.LogFilter, yield func(plog.Logs) bool) error {
+	return c.Backend.Logs(ctx, filter, func(logs plog.Logs) bool { c.read.Add(1); return yield(logs) })
+}
+
+func TestLogCountsOfBusyMinutesAreReadOnce(t *testing.T) {
+	var read atomic.Int64
+	f := newFixture(t, func(s *Settings) { s.Store = countingStore{s.Store, &read} })
+	const busy = 1200 // enough to be kept for a minute
+	for minute, records := range []int{busy, busy, 3, 0, busy, 5} {
+		for i := range records {
+			f.log(recently.Add(time.Duration(minute)*time.Minute+time.Duration(i)*time.Millisecond), plog.SeverityNumberWarn, "x")
+		}
+	}
+	warnings := func(query string) []any { return pluck(f.get("/logs/summary?bucket=1m" + query)["buckets"], "warn") }
+	want := []any{1200.0, 1200.0, 3.0, 1200.0, 5.0}
+	assert.Equal(t, want, warnings(""))
+	read.Store(0)
+	assert.Equal(t, want, warnings(""))
+	assert.Less(t, read.Load(), int64(20))
+	assert.Equal(t, []any{200.0, 1200.0, 3.0, 1000.0},
+		warnings(fmt.Sprintf("&from=%d&to=%d", recently.Unix()+1, recently.Unix()+241)), "a window may cut a minute")
+	assert.Empty(t, warnings("&level=error"))
 }
 
 func TestLogPagesSplitRecordsOfOneInstant(t *testing.T) {
