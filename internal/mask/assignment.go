@@ -16,20 +16,20 @@ type field struct {
 }
 
 // assignment looks for a secret name left of a colon or an equals sign, and takes the value after it.
-func (sc *Scanner) assignment(at int) {
+func (sc *Scanner) assignment(operator char) {
 	s := sc.text
-	if at < sc.done.named {
+	if operator.start < sc.done.named {
 		return
 	}
-	f := fieldBefore(s, at)
+	f := fieldBefore(s, operator)
 	if f.class == NameOrdinary {
 		return
 	}
-	from := at + 1
-	switch next := byteAt(s, from); {
-	case f.operator == ':' && next == '=', f.operator == '=' && next == '>':
-		from, f.operator, f.spaced = from+1, '=', true
-	case next == f.operator:
+	from := operator.end
+	switch next := charAt(s, from); {
+	case f.operator == ':' && next.r == '=', f.operator == '=' && next.r == '>':
+		from, f.operator, f.spaced = next.end, '=', true
+	case next.r == operator.r:
 		return
 	case f.operator == ':' && f.quote.isEnd() && inSet(":/", byteAt(s, f.start-1)) && f.start > 0 && !hasSuffixFold(s[:f.start], "//"):
 		return // part of an ARN or a path
@@ -39,19 +39,19 @@ func (sc *Scanner) assignment(at int) {
 	sc.valueAfter(f, from)
 }
 
-// fieldBefore reads the name that the operator at the given byte belongs to.
-func fieldBefore(s string, at int) field {
-	f := nameBefore(s, at)
+// fieldBefore reads the name that an operator belongs to.
+func fieldBefore(s string, operator char) field {
+	f := nameBefore(s, operator)
 	switch {
 	case f.class != NameOrdinary || len(f.name) < len("key") || len(f.name) > len("signature"):
 	case f.operator == '=' && equalsAnyFold(f.name, "str", "string", "secretstr"): // password: str = "..."
 		if colon := previousToken(s, f.start); colon.r == ':' {
-			f = nameBefore(s, colon.start)
+			f = nameBefore(s, colon)
 			f.operator, f.spaced = '=', true
 		}
 	case equalsAnyFold(f.name, "value"): // {"name": "DB_PASSWORD", "value": "..."}
 		f.class = siblingClass(s, f.start)
-	case f.operator == '=' && inSet("?&", byte(charBefore(s, f.start).r)) && equalsAnyFold(f.name, "key", "sig", "signature"):
+	case f.operator == '=' && runeInSet("?&", charBefore(s, f.start).r) && equalsAnyFold(f.name, "key", "sig", "signature"):
 		f.class = nameMaybe
 	case equalsAnyFold(f.name, "key") && byteAt(s, f.start-1) == ' ': // API key: ...
 		if ClassifyName(s[max(f.start-maxName, 0):f.start+len(f.name)]) != NameOrdinary {
@@ -61,9 +61,9 @@ func fieldBefore(s string, at int) field {
 	return f
 }
 
-func nameBefore(s string, at int) field {
-	end := blankChars.skipBack(s, at, maxName)
-	f := field{operator: s[at], spaced: end < at}
+func nameBefore(s string, operator char) field {
+	end := blankChars.skipBack(s, operator.start, maxName)
+	f := field{operator: byte(operator.r), spaced: end < operator.start}
 	if c := byteAt(s, end-1); c == ']' {
 		end-- // config["password"] = ...
 	} else if c == '*' && byteAt(s, end-2) == '*' {
@@ -90,12 +90,12 @@ func siblingClass(s string, i int) Name {
 	for n := 0; n < 3 && (c.isQuote() || c.r == ','); n++ {
 		c = previousToken(s, c.start)
 	}
-	start := nameChars.skipBack(s, c.end, maxName)
-	class := ClassifyName(s[start:c.end])
+	_, start := escapeAround(s, nameChars.skipBack(s, c.end, maxName))
+	class := ClassifyName(s[min(start, c.end):c.end])
 	if c = previousToken(s, start); c.isQuote() {
 		c = previousToken(s, c.start)
 	}
-	if class == NameOrdinary || !runeInSet(":=", c.r) || !equalsAnyFold(nameBefore(s, c.start).name, "name", "key") {
+	if class == NameOrdinary || !runeInSet(":=", c.r) || !equalsAnyFold(nameBefore(s, c).name, "name", "key") {
 		return NameOrdinary
 	}
 	return class
@@ -146,7 +146,7 @@ func (sc *Scanner) element(at int) {
 	if class := ClassifyName(s[start:at]); class != NameOrdinary {
 		rest := s[at+1:]
 		end := strings.IndexAny(rest[:min(len(rest), maxUserinfo)], "<\"\n")
-		if end > 0 && strings.HasPrefix(rest[end:], "</") && strings.HasPrefix(rest[end+2:], s[start:at]) {
+		if slash := charAt(rest, end+1); end > 0 && rest[end] == '<' && slash.r == '/' && strings.HasPrefix(rest[slash.end:], s[start:at]) {
 			sc.wholeValue(class, s[start:at], at+1, at+1+end)
 		}
 	}
@@ -214,19 +214,29 @@ func (sc *Scanner) quotedValue(f field, open char) int {
 		if c.r == '"' && c.level < closing || c.isLineEnd() && c.level < max(closing, 1) {
 			break
 		}
-		if c.r == open.r && open.r != '"' && (c.level <= open.level || c.end-c.start > 5) {
-			if open.r != '\'' || byteAt(s, c.end) != '\'' || c.start == open.end {
-				break
-			}
-			c.end++ // YAML and SQL double a quote to escape it
+		if c.r != open.r || open.r == '"' || isEscapedQuote(s, open, c, closing) {
+			continue
 		}
+		next := charAt(s, c.end)
+		if next.r != '\'' || c.start == open.end {
+			break
+		}
+		c = next // YAML and SQL double a quote to escape it
 	}
 	sc.done.named = c.start
 	sc.wholeValue(f.class, f.name, open.end, c.start)
-	if c.r != open.r || c.level != open.level {
+	if c.r != open.r || c.r == '"' && c.level != open.level {
 		return len(s)
 	}
 	return c.end
+}
+
+// isEscapedQuote reports whether a single quote inside so many JSON strings has a backslash of its own.
+func isEscapedQuote(s string, open, quote char, depth int) bool {
+	if s[quote.end-1] != '\'' { // \u0027
+		return byteAt(s, quote.start-1) == '\\'
+	}
+	return quote.level > open.level && quote.level <= depth+1
 }
 
 // opensString tells the quote in `password: "x"` from the one in `["Enter password:", "x"]`.
@@ -271,5 +281,3 @@ func isLabel(value, name string) bool {
 	}
 	return false
 }
-
-func isPath(value string) bool { return inSet("/.~", value[0]) && isReference(value) }

@@ -21,7 +21,7 @@ func (sc *Scanner) bareValue(f field, start int) {
 			return
 		}
 	}
-	end := bareEnd(s, start, f.operator == '=' && inSet("?&", byte(charBefore(s, f.start).r)))
+	end := bareEnd(s, start, f.operator == '=' && runeInSet("?&", charBefore(s, f.start).r))
 	value := s[start:end]
 	if sc.done.named = end; len(value) > 0 && len(value) <= maxSpace {
 		sc.done.named = start // a rejected value may hold an assignment of its own
@@ -35,7 +35,7 @@ func (sc *Scanner) bareValue(f field, start int) {
 			sc.add(start, end, kindNamed)
 		}
 	case len(value) < 3 || strings.HasPrefix(value, pemRule) || isPlaceholder(value) || isCode(value):
-	case value[0] == '<' && !isRandom(value), value[0] == '!' && isWord(value[1:]): // <your key>, a YAML tag
+	case charAt(value, 0).r == '<' && !isRandom(value), value[0] == '!' && isWord(value[1:]): // <your key>, a YAML tag
 	case isWord(value) && !isPlainSecret(s, f, value, end):
 	default:
 		if isYAMLMember(s, f) {
@@ -93,15 +93,16 @@ var pairNameChars = newCharset(letters + digits + "_-. ")
 func startsPair(s string, i int) bool {
 	end := pairNameChars.skip(s[:min(i+maxName, len(s))], i)
 	word, _, _ := strings.Cut(s[i:end], " ")
-	return end > i && byteAt(s, end) == '=' && isIdentifier(word)
+	return end > i && charAt(s, end).r == '=' && isIdentifier(word)
 }
 
 // isCode reports whether an unquoted value is a call, an index, a generic type or a reference.
 func isCode(value string) bool {
 	value = strings.TrimLeft(value, "&*@(")
 	head := nameChars.skip(value, 0)
-	if head > 0 && (inSet("([<", byteAt(value, head)) || strings.HasPrefix(value[head:], "::") || strings.HasPrefix(value[head:], "->")) {
-		return isIdentifier(value[:head]) && !isRandom(value[head:]) || isReference(value[:head])
+	if head > 0 && (runeInSet("([<", charAt(value, head).r) || strings.HasPrefix(value[head:], "::") || strings.HasPrefix(value[head:], "->")) {
+		closed := shapeOf(value[:head]).digits == 0 || inSet("([)]", value[len(value)-1])
+		return closed && isIdentifier(value[:head]) && !isRandom(value[head:]) || isReference(value[:head])
 	}
 	return strings.HasPrefix(value, "$_") || strings.HasPrefix(value, "$this") || value != "" && isReference(value)
 }
@@ -124,7 +125,7 @@ func isPlainSecret(s string, f field, value string, end int) bool {
 		return next.r != ',' && next.r != ')'
 	case f.operator == '=':
 		// An INI file has no indentation, and its words no underscores.
-		return atEnd && charBefore(s, f.start).isLineEnd() && letterChars.all(value)
+		return atEnd && startsLine(s, f.start) && letterChars.all(value)
 	}
 	return atEnd || strings.HasPrefix(s[end:], " #") || next.r == ' ' && hasSuffixFold(f.name, "passphrase") && isYAMLMember(s, f)
 }
@@ -132,7 +133,13 @@ func isPlainSecret(s string, f field, value string, end int) bool {
 // isYAMLMember reports whether a field begins an indented line, or is a passphrase that begins any.
 func isYAMLMember(s string, f field) bool {
 	indent := blankChars.skipBack(s, f.start, maxName)
-	return f.operator == ':' && (indent < f.start || hasSuffixFold(f.name, "passphrase")) && charBefore(s, indent).isLineEnd()
+	return f.operator == ':' && (indent < f.start || hasSuffixFold(f.name, "passphrase")) && startsLine(s, indent)
+}
+
+// startsLine reports whether i is at the start of a line or of a string.
+func startsLine(s string, i int) bool {
+	c := charBefore(s, i)
+	return c.isLineEnd() || c.r == '"'
 }
 
 // plainScalarEnd extends a YAML value over the words that follow it on its line.

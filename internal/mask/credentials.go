@@ -40,7 +40,7 @@ func isBasicCredential(s string) bool {
 	var decoded [96]byte
 	s = strings.TrimRight(s, "=")
 	if escape := strings.IndexByte(s, '\\'); escape >= 0 {
-		s = s[:escape&^3]
+		s = s[:escape-escape%4%2] // no base64 ends one character into a group
 	}
 	n, err := base64.RawStdEncoding.Decode(decoded[:], encoded[:copy(encoded[:], s)])
 	colon := false
@@ -91,10 +91,11 @@ func (sc *Scanner) parameters(i, limit int, separator byte) {
 	for i >= sc.done.cookie {
 		equals := nameChars.skip(s, i)
 		sc.done.cookie = equals
-		if equals == i || byteAt(s, equals) != '=' {
+		sign := charAt(s, equals)
+		if equals == i || sign.r != '=' {
 			return
 		}
-		name, start := s[i:equals], equals+1
+		name, start := s[i:equals], sign.end
 		if c := charAt(s, start); c.r == '"' && alnumChars[byteAt(s, c.end)] {
 			start = c.end
 		}
@@ -105,7 +106,7 @@ func (sc *Scanner) parameters(i, limit int, separator byte) {
 		if !equalsAnyFold(name, "path", "domain", "uri", "realm") && (isSession || looksLikeKey(value)) {
 			sc.add(start, end, kindNamed)
 		}
-		if c := charAt(s, end); c.r == '"' && start > equals+1 {
+		if c := charAt(s, end); c.r == '"' && start > sign.end {
 			end = c.end
 		}
 		if byteAt(s, end) != separator {
@@ -118,14 +119,25 @@ func (sc *Scanner) parameters(i, limit int, separator byte) {
 // maxUserinfo bounds the user and password of a URL. Cloud databases take a signed token as password.
 const maxUserinfo = 2048
 
-// urlUserinfo takes the password of a URL whose scheme ends at the given colon.
-func (sc *Scanner) urlUserinfo(colon int) {
+// url takes the credentials of a URL whose scheme ends at the given colon.
+func (sc *Scanner) url(colon int) {
 	first := charAt(sc.text, colon+1)
 	second := charAt(sc.text, first.end)
 	if first.r != '/' || second.r != '/' || colon < sc.done.url {
 		return
 	}
-	s, user := sc.text[:min(second.end+maxUserinfo, len(sc.text))], second.end
+	const slackHooks = "hooks.slack.com"
+	s := sc.text[:min(second.end+maxUserinfo, len(sc.text))]
+	if strings.HasPrefix(s[second.end:], slackHooks) {
+		path := charAt(s, second.end+len(slackHooks)).end
+		if end := skipEscaped(base64Chars, s, path); end-path >= 40 && isRandom(s[path:end]) && !isFiller(s[end-8:end]) {
+			sc.add(path, end, kindSlack)
+		}
+	}
+	sc.userinfo(s, second.end)
+}
+
+func (sc *Scanner) userinfo(s string, user int) {
 	userEnd := userChars.skip(s, user)
 	for strings.HasPrefix(s[userEnd:], markerPrefix) {
 		userEnd = userChars.skip(s, wordChars.skip(s, userEnd+len(markerPrefix))+1)

@@ -43,9 +43,9 @@ func (sc *Scanner) email(at, domain int) {
 
 // isRemote reports whether user@host names a login on a machine.
 func isRemote(s string, start, at, end int) bool {
-	user, rest := s[start:at], s[end:]
+	user := s[start:at]
 	return user == "git" || user == "hg" || strings.HasSuffix(s[:start], "ssh ") ||
-		strings.HasPrefix(rest, ":/") || strings.HasPrefix(rest, ":~")
+		byteAt(s, end) == ':' && runeInSet("/~", charAt(s, end+1).r)
 }
 
 func localPartStart(s string, at int) int {

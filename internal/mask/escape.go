@@ -2,12 +2,8 @@ package mask
 
 import (
 	"math/bits"
-	"strings"
 	"unicode/utf8"
 )
-
-// maxBackslashes bounds how far back a run of backslashes is read: ten levels of escaping.
-const maxBackslashes = 1024
 
 // char is one character of the text, with any escape around it undone.
 type char struct {
@@ -22,7 +18,8 @@ func (c char) isLineEnd() bool { return c.isEnd() || c.r == '\n' || c.r == '\r' 
 func (c char) isSpace() bool   { return c.r == ' ' || c.r == '\t' || c.r == '\n' || c.r == '\r' }
 func (c char) isQuote() bool   { return c.r == '"' || c.r == '\'' || c.r == '`' }
 
-// charAt decodes the character that begins at i. An escape takes in every backslash before it.
+// charAt decodes the character that begins at i. A run of backslashes is one character, apart from
+// those that belong to an escape at its end.
 func charAt(s string, i int) char {
 	if i >= len(s) {
 		return char{start: len(s), end: len(s)}
@@ -46,6 +43,7 @@ func decode(s string, i int) char {
 		c.r, c.level = '"', bits.TrailingZeros(^count)
 	case '\'', '/':
 		c.r = rune(s[letter])
+		return c
 	case 'n':
 		c.r = '\n'
 	case 'r':
@@ -61,7 +59,17 @@ func decode(s string, i int) char {
 		}
 		fallthrough
 	default:
-		c.r, c.end, c.level = '\\', letter, 0
+		return char{r: '\\', start: i, end: letter}
+	}
+	own := 1 << c.level / 2
+	if s[letter] == '"' {
+		own = 1<<c.level - 1
+	} else if c.r == '"' { // \\\u0022 is an escaped \"
+		inner := bits.TrailingZeros(^(count >> c.level))
+		own, c.level = own*(2<<inner-1), c.level+inner
+	}
+	if letter-own > i {
+		return char{r: '\\', start: i, end: letter - own}
 	}
 	return c
 }
@@ -83,11 +91,20 @@ func hexAt(s string, i, width int) (r rune, ok bool) {
 	return r, true
 }
 
+// escapeAt decodes the character that the backslash s[i] is part of.
+func escapeAt(s string, i int) char {
+	c := decode(s, backslashChars.skipBack(s, i, i))
+	if c.end <= i {
+		return decode(s, c.end)
+	}
+	return c
+}
+
 // escapeAround returns the bounds of the escape that position i splits, or i twice.
 func escapeAround(s string, i int) (start, end int) {
 	for j := i - 1; j >= max(i-len(`\u000`), 0); j-- {
 		if s[j] == '\\' {
-			if c := decode(s, backslashChars.skipBack(s, j, maxBackslashes)); c.end > i {
+			if c := escapeAt(s, j); c.end > i {
 				return c.start, c.end
 			}
 			break
@@ -101,9 +118,9 @@ func charBefore(s string, i int) char {
 	if i <= 0 {
 		return char{}
 	}
-	if byteAt(s, i-2) == '\\' || byteAt(s, i-6) == '\\' || s[i-1] == '\\' {
-		if start, _ := escapeAround(s, i-1); s[start] == '\\' {
-			if c := decode(s[:i], start); c.end == i {
+	for _, backslash := range [...]int{i - 1, i - len(`\n`), i - len(`\u0000`)} {
+		if byteAt(s, backslash) == '\\' {
+			if c := escapeAt(s, backslash); c.end == i {
 				return c
 			}
 		}
@@ -173,63 +190,4 @@ func previousToken(s string, i int) char {
 func looksLikeContainer(s string) bool {
 	first := nextToken(s, 0).r
 	return first == '{' || first == '['
-}
-
-// maxLevels bounds the levels of JSON in JSON that are told apart.
-const maxLevels = 11
-
-// quoteTracker follows the double quotes of a text from left to right.
-type quoteTracker struct {
-	read  int
-	depth int
-	// opened[d] is where the text at depth d begins.
-	opened [maxLevels + 1]int
-}
-
-// depthAt returns how many strings are open at i. Calls with rising i take linear time together.
-func (q *quoteTracker) depthAt(s string, i int) int {
-	for q.read < i {
-		next := strings.IndexAny(s[q.read:i], `"\`)
-		if next < 0 {
-			q.read = i
-			break
-		}
-		c := charAt(s, q.read+next)
-		q.read = c.end
-		switch {
-		case c.r != '"':
-		case c.level < q.depth:
-			q.depth = c.level
-		case c.level == q.depth && q.depth < maxLevels:
-			q.depth++
-			q.opened[q.depth] = c.end
-		}
-	}
-	return q.depth
-}
-
-// quoteFor returns the quote to put around a replacement that stands where JSON had a number or an
-// array, escaped for its depth. It is empty for any other match.
-func (sc *Scanner) quoteFor(m match) string {
-	s, value := sc.text, sc.text[m.start:m.end]
-	isArray := m.note != "" && value[0] == '['
-	if !isArray && !numberChars.all(value) && value != "true" && value != "false" && value != "null" {
-		return ""
-	}
-	before, after := previousToken(s, m.start), nextToken(s, m.end)
-	if isArray && before.isEnd() && after.isEnd() {
-		return `"`
-	}
-	if !runeInSet(":[,", before.r) && !before.isSpace() || !runeInSet(",]}", after.r) && !after.isSpace() {
-		return ""
-	}
-	if sc.quotes.read > m.start {
-		sc.quotes = quoteTracker{}
-	}
-	depth := sc.quotes.depthAt(s, m.start)
-	isMember := before.r == ':' && previousToken(s, before.start).r == '"'
-	if !isMember && !before.isSpace() && !looksLikeContainer(s[sc.quotes.opened[depth]:]) {
-		return ""
-	}
-	return strings.Repeat(`\`, 1<<depth-1) + `"`
 }

@@ -143,9 +143,18 @@ func (sc *Scanner) MaskNamed(name Name, value string, mode Mode) (string, []stri
 	}
 	sc.reset(value, mode)
 	sc.kinds = sc.kinds[:0]
-	// The members of a JSON document are judged by their own names.
-	if !looksLikeContainer(value) || !json.Valid([]byte(value)) {
+	switch first := nextToken(value, 0); {
+	case !runeInSet(`{["`, first.r) || !json.Valid([]byte(value)):
 		sc.wholeValue(name, "", 0, len(value))
+	case first.r == '"':
+		sc.wholeValue(name, "", first.end, strings.LastIndexByte(value, '"'))
+	case name == NameSecret && !equalsAnyFold(value, "{}", "[]"):
+		if sc.add(0, len(value), kindNamed); len(sc.matches) > 0 {
+			sc.text, sc.kinds = "", append(sc.kinds, kindNamed)
+			return strconv.Quote(Marker(kindNamed)), sc.kinds
+		}
+	case first.r == '[':
+		sc.valueAfter(field{class: name}, first.start)
 	}
 	sc.scanAll()
 	if len(sc.matches) > 0 {

@@ -68,6 +68,9 @@ func (sc *Scanner) base64Member(i int) {
 	if s[i] == ' ' {
 		i++
 	}
+	if strings.IndexByte(s[i:i+minBase64-1], ' ') >= 0 {
+		return
+	}
 	if s[i] == 'b' {
 		i++ // Python's bytes
 	}

@@ -50,9 +50,46 @@ type nameEnding struct {
 	class Name
 }
 
+var numberingChars = newCharset(digits + "_")
+
+// nameTails has a bit for the last three letters of every name that can make a value a secret.
+var nameTails = func() (tails [32 * 32]uint32) {
+	words := strings.Fields("pass auth pat key sig signature value str string")
+	for c := range byte(32) {
+		words = append(words, string([]byte{c, 'p', 'w'}))
+	}
+	for _, endings := range nameEndings {
+		for _, ending := range endings {
+			words = append(words, ending.text)
+		}
+	}
+	for _, word := range words {
+		index, bit := tailBit(word[len(word)-3:])
+		tails[index] |= bit
+	}
+	return tails
+}()
+
+func tailBit(tail string) (index int, bit uint32) {
+	return int(tail[0]&31)<<5 | int(tail[1]&31), 1 << (tail[2] & 31)
+}
+
+// mayEndSecretName is a quick test that rules out most colons and equals signs.
+func mayEndSecretName(s string, operator int) bool {
+	end := operator
+	if byteAt(s, end-1) == '"' {
+		end = backslashChars.skipBack(s, end-1, end)
+	}
+	if end < 3 || !letterChars[s[end-1]] {
+		return true
+	}
+	index, bit := tailBit(s[end-3 : end])
+	return nameTails[index]&bit != 0
+}
+
 // ClassifyName reads the end of a name, in any case and with any separators.
 func ClassifyName(name string) Name {
-	name = strings.TrimRight(name, digits+"_")
+	name = name[:numberingChars.skipBack(name, len(name), len(name))]
 	if len(name) < 3 {
 		return NameOrdinary
 	}
@@ -118,7 +155,9 @@ func isPlaceholder(value string) bool {
 		sh := shapeOf(value)
 		return nameChars.all(strings.TrimPrefix(value[1:], "env:")) && !isDigit(byteAt(value, 1)) &&
 			(sh.digits == 0 || sh.lowers == 0 || strings.Contains(value, "_")) || len(value) == 2
-	case first == '<' && last == '>', first == '{' && last == '}', first == '[' && last == ']', first == '%' && last == '%':
+	case charAt(value, 0).r == '<' && charBefore(value, len(value)).r == '>':
+		return !isRandom(value[charAt(value, 0).end:charBefore(value, len(value)).start])
+	case first == '{' && last == '}', first == '[' && last == ']', first == '%' && last == '%':
 		return !isRandom(inner) || strings.HasPrefix(value, markerPrefix) || isReference(inner)
 	case first == '%' && len(value) == 2, value == "?":
 		return true
@@ -152,15 +191,13 @@ func isWord(value string) bool {
 
 // isReference reports whether a value is a path, a URL or a member of an object.
 func isReference(value string) bool {
-	for _, prefix := range [...]string{"./", "../", "~/", "http://", "https://", "file:", "op://", "vault:", "arn:"} {
+	for _, prefix := range [...]string{"http:", "https:", "file:", "op:", "vault:", "arn:"} {
 		if strings.HasPrefix(value, prefix) {
 			return true
 		}
 	}
-	if byteAt(value, 0) == '/' {
-		// A base64 secret may begin with a slash too, but then it has many capitals.
-		sh := shapeOf(value)
-		return sh.uppers*4 <= sh.lowers
+	if isPath(value) {
+		return true
 	}
 	if !strings.Contains(value, ".") || !letterChars[value[0]] {
 		return false
@@ -172,6 +209,15 @@ func isReference(value string) bool {
 		}
 	}
 	return true
+}
+
+func isPath(value string) bool {
+	if charAt(value, len(value)-len(strings.TrimLeft(value, ".~"))).r != '/' {
+		return false
+	}
+	// A base64 secret may begin with a slash too, but then it has many capitals.
+	sh := shapeOf(value)
+	return sh.uppers*4 <= sh.lowers
 }
 
 // isIdentifier reports whether a run of word characters reads like a name in a program.

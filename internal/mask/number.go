@@ -15,9 +15,6 @@ func (sc *Scanner) digitRun(at int) {
 	} else if byteAt(s, start-1) == '%' && strings.HasPrefix(s[start:], "20") {
 		start += len("20")
 	}
-	if hasPrefixFold(s[max(start-len(`\u002b`), 0):], `\u002b`) {
-		sc.phone(start-len(`\u002b`), start)
-	}
 	if length := end - start; length < 3 || length > maxCardDigits || !startsNumber(s, start) {
 		return
 	}
@@ -89,7 +86,8 @@ func groupedCardEnd(s string, start int, followsMatch bool) int {
 		return -1
 	}
 	// Any four numbers in a row of four-digit numbers could pass for a card.
-	if byteAt(s, start-1) == separator && start-1-digitChars.skipBack(s, start-1, 5) == 4 && !followsMatch && !mentions(s, start, "card") {
+	_, previous := escapeAround(s, digitChars.skipBack(s, max(start-1, 0), 5))
+	if byteAt(s, start-1) == separator && start-1-previous == 4 && !followsMatch && !mentions(s, start, "card") {
 		return -1
 	}
 groupings:

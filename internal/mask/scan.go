@@ -29,16 +29,16 @@ func windows() [triggerCount][windowSize]string {
 	w := [triggerCount][windowSize]string{
 		triggerPunctuation: {4: "@:=>["},
 		triggerDigits:      {digits, digits, digits, digits + " -.", digits},
-		triggerIBAN:        {letters, letters, digits, digits, letters + digits + " -"},
+		triggerIBAN:        {letters + `\`, letters, digits, digits, letters + digits + " -"}, // or \u00XX
 		triggerSign:        {3: "+%", 4: digits + "("},
 		triggerScheme:      {"aA", "rsRS", "eiEI", "rcRC", " %"}, // Bearer, Basic
 		triggerDashes:      {2: " -", 3: "-", 4: lower + "B"},
 		triggerGluedPrefix: {2: "e", 3: "y", 4: "J"},
 	}
 	for _, v := range vendors {
-		trigger, anchor := triggerGluedPrefix, 2
-		if v.separator() > 0 {
-			trigger, anchor = triggerSeparatedPrefix, v.separator()
+		trigger, anchor := triggerGluedPrefix, v.anchor()
+		if inSet("_-", v.prefix[anchor]) {
+			trigger = triggerSeparatedPrefix
 		}
 		for i := range 3 {
 			w[trigger][2+i] += string(v.prefix[anchor-2+i])
@@ -68,43 +68,47 @@ var misses = func() (table [4][256]uint64) {
 	return table
 }()
 
+// step is how many bytes are read between two looks at the state.
+const step = 8
+
 // scan runs the detectors for the triggers that end in text[from:to].
 func (sc *Scanner) scan(from, to int) {
-	text := sc.text[:to]
-	var state uint64
-	i := max(from-(windowSize-1), 0)
-	for {
-		if i, state = skipQuiet(text, i, state); uint32(state) == 1<<32-1 {
-			break
+	var state, hits uint64
+	for rest := sc.text[max(from-(windowSize-1), 0):to]; rest != ""; {
+		var base int
+		if len(rest) >= step {
+			rest, state, hits = skipQuiet(&misses, rest, state)
+			base = to - len(rest) - step
+		} else {
+			base, hits, rest = to-len(rest), lastHits(rest, state), ""
 		}
-		for hits := ^uint32(state); hits != 0; hits &= hits - 1 {
-			bit := bits.TrailingZeros32(hits)
-			if end := i - 4 + bit/8; end >= from && end < to {
-				sc.dispatch(bit%8, end)
+		for ; hits != 0; hits &= hits - 1 {
+			if bit := bits.TrailingZeros64(hits); base+bit/8 >= from {
+				sc.dispatch(bit%8, base+bit/8)
 			}
 		}
 	}
 }
 
-// skipQuiet reads on from i until a step of four bytes holds a trigger, and returns the end of that
-// step. The low half of the state then has a clear bit for each trigger; it has none at the end.
-func skipQuiet(text string, i int, state uint64) (int, uint64) {
-	table := &misses
-	for ; i+4 <= len(text); i += 4 {
-		step := text[i : i+4]
-		state = state>>32 | (table[0][step[0]] | table[1][step[1]] | table[2][step[2]] | table[3][step[3]])
-		if uint32(state) != 1<<32-1 {
-			return i + 4, state
-		}
+// skipQuiet reads whole steps until one holds a trigger. Byte k of the hits has the triggers that end
+// at the kth byte of that step. This loop is where masking spends most of its time.
+func skipQuiet(table *[4][256]uint64, text string, state uint64) (rest string, next, hits uint64) {
+	for len(text) >= step && hits == 0 {
+		half := state>>32 | (table[0][text[0]] | table[1][text[1]] | table[2][text[2]] | table[3][text[3]])
+		state = half>>32 | (table[0][text[4]] | table[1][text[5]] | table[2][text[6]] | table[3][text[7]])
+		hits = ^(uint64(uint32(half)) | state<<32)
+		text = text[step:]
 	}
-	if i >= len(text) {
-		return i, 1<<32 - 1
-	}
+	return text, state, hits
+}
+
+// lastHits is skipQuiet for less than a step.
+func lastHits(text string, state uint64) uint64 {
 	state >>= 32
-	for n := range len(text) - i {
-		state |= table[n&3][text[i+n]]
+	for i := range len(text) {
+		state |= misses[0][text[i]] << (8 * i & 63)
 	}
-	return i + 4, state | (1<<32-1)<<(8*(len(text)-i))
+	return ^state & (1<<(8*len(text)) - 1)
 }
 
 // dispatch calls the detector for a trigger whose window ends at the byte text[at].
@@ -121,6 +125,8 @@ func (sc *Scanner) dispatch(trigger, at int) {
 		sc.sign(at - 1)
 	case trigger == triggerDigits && numbers:
 		sc.digitRun(at - 2)
+	case trigger == triggerIBAN && byteAt(sc.text, at-4) == '\\':
+		sc.escapedPunctuation(at - 4)
 	case trigger == triggerIBAN && numbers && at >= 4:
 		sc.iban(at - 4)
 	case trigger == triggerSeparatedPrefix && secrets:
@@ -156,13 +162,27 @@ func (sc *Scanner) punctuation(at int) {
 		sc.email(at, at+1)
 	case ':':
 		if next := byteAt(sc.text, at+1); next == '/' || next == '\\' {
-			sc.urlUserinfo(at)
+			sc.url(at)
 		}
-		sc.assignment(at)
+		fallthrough
 	case '=':
-		sc.assignment(at)
+		if mayEndSecretName(sc.text, at) {
+			sc.assignment(charAt(sc.text, at))
+		}
 	case '>':
 		sc.element(at)
+	}
+}
+
+// escapedPunctuation handles the signs that the JSON encoders of Java and .NET write as \u00XX.
+func (sc *Scanner) escapedPunctuation(backslash int) {
+	switch c := escapeAt(sc.text, backslash); {
+	case c.r == '+' && sc.mode&ModeNumbers != 0:
+		sc.phone(c.start, c.end)
+	case c.r == '@' && sc.mode&ModeSecrets != 0:
+		sc.email(c.start, c.end)
+	case c.r == '=' && sc.mode&ModeSecrets != 0:
+		sc.assignment(c)
 	}
 }
 

@@ -48,7 +48,6 @@ var vendors = []vendor{
 	{prefix: "xoxc-", kind: kindSlack, body: urlSafeChars, min: 20, ambiguous: true},
 	{prefix: "xoxe-", kind: kindSlack, body: urlSafeChars, min: 20, ambiguous: true},
 	{prefix: "xapp-", kind: kindSlack, body: urlSafeChars, min: 20, ambiguous: true},
-	{prefix: "hooks.slack.com/services/", kind: kindSlack, body: base64Chars, min: 30},
 	{prefix: "sk_live_", kind: kindStripe, body: alnumChars, min: 16},
 	{prefix: "sk_test_", kind: kindStripe, body: alnumChars, min: 16},
 	{prefix: "rk_live_", kind: kindStripe, body: alnumChars, min: 16},
@@ -68,20 +67,21 @@ var vendors = []vendor{
 	{prefix: "SG.", kind: kindVendor, body: nameChars, min: 60, ambiguous: true},
 }
 
-// separator returns the index of the prefix's first punctuation, or -1.
-func (v *vendor) separator() int { return strings.IndexAny(v.prefix, "_-.") }
+// anchor returns the index in the prefix at which its trigger ends: its first dash or underscore, or else
+// its third byte.
+func (v *vendor) anchor() int { return max(strings.IndexAny(v.prefix, "_-"), 2) }
 
-// anchored is a vendor, with the index in its prefix at which its trigger ends.
+// anchored is a vendor with its anchor worked out.
 type anchored struct {
 	*vendor
-	anchor int
+	offset int
 }
 
 // vendorsByByte indexes the vendors by the byte before their anchor.
 var vendorsByByte = func() (index [256][]anchored) {
 	for i := range vendors {
-		v := anchored{&vendors[i], max(vendors[i].separator(), 2)}
-		c := v.prefix[v.anchor-1]
+		v := anchored{&vendors[i], vendors[i].anchor()}
+		c := v.prefix[v.offset-1]
 		index[c] = append(index[c], v)
 	}
 	return index
@@ -97,7 +97,7 @@ const (
 func (sc *Scanner) vendorKey(at int) {
 	s := sc.text
 	for _, v := range vendorsByByte[s[at-1]] {
-		start := at - v.anchor
+		start := at - v.offset
 		if start < sc.done.vendor || !strings.HasPrefix(s[start:], v.prefix) {
 			continue
 		}
