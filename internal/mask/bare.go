@@ -34,7 +34,7 @@ func (sc *Scanner) bareValue(f field, start int) {
 			sc.done.named = end
 			sc.add(start, end, kindNamed)
 		}
-	case len(value) < 3 || strings.HasPrefix(value, pemRule) || isPlaceholder(value) || isCode(value):
+	case len(value) < 3 || f.spaced && len(value) == 3 && digitChars.all(value) || strings.HasPrefix(value, pemRule) || isPlaceholder(value) || isCode(f, value, charAt(s, end)):
 	case charAt(value, 0).r == '<' && !isRandom(value), value[0] == '!' && isWord(value[1:]): // <your key>, a YAML tag
 	case isWord(value) && !isPlainSecret(s, f, value, end):
 	default:
@@ -68,6 +68,7 @@ func bareEnd(s string, start int, inQuery bool) int {
 			if depth--; depth >= 0 {
 				continue
 			}
+			ends = ends || next.r == ':' && !alnumChars[byteAt(s, next.end)]
 		case '&':
 			ends = ends || inQuery || next.r == '&' || startsPair(s, c.end)
 		case ';', ',':
@@ -96,15 +97,41 @@ func startsPair(s string, i int) bool {
 	return end > i && charAt(s, end).r == '=' && isIdentifier(word)
 }
 
-// isCode reports whether an unquoted value is a call, an index, a generic type or a reference.
-func isCode(value string) bool {
-	value = strings.TrimLeft(value, "&*@(")
-	head := nameChars.skip(value, 0)
-	if head > 0 && (runeInSet("([<", charAt(value, head).r) || strings.HasPrefix(value[head:], "::") || strings.HasPrefix(value[head:], "->")) {
-		closed := shapeOf(value[:head]).digits == 0 || inSet("([)]", value[len(value)-1])
-		return closed && isIdentifier(value[:head]) && !isRandom(value[head:]) || isReference(value[:head])
+// isCode reports whether an unquoted value is a call, an index, a literal of a type or a reference.
+func isCode(f field, value string, next char) bool {
+	if strings.HasPrefix(value, "$_") || strings.HasPrefix(value, "$this") || f.spaced && value[0] == '(' {
+		return true
 	}
-	return strings.HasPrefix(value, "$_") || strings.HasPrefix(value, "$this") || value != "" && isReference(value)
+	value = strings.TrimLeft(value, "&*@(")
+	end := nameChars.skip(value, 0)
+	head, rest := value[:end], value[end:]
+	switch {
+	case head == "" || isDigit(head[0]):
+		return isPath(value)
+	case runeInSet("([{<", charAt(rest, 0).r):
+		closed := inSet("([{)]}>", rest[len(rest)-1]) || next.r == ',' || next.isQuote()
+		return closed && (f.spaced || isWordy(head)) || isWord(head) && isWord(rest[1:])
+	case strings.HasPrefix(rest, "::") || strings.HasPrefix(rest, "->"):
+		return isWord(head)
+	}
+	// A variable that is named like a secret, such as testP256PrivateKey.
+	isVariable := rest == "" && (f.spaced || next.r == ',') && !isDigit(head[end-1]) && namesSecret(head)
+	return isVariable || isReference(value)
+}
+
+// isWordy reports whether an identifier is short or has a word in it.
+func isWordy(identifier string) bool {
+	run := 0
+	for i := 0; i < len(identifier) && run < 4; i++ {
+		if run++; !isLower(identifier[i]) {
+			run = 0
+		}
+	}
+	return run == 4 || len(identifier) < 8 && isWord(identifier)
+}
+
+func namesSecret(identifier string) bool {
+	return ClassifyName(identifier) != NameOrdinary || equalsAnyFold(lastWord(identifier), "key", "value", "input", "hash")
 }
 
 // isPlainSecret reports whether a value that is only a word is a secret. In a file of settings it is;
@@ -113,7 +140,7 @@ func isPlainSecret(s string, f field, value string, end int) bool {
 	if f.operator == '=' && !f.spaced && shapeOf(f.name).lowers == 0 {
 		return true
 	}
-	if ClassifyName(value) != NameOrdinary || equalsAnyFold(lastWord(value), "key", "value", "input", "hash") {
+	if namesSecret(value) || byteAt(s, end-len(value)-1) == ':' { // or a scope, such as secret:read
 		return false
 	}
 	next := charAt(s, end)

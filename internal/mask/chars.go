@@ -165,7 +165,7 @@ func isRandom(s string) bool {
 	case sh.digits > 0 && sh.uppers+sh.lowers > 0:
 		return sh.longestRun >= 12 || sh.turns >= 4 || sh.uppers >= 3 && sh.lowers >= 3
 	case sh.uppers > 0 && sh.lowers > 0:
-		return sh.longestRun >= 12 && sh.uppers*4 > sh.lowers && sh.turns >= 3
+		return sh.longestRun >= 12 && sh.uppers*3 > sh.lowers && sh.turns >= 3
 	}
 	return sh.digits >= 20 && sh.longestRun >= 20
 }

@@ -116,9 +116,11 @@ type Scanner struct {
 	matches []match
 	kinds   []string
 	quotes  quoteTracker
-	// done holds how far each detector has read. None reads a run twice, which keeps time linear.
-	done struct{ named, cookie, scheme, vendor, jwt, pem, url, digits, media int }
+	done    progress
 }
+
+// progress holds how far each detector has read. None reads a run twice, which keeps time linear.
+type progress struct{ named, cookie, scheme, vendor, jwt, pem, url, digits, media int }
 
 // NewScanner returns a Scanner for one goroutine.
 func (m *Masker) NewScanner() *Scanner { return &Scanner{masker: m} }
@@ -165,7 +167,7 @@ func (sc *Scanner) MaskNamed(name Name, value string, mode Mode) (string, []stri
 }
 
 func (sc *Scanner) reset(text string, mode Mode) {
-	*sc = Scanner{masker: sc.masker, text: text, mode: mode, matches: sc.matches[:0], kinds: sc.kinds}
+	sc.text, sc.mode, sc.matches, sc.quotes, sc.done = text, mode, sc.matches[:0], quoteTracker{}, progress{}
 }
 
 func (sc *Scanner) scanAll() {

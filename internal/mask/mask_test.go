@@ -257,6 +257,7 @@ func TestOrdinaryTextIsUntouched(t *testing.T) {
 		"password: ${DB_PASSWORD}", "API_KEY=$OPENAI_API_KEY", "api_key: ${{ secrets.X }}", `password: "{{ vault }}"`, "password=%s", "PASSWORD=%DB_PASSWORD%", `api_key="your-api-key"`, `api_key="sk-..."`, "password: ********", "API_KEY=<your key here>", "password: !vault |",
 		`{"password": "", "api_key": null, "secret": true}`, "PASSWORD=\nWORKERS=4", "PASSWORD= make", "password_min_length: 12", "password_file: /run/db", "private_key: ./certs/key.pem", `{"password": {"type": "string"}}`, `{"password": "Password is required"}`,
 		`api_key = os.environ["KEY"]`, `apiKey: process.env.API_KEY!,`, "def login(password: str) -> bool:", "password: Optional[str] = None", "password: string;", "if password == confirmation:", "password = getpass.getpass()", "self.password = password", "connect(password=pw, user=u)", "password = user_input", "secret = await load()", "api_key=settings.openai_api_key", "password: String,", `password := os.Getenv("X")`,
+		"--- PASS: TestAddr/ipv4-in-ipv6 (0.00s)", "PrivateKey: testP256PrivateKey,", "privateKey = ed25519.FromHex(x)", "secret := Config{", "def open(pwd=None):", "scope secret:read",
 		`input("Password: ") + x("y")`, `["Enter password:", "next"]`, "Invalid API key: please check your settings", "password: must be 8 characters", "arn:aws:secretsmanager:eu:1:secret:prod/db-AbCdE1", "cat: /etc/passwd: No such file", "credentials: 'include'", "use --password to set it", "I like this cookie: chocolate",
 	)
 }

@@ -101,7 +101,7 @@ func ClassifyName(name string) Name {
 	switch word := lastWord(name); {
 	case equalsAnyFold(word, "pass", "pw") && len(word) < len(name) && isUpper(name[0]) && isUpper(name[len(name)-1]):
 		return NameSecret
-	case equalsAnyFold(word, "pass", "pw", "auth", "pat"):
+	case equalsAnyFold(word, "pass", "pw", "auth", "pat") && name != "PASS": // as in a test report
 		return nameMaybe
 	case word == "KEY" && !containsFold(name, "pub", "cache", "sort", "partition", "primary", "idempotency", "object", "project", "gpg"):
 		return nameMaybe
@@ -149,7 +149,8 @@ func isPlaceholder(value string) bool {
 	inner := value[min(1, len(value)-1) : len(value)-1]
 	switch {
 	case strings.HasPrefix(value, "${") || strings.HasPrefix(value, "{{") || strings.HasPrefix(value, "$(") ||
-		strings.HasPrefix(value, "#{") || strings.HasPrefix(value, "<%") || strings.HasPrefix(value, "%("):
+		strings.HasPrefix(value, "#{") || strings.HasPrefix(value, "<%") || strings.HasPrefix(value, "%(") ||
+		strings.HasPrefix(value, "%{"):
 		return true
 	case first == '$':
 		sh := shapeOf(value)

@@ -14,16 +14,23 @@ const (
 )
 
 // Hasher makes salted digests. It is not safe for concurrent use.
-type Hasher struct{ mac hash.Hash }
+type Hasher struct {
+	mac    hash.Hash
+	buffer [1024]byte
+}
 
 // NewHasher returns a Hasher. The same salt gives the same digests in any process.
-func NewHasher(salt []byte) *Hasher { return &Hasher{hmac.New(sha256.New, salt)} }
+func NewHasher(salt []byte) *Hasher { return &Hasher{mac: hmac.New(sha256.New, salt)} }
 
 // Digest returns the first 16 hex digits of the value's HMAC-SHA256.
 func (h *Hasher) Digest(value string) string {
 	h.mac.Reset()
-	h.mac.Write([]byte(value))
-	return hex.EncodeToString(h.mac.Sum(nil)[:digestBytes])
+	for value != "" {
+		n := copy(h.buffer[:], value)
+		h.mac.Write(h.buffer[:n])
+		value = value[n:]
+	}
+	return hex.EncodeToString(h.mac.Sum(h.buffer[:0])[:digestBytes])
 }
 
 // Pseudonym returns the stand-in for an identity. A pseudonym is its own.

@@ -31,9 +31,9 @@ func (w *worker) attributes(attrs pcommon.Map) {
 		case keys.RoleIdentity, keys.RoleAPIKey:
 			w.identity(value, info)
 		case keys.RoleOpaque, keys.RoleCount:
-			w.value(value, &walk{mode: mask.ModeSecrets}, mask.NameOrdinary, 0)
+			w.structure(value, info, mask.ModeSecrets)
 		case keys.RoleStructural:
-			w.value(value, &walk{mode: mask.ModeSensitive}, mask.NameOrdinary, 0)
+			w.structure(value, info, mask.ModeSensitive)
 		default:
 			if size, wasCut := w.content(value, info); wasCut {
 				cuts = append(cuts, truncation{key, size})
@@ -48,6 +48,25 @@ func (w *worker) attributes(attrs pcommon.Map) {
 	}
 	if sensitiveKey {
 		w.maskKeys(attrs, mask.ModeSensitive, keys.PlaceOther)
+	}
+}
+
+// structure masks a value that is never cut or dropped. Most repeat from span to span.
+func (w *worker) structure(value pcommon.Value, info *keyInfo, mode mask.Mode) {
+	switch value.Type() {
+	case pcommon.ValueTypeInt, pcommon.ValueTypeDouble, pcommon.ValueTypeBool:
+	case pcommon.ValueTypeStr:
+		text := value.Str()
+		if text == info.lastClean {
+			return
+		}
+		if masked := w.leaf(text, &walk{mode: mode}, mask.NameOrdinary); masked != text {
+			value.SetStr(masked)
+		} else if len(text) <= maxCachedKeyBytes {
+			info.lastClean = text
+		}
+	default:
+		w.value(value, &walk{mode: mode}, mask.NameOrdinary, 0)
 	}
 }
 

@@ -1,7 +1,6 @@
 package maskingprocessor
 
 import (
-	"fmt"
 	"regexp"
 	"strconv"
 	"strings"
@@ -26,7 +25,7 @@ func (w *worker) dropUnknown(attrs pcommon.Map) {
 			return !isCount(value)
 		default:
 			return info.Role == keys.RoleUnknown || info.Role == keys.RoleContent && info.OpenEnded ||
-				info.Role != keys.RoleContent && value.Type() == pcommon.ValueTypeMap && !info.Usage
+				info.Role != keys.RoleContent && !info.Usage && !isFlat(value)
 		}
 	})
 	if removed := int64(before - attrs.Len()); removed > 0 {
@@ -35,6 +34,19 @@ func (w *worker) dropUnknown(attrs pcommon.Map) {
 		}
 		attrs.PutInt(droppedKeysKey, removed)
 	}
+}
+
+// isFlat accepts a scalar or an array of scalars, as structure always is.
+func isFlat(value pcommon.Value) bool {
+	if value.Type() != pcommon.ValueTypeSlice {
+		return value.Type() != pcommon.ValueTypeMap
+	}
+	for _, element := range value.Slice().All() {
+		if element.Type() == pcommon.ValueTypeMap || element.Type() == pcommon.ValueTypeSlice {
+			return false
+		}
+	}
+	return true
 }
 
 // isCount accepts numbers and booleans, and the strings that Micrometer makes of them.
@@ -53,10 +65,10 @@ var droppedNote = regexp.MustCompile(`^\[DROPPED:content, \d{1,12} bytes, [0-9a-
 
 // dropText returns a note of a text's size and salted hash. A note is its own note.
 func (w *worker) dropText(text string) string {
-	if text == "" || droppedNote.MatchString(text) {
+	if text == "" || strings.HasPrefix(text, "[DROPPED:") && droppedNote.MatchString(text) {
 		return text
 	}
-	return fmt.Sprintf("[DROPPED:content, %d bytes, %s]", len(text), w.hasher.Digest(text))
+	return "[DROPPED:content, " + strconv.Itoa(len(text)) + " bytes, " + w.hasher.Digest(text) + "]"
 }
 
 // dropValue replaces content with a note, or a list of messages with their roles and a note each.
@@ -82,7 +94,8 @@ func (w *worker) dropValue(value pcommon.Value, info *keyInfo) {
 		if i > 0 {
 			out.WriteByte(',')
 		}
-		fmt.Fprintf(&out, `{"role":%q,"parts":[{"type":"text","content":%q}]}`, message.Role, w.dropText(message.Text))
+		// Neither a known role nor a note has anything to escape.
+		out.WriteString(`{"role":"` + message.Role + `","parts":[{"type":"text","content":"` + w.dropText(message.Text) + `"}]}`)
 	}
 	out.WriteByte(']')
 	value.SetStr(out.String())

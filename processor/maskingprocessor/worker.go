@@ -54,6 +54,8 @@ type keyInfo struct {
 	// sensitive is set when the key itself holds something to mask.
 	sensitive bool
 	allowed   bool
+	// lastClean is the last structural value under the key that had nothing to mask.
+	lastClean string
 }
 
 func newWorker(p *maskingProcessor, salt []byte) *worker {

@@ -65,10 +65,31 @@ func (l Limits) Text(text string) string {
 	var kept []string
 	for i, m := range messages {
 		if l.Keeps(i, len(messages), system) {
-			kept = append(kept, l.shorten(m.in(text), max(l.Bytes, minMessage)))
+			kept = append(kept, l.shortenMessage(m.in(text)))
 		}
 	}
 	return l.around(text, list, "["+strings.Join(kept, ",")+"]")
+}
+
+// shortenMessage moves the role and the body to the front when a cut would take either away.
+func (l Limits) shortenMessage(message string) string {
+	room := max(l.Bytes, minMessage)
+	short := l.shorten(message, room)
+	if role := roleOf(message); role == roleOf(short) || role == "" {
+		return short
+	}
+	var head, body, rest []string
+	for key, value := range members(message, 0) {
+		switch name, member := unquoted(key.in(message)), message[key.start:value.end]; {
+		case name == "role" || name == "type" || name == "id":
+			head = append(head, member)
+		case isBodyKey(name):
+			body = append(body, member)
+		default:
+			rest = append(rest, member)
+		}
+	}
+	return l.shorten("{"+strings.Join(slices.Concat(head, body, rest), ",")+"}", room)
 }
 
 // around puts a list of messages back in the object that held it, whose other members share one limit.

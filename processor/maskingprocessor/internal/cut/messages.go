@@ -1,7 +1,10 @@
 package cut
 
 import (
+	"cmp"
 	"encoding/json"
+	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -31,10 +34,11 @@ func messagesAt(text string, i int, spare []span, depth int) (list span, message
 		if byteAt(text, first) == '[' && depth > 0 && depth < maxWrappers { // LangChain's batch of one
 			return messagesAt(text, first, spare, depth+1)
 		}
-		if roleOf(text[first:]) == "" {
+		if byteAt(text, first) != '{' {
 			return span{}, nil
 		}
-		if messages, end := elements(text, i, spare); end > 0 {
+		messages, end := elements(text, i, spare)
+		if end > 0 && slices.ContainsFunc(messages, func(m span) bool { return roleOf(m.in(text)) != "" }) {
 			return span{i, end}, messages
 		}
 	}
@@ -49,21 +53,31 @@ func messagesAt(text string, i int, spare []span, depth int) (list span, message
 	return span{}, nil
 }
 
-// roleOf returns the role of the message that a text begins with, or "" if that is no message.
+// isBodyKey reports whether a member of this name holds what a message says.
+func isBodyKey(key string) bool {
+	return key == "content" || key == "parts" || key == "contents" || key == "text" || key == "tool_calls" || key == "kwargs" || key == "data" || key == "output"
+}
+
+// roleOf returns the role of a message, or "" for any other value, such as a user's record with a role.
 func roleOf(message string) string {
-	role := ""
+	role, hasBody := "", false
 	for key, value := range members(message, 0) {
-		switch unquoted(key.in(message)) {
+		name := unquoted(key.in(message))
+		hasBody = hasBody || isBodyKey(name)
+		switch name {
 		case "role":
-			return knownRole(unquoted(value.in(message)))
+			role = knownRole(unquoted(value.in(message)))
 		case "type":
-			role = roleOfType(unquoted(value.in(message)))
+			role = cmp.Or(role, roleOfType(unquoted(value.in(message))))
 		case "id": // LangChain serialises a message with the path of its class
 			if path := value.in(message); strings.HasPrefix(path, "[") {
 				class := strings.TrimRight(path, "\" \n]")
-				role = roleOfType(class[strings.LastIndexByte(class, '"')+1:])
+				role = cmp.Or(role, roleOfType(class[strings.LastIndexByte(class, '"')+1:]))
 			}
 		}
+	}
+	if !hasBody {
+		return ""
 	}
 	return role
 }
@@ -121,27 +135,38 @@ func Messages(text string) []Message {
 
 // textOf lets an answer and its repeat in the next prompt have the same hash, in any dialect.
 func textOf(message string) string {
-	var m struct {
-		Content   json.RawMessage `json:"content"`
-		Parts     json.RawMessage `json:"parts"`
-		ToolCalls json.RawMessage `json:"tool_calls"`
+	body := ""
+	for key, value := range members(message, 0) {
+		switch text := value.in(message); unquoted(key.in(message)) {
+		case "content", "parts":
+			body = text
+		case "tool_calls":
+			if len(text) > len("null") {
+				return message
+			}
+		}
 	}
-	if json.Unmarshal([]byte(message), &m) != nil || len(m.ToolCalls) > len("null") {
-		return message
+	var spare [2]span
+	if parts, _ := elements(body, 0, spare[:0]); len(parts) == 1 {
+		part := parts[0].in(body)
+		for key, value := range members(part, 0) {
+			if name := unquoted(key.in(part)); name == "content" || name == "text" {
+				body = value.in(part)
+			}
+		}
 	}
-	body := m.Parts
-	if body == nil {
-		body = m.Content
-	}
-	var text string
-	var parts []struct{ Content, Text string }
 	switch {
-	case body == nil:
+	case body == "":
 		return message
-	case json.Unmarshal(body, &text) == nil:
-		return text
-	case json.Unmarshal(body, &parts) == nil && len(parts) == 1 && parts[0].Content+parts[0].Text != "":
-		return parts[0].Content + parts[0].Text
+	case body[0] != '"':
+		return body
+	case !strings.Contains(body, `\`):
+		return unquoted(body)
 	}
-	return string(body)
+	// Go's escapes are nearly those of JSON, and much quicker to undo.
+	text, err := strconv.Unquote(body)
+	if err != nil && json.Unmarshal([]byte(body), &text) != nil {
+		return body
+	}
+	return text
 }

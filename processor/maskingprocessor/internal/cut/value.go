@@ -52,16 +52,25 @@ func structuredMessages(value pcommon.Value) (list pcommon.Slice, ok bool) {
 			return list, false
 		}
 	}
-	if value.Type() != pcommon.ValueTypeSlice || value.Slice().Len() == 0 {
-		return list, false
+	if value.Type() == pcommon.ValueTypeSlice {
+		for _, message := range value.Slice().All() {
+			if structuredRole(message) != "" {
+				return value.Slice(), true
+			}
+		}
 	}
-	return value.Slice(), structuredRole(value.Slice().At(0)) != ""
+	return list, false
 }
 
 func structuredRole(message pcommon.Value) string {
-	if message.Type() == pcommon.ValueTypeMap {
-		if role, ok := message.Map().Get("role"); ok {
-			return role.Str()
+	if message.Type() != pcommon.ValueTypeMap {
+		return ""
+	}
+	if role, ok := message.Map().Get("role"); ok {
+		for key := range message.Map().All() {
+			if isBodyKey(key) {
+				return knownRole(role.Str())
+			}
 		}
 	}
 	return ""
@@ -92,6 +101,9 @@ func dropTail(value pcommon.Value, room *int) bool {
 	switch value.Type() {
 	case pcommon.ValueTypeMap:
 		value.Map().RemoveIf(func(key string, member pcommon.Value) bool {
+			if key == "role" && member.Type() == pcommon.ValueTypeStr && len(member.Str()) < minString {
+				return false
+			}
 			*room -= len(key)
 			return *room < 0 || dropTail(member, room)
 		})
