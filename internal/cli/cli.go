@@ -1,0 +1,85 @@
+// Package cli is genaictl's commands.
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"runtime/debug"
+
+	"github.com/spf13/cobra"
+)
+
+// The exit codes.
+const (
+	exitFailed      = 1
+	exitMisused     = 2
+	exitInterrupted = 130
+)
+
+// version is set by release builds, with -ldflags -X.
+var version string
+
+// app is what every command has.
+type app struct {
+	stdin          io.Reader
+	stdout, stderr io.Writer
+	json           bool
+	caFile         string
+	// running is set once the command line has been understood.
+	running bool
+}
+
+// Run runs genaictl and returns its exit code.
+func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	a := &app{stdin: stdin, stdout: stdout, stderr: stderr}
+	root := &cobra.Command{
+		Use:              "genaictl",
+		Short:            "Feed an otelcol-genai collector, and read its ledger",
+		Version:          buildVersion(),
+		SilenceErrors:    true,
+		SilenceUsage:     true,
+		PersistentPreRun: func(*cobra.Command, []string) { a.running = true },
+	}
+	root.PersistentFlags().BoolVar(&a.json, "json", false, "print JSON, for scripts")
+	root.PersistentFlags().StringVar(&a.caFile, "ca-file", "", "also trust the certificates in this PEM `file`")
+	root.AddCommand(
+		a.demoCommand(), a.sendCommand(),
+		a.turnsCommand(), a.showCommand(), a.usageCommand(), a.tailCommand(), a.exportCommand(),
+	)
+	root.SetArgs(args)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+
+	command, err := root.ExecuteContextC(ctx)
+	_, misused := errors.AsType[usageError](err)
+	switch {
+	case err == nil:
+		return 0
+	case ctx.Err() != nil:
+		a.warn("interrupted")
+		return exitInterrupted
+	case misused || !a.running:
+		fmt.Fprintf(stderr, "genaictl: %s\nSee %s --help.\n", printable(err.Error()), command.CommandPath())
+		return exitMisused
+	}
+	a.warn("%v", err)
+	return exitFailed
+}
+
+// usageError is a fault in the command line.
+type usageError string
+
+func (e usageError) Error() string { return string(e) }
+
+func (a *app) warn(format string, args ...any) {
+	fmt.Fprintln(a.stderr, "genaictl: "+oneLine(fmt.Sprintf(format, args...)))
+}
+
+func buildVersion() string {
+	if info, ok := debug.ReadBuildInfo(); version == "" && ok {
+		return info.Main.Version
+	}
+	return version
+}
