@@ -14,6 +14,11 @@ func (r *reading) readAll() {
 	r.level("process.memory.usage", "By", r.near(resident*megabyte), nil)
 	r.level("process.open_file_descriptor.count", "{count}", r.near(20*size), nil)
 	r.readHTTP(size)
+	r.durations("gen_ai.client.operation.time_per_output_chunk", r.events(4*size), 2*r.app.models[0].perToken, nil)
+	if r.app == research {
+		r.counter("sandbox.guard.blocked", "{call}", r.events(0.06), attributes{"category": "network", "reason": "host-not-allowed"})
+		r.counter("sandbox.guard.blocked", "{call}", r.events(0.03), attributes{"category": "file", "reason": "outside-workspace"})
+	}
 	switch r.app.language {
 	case java:
 		r.readJVM(cpu)
@@ -29,6 +34,7 @@ func (r *reading) readAll() {
 		r.level("v8js.memory.heap.used", "By", r.near(12*megabyte), attributes{"v8js.heap.space.name": "new_space"})
 		r.durations("v8js.gc.duration", r.events(12), 3*ms, attributes{"v8js.gc.type": "minor"})
 		r.gauge("nodejs.eventloop.utilization", "1", r.near(0.22), nil)
+		r.gauge("nodejs.eventloop.delay.p50", "s", r.near(0.004), nil)
 		r.gauge("nodejs.eventloop.delay.p99", "s", 0.014*r.spread(), nil)
 	case python:
 		r.level("process.thread.count", "{thread}", r.near(18), nil)
@@ -65,6 +71,8 @@ func (r *reading) readJVM(cpu float64) {
 	r.level("jvm.memory.used", "By", (20+180*r.random.Float64())*megabyte, eden)
 	r.level("jvm.memory.used", "By", r.near(260*megabyte), old)
 	r.level("jvm.memory.used", "By", 112*megabyte, pool("non_heap", "Metaspace"))
+	r.level("jvm.memory.committed", "By", 224*megabyte, eden)
+	r.level("jvm.memory.committed", "By", 320*megabyte, old)
 	r.level("jvm.memory.limit", "By", 1024*megabyte, old)
 	r.level("jvm.memory.used_after_last_gc", "By", r.near(210*megabyte), old)
 	r.durations("jvm.gc.duration", r.events(4), 9*ms, attributes{"jvm.gc.name": "G1 Young Generation", "jvm.gc.action": "end of minor GC"})
@@ -82,6 +90,10 @@ func (r *reading) readJVM(cpu float64) {
 func (r *reading) readMicrometer() {
 	r.gauge("system.cpu.usage", "", r.near(0.46), nil)
 	r.gauge("system.load.average.1m", "", r.near(2.1), nil)
+	r.gauge("jvm.gc.overhead", "", r.near(0.002), nil)
+	r.durations("jvm.gc.concurrent.phase.time", r.events(0.3), 80*ms, nil)
+	r.gauge("gen_ai.client.operation.active", "", float64(int(r.near(3))), attributes{"gen_ai.operation.name": "chat"})
+	r.gauge("gen_ai.client.operation.active", "", float64(r.random.IntN(2)), attributes{"gen_ai.operation.name": "embedding"})
 	r.gauge("disk.free", "bytes", 182e9-2e3*r.to.Sub(r.started).Seconds(), nil)
 	r.gauge("tomcat.sessions.active.current", "sessions", float64(int(r.near(24))), nil)
 	r.gauge("tomcat.sessions.alive.max", "seconds", 2710, nil)

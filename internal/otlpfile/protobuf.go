@@ -64,17 +64,34 @@ func readFrames(in io.Reader, yield func(*Document, error) bool) error {
 	}
 }
 
-// decodeProtobuf tries each signal. They share their outer fields, but the types of their items' fields clash.
+// decodeProtobuf tries each signal. They share their outer fields, but the types of their items' fields clash, except
+// that a metric with a name of 16 bytes can pass for a span that has no span id.
 func decodeProtobuf(message []byte) (*Document, error) {
 	document := NewDocument()
-	if traces, err := (&ptrace.ProtoUnmarshaler{}).UnmarshalTraces(message); err == nil {
+	traces, tracesErr := (&ptrace.ProtoUnmarshaler{}).UnmarshalTraces(message)
+	if tracesErr == nil && hasSpanID(traces) {
 		document.Traces = traces
 	} else if logs, err := (&plog.ProtoUnmarshaler{}).UnmarshalLogs(message); err == nil {
 		document.Logs = logs
 	} else if metrics, err := (&pmetric.ProtoUnmarshaler{}).UnmarshalMetrics(message); err == nil {
 		document.Metrics = metrics
+	} else if tracesErr == nil {
+		document.Traces = traces
 	} else {
 		return nil, errors.New("it is binary, but not whole OTLP protobuf of traces, logs or metrics")
 	}
 	return document, nil
+}
+
+func hasSpanID(traces ptrace.Traces) bool {
+	for _, resource := range traces.ResourceSpans().All() {
+		for _, scope := range resource.ScopeSpans().All() {
+			for _, span := range scope.Spans().All() {
+				if !span.SpanID().IsEmpty() {
+					return true
+				}
+			}
+		}
+	}
+	return false
 }
