@@ -8,7 +8,7 @@ import "strings"
 
 // all lists the dialects. An earlier one decides a span's kind, and its spelling of a field wins.
 var all = []*dialect{
-	&logfire, &langSmith, &claudeCode, &vercel, &springAI, &adk, &genkit, &mastra, &dvara, &dagstack,
+	&events, &logfire, &langSmith, &claudeCode, &vercel, &springAI, &adk, &genkit, &mastra, &dvara, &dagstack,
 	&mcp, &openInference, &langfuse, &mlflow, &liteLLM, &openLLMetry, &openLIT, &strands, &microsoft,
 	&langChain4j, &sentry, &guardrails, &vectorStores, &semconv,
 }

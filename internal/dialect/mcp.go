@@ -87,6 +87,9 @@ func (r *reading) route(tool string) (server, transport string) {
 			server = named
 		}
 	}
+	if transport == turn.TransportInProcess && r.ranks[fieldMCPServer] == rankOverride && r.ranks[fieldMCPTransport] != rankOverride {
+		transport = turn.TransportUnknown
+	}
 	if transport == turn.TransportInProcess && !r.viaMCP {
 		return server, transport
 	}
@@ -163,6 +166,8 @@ func Transport(spelt string) string {
 type Route struct {
 	Kind                    turn.Kind
 	Tool, Server, Transport string
+	// Named is set when Server is the server's own name, not an address or a guess.
+	Named bool
 }
 
 // Route reads a span's route. Only for a tool call or a protocol operation is there one.
@@ -176,5 +181,6 @@ func (s *Source) Route(span ptrace.Span) (Route, bool) {
 		route.Tool = r.toolName()
 	}
 	route.Server, route.Transport = r.route(route.Tool)
+	route.Named = r.has(fieldMCPServer) || strings.HasPrefix(route.Tool, "mcp__")
 	return route, true
 }

@@ -8,9 +8,6 @@ import (
 
 const operationAgent = "invoke_agent"
 
-// KeyDerived marks a span that was made from log events. Its usage is already normalised.
-const KeyDerived = "genai_events.derived"
-
 // semconv reads the OTel GenAI conventions of every version, and whatever uses their keys.
 var semconv = dialect{
 	keys: spellings{
@@ -64,12 +61,6 @@ var semconv = dialect{
 		}
 		if !r.decided {
 			r.decideByKeys()
-		}
-		if r.kind == turn.KindOther {
-			return
-		}
-		if derived, ok := r.span.Attributes().Get(KeyDerived); ok && derived.Bool() {
-			r.derived, r.normalised = true, true
 		}
 		if r.kind == turn.KindModel && !r.has(fieldFinishReason) {
 			for _, event := range r.span.Events().All() {

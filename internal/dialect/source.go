@@ -127,9 +127,6 @@ func (s *Source) Read(span ptrace.Span, overrides *Overrides) (turn.Span, Proble
 		facts.Operation = cmp.Or(facts.Operation, operationGuardrail)
 		facts.Target = r.guardrailFacts()
 	}
-	if r.kind == turn.KindOther && r.skipped {
-		facts.Identity = nil
-	}
 	return facts, problems | r.problems
 }
 

@@ -33,33 +33,37 @@ const (
 // stampRoom is the number of attributes that a model span's facts usually take.
 const stampRoom = 12
 
-type stamper struct{ pcommon.Map }
+// Writer puts attributes, leaving out those that say nothing.
+type Writer struct{ pcommon.Map }
 
-func (s stamper) text(key, value string) {
+// Text puts text unless it is empty.
+func (s Writer) Text(key, value string) {
 	if value != "" {
 		s.PutStr(key, value)
 	}
 }
 
-func (s stamper) flag(key string, value bool) {
+// Flag puts true, or nothing.
+func (s Writer) Flag(key string, value bool) {
 	if value {
 		s.PutBool(key, true)
 	}
 }
 
-func (s stamper) count(key string, value turn.Count) {
+// Count puts a count unless it is unknown.
+func (s Writer) Count(key string, value turn.Count) {
 	if value.Known() {
 		s.PutInt(key, value.Value())
 	}
 }
 
-func (s stamper) whole(key string, value int) {
+func (s Writer) whole(key string, value int) {
 	if value != 0 {
 		s.PutInt(key, int64(value))
 	}
 }
 
-func (s stamper) real(key string, value float64) {
+func (s Writer) real(key string, value float64) {
 	if value != 0 {
 		s.PutDouble(key, value)
 	}
@@ -67,7 +71,7 @@ func (s stamper) real(key string, value float64) {
 
 // Stamp writes a span's facts among its attributes.
 func Stamp(facts *turn.Span, attributes pcommon.Map) {
-	s := stamper{attributes}
+	s := Writer{attributes}
 	switch {
 	case facts.Model != nil:
 		s.EnsureCapacity(s.Len() + stampRoom)
@@ -75,57 +79,57 @@ func Stamp(facts *turn.Span, attributes pcommon.Map) {
 		s.EnsureCapacity(s.Len() + stampRoom*2/3)
 	}
 	s.PutInt(keyVersion, factsVersion)
-	s.text(keyKind, string(facts.Kind))
-	s.text(FactPrefix+"operation", facts.Operation)
-	s.flag(FactPrefix+"failed", facts.Failed)
-	s.flag(FactPrefix+"cancelled", facts.Cancelled)
-	s.flag(FactPrefix+"derived", facts.Derived)
-	s.flag(FactPrefix+"skipped", facts.Skipped)
-	s.text(FactPrefix+"error_type", facts.ErrorType)
+	s.Text(keyKind, string(facts.Kind))
+	s.Text(FactPrefix+"operation", facts.Operation)
+	s.Flag(FactPrefix+"failed", facts.Failed)
+	s.Flag(FactPrefix+"cancelled", facts.Cancelled)
+	s.Flag(FactPrefix+"derived", facts.Derived)
+	s.Flag(FactPrefix+"skipped", facts.Skipped)
+	s.Text(FactPrefix+"error_type", facts.ErrorType)
 	if id := facts.Identity; id != nil {
-		s.text(FactPrefix+"conversation_id", id.ConversationID)
-		s.text(FactPrefix+"session_id", id.SessionID)
-		s.text(FactPrefix+"user_id", id.UserID)
-		s.text(FactPrefix+"tenant_id", id.TenantID)
-		s.text(FactPrefix+"api_key", id.APIKey)
-		s.text(FactPrefix+"user_message_id", id.UserMessageID)
-		s.text(FactPrefix+"run_id", id.RunID)
+		s.Text(FactPrefix+"conversation_id", id.ConversationID)
+		s.Text(FactPrefix+"session_id", id.SessionID)
+		s.Text(FactPrefix+"user_id", id.UserID)
+		s.Text(FactPrefix+"tenant_id", id.TenantID)
+		s.Text(FactPrefix+"api_key", id.APIKey)
+		s.Text(FactPrefix+"user_message_id", id.UserMessageID)
+		s.Text(FactPrefix+"run_id", id.RunID)
 	}
 	if m := facts.Model; m != nil {
-		s.text(FactPrefix+"provider", m.Provider)
-		s.text(FactPrefix+"model", m.Model)
-		s.flag(FactPrefix+"model_served", m.Served)
-		s.text(FactPrefix+"response_id", m.ResponseID)
-		s.text(FactPrefix+"finish_reason", m.FinishReason)
-		s.text(FactPrefix+"service_tier", m.ServiceTier)
-		s.count(FactPrefix+"input_tokens", m.Usage.Input)
-		s.count(FactPrefix+"cache_read_tokens", m.Usage.CacheRead)
-		s.count(FactPrefix+"cache_write_tokens", m.Usage.CacheWrite)
-		s.count(FactPrefix+"output_tokens", m.Usage.Output)
-		s.count(FactPrefix+"reasoning_tokens", m.Usage.Reasoning)
-		s.flag(FactPrefix+"cumulative", m.Cumulative)
-		s.flag(FactPrefix+"estimated", m.Estimated)
-		s.flag(FactPrefix+"gateway_cached", m.GatewayCached)
+		s.Text(FactPrefix+"provider", m.Provider)
+		s.Text(FactPrefix+"model", m.Model)
+		s.Flag(FactPrefix+"model_served", m.Served)
+		s.Text(FactPrefix+"response_id", m.ResponseID)
+		s.Text(FactPrefix+"finish_reason", m.FinishReason)
+		s.Text(FactPrefix+"service_tier", m.ServiceTier)
+		s.Count(FactPrefix+"input_tokens", m.Usage.Input)
+		s.Count(FactPrefix+"cache_read_tokens", m.Usage.CacheRead)
+		s.Count(FactPrefix+"cache_write_tokens", m.Usage.CacheWrite)
+		s.Count(FactPrefix+"output_tokens", m.Usage.Output)
+		s.Count(FactPrefix+"reasoning_tokens", m.Usage.Reasoning)
+		s.Flag(FactPrefix+"cumulative", m.Cumulative)
+		s.Flag(FactPrefix+"estimated", m.Estimated)
+		s.Flag(FactPrefix+"gateway_cached", m.GatewayCached)
 		s.whole(FactPrefix+"retries", m.Retries)
 		s.real(FactPrefix+"time_to_first_token_ms", m.FirstTokenMs)
-		s.text(FactPrefix+"reported_cost_usd", m.ReportedCost)
+		s.Text(FactPrefix+"reported_cost_usd", m.ReportedCost)
 		s.whole(FactPrefix+"prompt_hash", int(m.PromptHash))
 	}
 	if t := facts.Target; t != nil {
-		s.text(FactPrefix+"target", t.Name)
-		s.text(FactPrefix+"call_id", t.CallID)
-		s.text(FactPrefix+"server", t.Server)
-		s.flag(FactPrefix+"server_guessed", t.ServerGuessed)
-		s.text(FactPrefix+"transport", t.Transport)
+		s.Text(FactPrefix+"target", t.Name)
+		s.Text(FactPrefix+"call_id", t.CallID)
+		s.Text(FactPrefix+"server", t.Server)
+		s.Flag(FactPrefix+"server_guessed", t.ServerGuessed)
+		s.Text(FactPrefix+"transport", t.Transport)
 		s.whole(FactPrefix+"arguments_hash", int(t.ArgumentsHash))
-		s.text(FactPrefix+"outcome", t.Outcome)
-		s.count(FactPrefix+"top_k", t.TopK)
-		s.count(FactPrefix+"documents", t.Documents)
+		s.Text(FactPrefix+"outcome", t.Outcome)
+		s.Count(FactPrefix+"top_k", t.TopK)
+		s.Count(FactPrefix+"documents", t.Documents)
 		s.real(FactPrefix+"similarity_threshold", t.Threshold)
 	}
 	if len(facts.Labels) > 0 {
 		for _, name := range slices.Sorted(maps.Keys(facts.Labels)) {
-			s.text(FactPrefix+labelGroup+name, facts.Labels[name])
+			s.Text(FactPrefix+labelGroup+name, facts.Labels[name])
 		}
 	}
 }

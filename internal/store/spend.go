@@ -42,10 +42,8 @@ func (s *Spend) Charge(tariff *pricing.Tariff, call *Billable) {
 		s.UnpricedCalls++
 		return
 	}
-	cost := rates.Cost(call.Usage)
-	s.Cost.Accumulate(&cost)
 	s.PricedCalls++
-	if total := cost.Total(); !total.IsZero() {
+	if total := rates.Charge(&s.Cost, call.Usage); !total.IsZero() {
 		s.PaidCalls++
 		if total.Cmp(s.Dearest) > 0 {
 			s.Dearest = total

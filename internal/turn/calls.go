@@ -24,13 +24,23 @@ var modelRules = rules{
 			return sameOperation(a.counted(), b.counted()) && (sameInput(a.usage, b.usage) || sameInput(b.usage, a.usage))
 		},
 	}, {
+		// A log record may be written just before or after the span of the same call.
+		reason:  reasonLogged,
+		anyTime: true,
+		key: func(g *group) (pairKey, bool) {
+			return pairKey{number: g.usage.Output.Value()}, g.usage.Total().Value() > 0
+		},
+		same: func(a, b *group) bool {
+			return a.counted().Derived != b.counted().Derived && a.usage.Input == b.usage.Input
+		},
+	}, {
 		// A failed call, or a stream without usage, has no counts to compare.
 		reason: reasonOverlap,
 		key:    func(*group) (pairKey, bool) { return pairKey{}, true },
 		same: func(a, b *group) bool {
 			x, y := a.counted(), b.counted()
 			return (a.usage.Total().Value() == 0 || b.usage.Total().Value() == 0) && x.Failed == y.Failed &&
-				sameOperation(x, y) && mostlyOverlap(a, b) && sameModel(x.modelFacts().Model, y.modelFacts().Model)
+				sameOperation(x, y) && (x.Derived != y.Derived || mostlyOverlap(a, b)) && sameModel(x.modelFacts().Model, y.modelFacts().Model)
 		},
 	}},
 }

@@ -48,7 +48,7 @@ func fold(id TraceID, spans []Span, rootless Status, notes notes) *Record {
 func (r *Record) addSpans(t *tree, root *node, notes notes) {
 	var start, end int64
 	if !root.Skipped {
-		r.Identity.fill(root.Identity)
+		r.Identity.Fill(root.Identity)
 	}
 	for i := range t.byStart {
 		n := &t.byStart[i]
@@ -64,7 +64,7 @@ func (r *Record) addSpans(t *tree, root *node, notes notes) {
 		} else if n.Cancelled && r.Status == StatusOK {
 			r.Status = StatusCancelled
 		}
-		r.Identity.fill(n.Identity)
+		r.Identity.Fill(n.Identity)
 		r.addLabels(n.Labels)
 		r.addMasked(n.Masked)
 	}
@@ -72,7 +72,8 @@ func (r *Record) addSpans(t *tree, root *node, notes notes) {
 	r.Start, r.DurationMs = instant(start), millis(end-start)
 }
 
-func (id *Identity) fill(other *Identity) {
+// Fill gives each empty member the value that other has, which may be nil.
+func (id *Identity) Fill(other *Identity) {
 	if other == nil {
 		return
 	}

@@ -10,6 +10,7 @@ const (
 	reasonNested   = "encloses another span of the same call"
 	reasonSameID   = "has the same response or call id"
 	reasonOverlap  = "overlaps another instrumentation's span of the same call"
+	reasonLogged   = "was made from a log record of the same call"
 	reasonWrapper  = "encloses several calls, which are counted instead"
 	reasonAgentSum = "repeats the usage of the calls beneath it"
 	reasonAgentOwn = "holds the only usage of the call beneath it"

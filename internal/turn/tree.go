@@ -122,10 +122,16 @@ func (n *node) kind() Kind {
 
 // root returns the span that names the turn, and whether it is a true root.
 func (t *tree) root() (*node, bool) {
+	var derived *node
 	for i := range t.byStart {
-		if n := &t.byStart[i]; n.Parent.IsZero() {
+		if n := &t.byStart[i]; n.Parent.IsZero() && !n.Derived {
 			return n, true
+		} else if n.Parent.IsZero() && derived == nil {
+			derived = n
 		}
+	}
+	if derived != nil {
+		return derived, true
 	}
 	return t.downward[0], false
 }

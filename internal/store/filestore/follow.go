@@ -89,7 +89,7 @@ func (s *Store) forgetRecorded() {
 	for t := range s.open.active.all() {
 		_, entry := s.findRecord(t.key)
 		crowded := s.open.active.Len() > maxActiveTurns || s.open.spans > maxOpenSpans && s.open.active.Len() > 1
-		if crowded || entry.Spans >= len(t.spans) {
+		if crowded || entry.Spans >= t.spans.Len() {
 			s.open.remove(t)
 		}
 	}

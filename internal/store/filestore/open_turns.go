@@ -21,9 +21,8 @@ type openTurn struct {
 	key index.Key
 	id  turn.TraceID
 	// spans and sums only grow, so they can be read without the lock. A resting turn may have dropped them.
-	spans  []turn.Span
+	spans  turn.Spans
 	sums   []storedSum
-	byID   map[turn.SpanID]struct{} // only for a turn too long to search
 	rooted bool
 	// expired is set when the root has not come in time.
 	expired bool
@@ -49,22 +48,6 @@ type storedSum struct {
 }
 
 func (t *openTurn) ended() bool { return t.rooted || t.expired }
-
-// searchable is the number of spans up to which a search beats a map.
-const searchable = 32
-
-func (t *openTurn) has(id turn.SpanID) bool {
-	if t.byID != nil {
-		_, ok := t.byID[id]
-		return ok
-	}
-	for i := range t.spans {
-		if t.spans[i].ID == id {
-			return true
-		}
-	}
-	return false
-}
 
 // turnQueue holds turns, the longest idle first.
 type turnQueue struct{ list.List }
@@ -104,19 +87,9 @@ func (o *openTurns) moveTo(t *openTurn, queue *turnQueue) {
 }
 
 func (o *openTurns) addSpan(t *openTurn, facts *turn.Span, sum storedSum) {
-	if len(t.spans) >= maxTurnSpans {
-		return
-	}
-	t.spans, t.sums = append(t.spans, *facts), append(t.sums, sum)
-	t.rooted = t.rooted || facts.Parent.IsZero()
-	o.spans++
-	if t.byID == nil && len(t.spans) > searchable {
-		t.byID = map[turn.SpanID]struct{}{}
-		for i := range t.spans {
-			t.byID[t.spans[i].ID] = struct{}{}
-		}
-	} else if t.byID != nil {
-		t.byID[facts.ID] = struct{}{}
+	if t.spans.Len() < maxTurnSpans && t.spans.Add(facts) {
+		t.sums, t.rooted = append(t.sums, sum), t.rooted || facts.Parent.IsZero()
+		o.spans++
 	}
 }
 
@@ -134,8 +107,8 @@ func (o *openTurns) markDirty(t *openTurn) {
 }
 
 func (o *openTurns) dropSpans(t *openTurn) {
-	o.spans -= len(t.spans)
-	t.spans, t.sums, t.byID = nil, nil, nil
+	o.spans -= t.spans.Len()
+	t.spans, t.sums = turn.Spans{}, nil
 }
 
 func (o *openTurns) remove(t *openTurn) {
@@ -202,7 +175,7 @@ func (s *Store) eachSpanLine(r *reader, stored []storedSpans, yield func(dayNumb
 // that the store does not know. The caller holds mu.
 func (s *Store) reopen(id turn.TraceID, key index.Key, now time.Time) (*openTurn, error) {
 	t := s.open.byID[id]
-	if t != nil && t.spans != nil {
+	if t != nil && t.spans.Len() > 0 {
 		return t, nil
 	}
 	stored, count := s.findSpans(key)
@@ -265,13 +238,13 @@ func (s *Store) reconcileTurn(key index.Key) bool {
 	if min(stored, maxTurnSpans) <= entry.Spans {
 		return false
 	}
-	if t := s.open.byID[key.ID()]; t != nil && len(t.spans) < stored {
+	if t := s.open.byID[key.ID()]; t != nil && t.spans.Len() < stored {
 		s.open.dropSpans(t)
 	}
 	t, err := s.reopen(key.ID(), key, time.Now())
 	if err != nil {
 		s.warn("%v", err)
-	} else if t != nil && len(t.spans) > entry.Spans {
+	} else if t != nil && t.spans.Len() > entry.Spans {
 		s.open.touch(t, time.Now())
 	}
 	return s.overfull()

@@ -55,11 +55,11 @@ func (s *Store) expire(now time.Time) {
 			break
 		}
 		// Closing a large turn that is still growing would only have it read back at once.
-		if len(t.spans) >= largeTurn && idle < min(s.opts.SettleAfter, s.opts.IdleTTL) {
-			spans -= len(t.spans)
+		if t.spans.Len() >= largeTurn && idle < min(s.opts.SettleAfter, s.opts.IdleTTL) {
+			spans -= t.spans.Len()
 			continue
 		}
-		turns, spans = turns-1, spans-len(t.spans)
+		turns, spans = turns-1, spans-t.spans.Len()
 		if !t.expired {
 			if t.expired = true; !t.rooted {
 				s.open.markDirty(t)
@@ -85,8 +85,8 @@ func (s *Store) foldDirty(now time.Time, force bool) {
 		if !force && now.Before(t.foldAfter) && now.Sub(t.lastArrival) < recordAfter {
 			return false
 		}
-		if t.dirty = false; len(t.spans) > 0 {
-			jobs = append(jobs, job{turn: t, spans: t.spans, rootless: turn.StatusRunning})
+		if t.dirty = false; t.spans.Len() > 0 {
+			jobs = append(jobs, job{turn: t, spans: t.spans.All(), rootless: turn.StatusRunning})
 			if t.expired {
 				jobs[len(jobs)-1].rootless = turn.StatusIncomplete
 			}
@@ -236,7 +236,7 @@ func (s *Store) appendRecords(due []dueTurn) error {
 		start, t.revision = ends[i], t.record.Revision
 		if !t.dirty && t.queue != nil {
 			s.open.moveTo(t.openTurn, s.open.resting)
-			if len(t.spans) < largeTurn {
+			if t.spans.Len() < largeTurn {
 				s.open.dropSpans(t.openTurn)
 			}
 		}
@@ -259,7 +259,7 @@ func (s *Store) retire(isQuiet func(*openTurn) bool) {
 			s.watch.post(notice{record: t.record, previous: t.settled, settled: true})
 			t.settled = t.record
 		}
-		if crowded || len(t.spans) < largeTurn || time.Since(t.lastArrival) >= s.opts.IdleTTL {
+		if crowded || t.spans.Len() < largeTurn || time.Since(t.lastArrival) >= s.opts.IdleTTL {
 			s.open.remove(t)
 		}
 	}

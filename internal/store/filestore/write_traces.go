@@ -105,7 +105,7 @@ func (s *Store) encodeTraces(traces ptrace.Traces, buffer *buffer) []*incomingTr
 					byID[id], incoming = trace, append(incoming, trace)
 				}
 				facts, _ := source.Facts(span)
-				trace.genAI = trace.genAI || facts.Kind != turn.KindOther && !facts.Skipped
+				trace.genAI = trace.genAI || facts.IsGenAI()
 				spans = append(spans, encodedSpan{facts: facts, span: span, origin: origin, trace: trace})
 			}
 		}
@@ -200,19 +200,13 @@ func (s *Store) admit(incoming []*incomingTrace, encoded []byte) (Written, error
 // appendNew appends the offered spans that neither the turn nor an earlier one of them has the id of.
 func (s *Store) appendNew(accepted []*encodedSpan, t *openTurn, offered []*encodedSpan) []*encodedSpan {
 	first := len(accepted)
-	var seen map[turn.SpanID]bool
-	if len(offered) > searchable {
-		seen = make(map[turn.SpanID]bool, len(offered))
-	}
+	seen := make(map[turn.SpanID]bool, len(offered))
 	for _, e := range offered {
-		id := e.facts.ID
-		if t.has(id) || seen[id] || seen == nil && slices.ContainsFunc(accepted[first:], func(a *encodedSpan) bool { return a.facts.ID == id }) {
+		if seen[e.facts.ID] || t.spans.Has(e.facts.ID) {
 			continue
 		}
-		if seen != nil {
-			seen[id] = true
-		}
-		position := len(t.spans) + len(accepted) - first
+		seen[e.facts.ID] = true
+		position := t.spans.Len() + len(accepted) - first
 		// The root is what names a turn, and usually comes last.
 		if s.opts.MaxSpans > 0 && position >= s.opts.MaxSpans && !e.facts.Parent.IsZero() {
 			e.keepOnlyFacts()
@@ -241,7 +235,8 @@ func (s *Store) appendSpans(spans []*encodedSpan, encoded []byte, now time.Time)
 			n++
 		}
 		t := trace.turn
-		t.spans, t.sums = slices.Grow(t.spans, n), slices.Grow(t.sums, n)
+		t.spans.Grow(n)
+		t.sums = slices.Grow(t.sums, n)
 		for _, e := range spans[:n] {
 			run.Length += int64(len(e.line))
 			s.open.addSpan(t, &e.facts, e.sum)

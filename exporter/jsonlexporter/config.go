@@ -1,0 +1,56 @@
+package jsonlexporter
+
+import (
+	"errors"
+	"time"
+
+	"go.opentelemetry.io/collector/config/configopaque"
+)
+
+// Config configures the exporter. It works with none.
+type Config struct {
+	// Directory is the data folder. Components that name the same one share its store.
+	Directory string `mapstructure:"directory"`
+	// Persist writes files. Without it the newest RingCapacity turns are kept in memory only.
+	Persist bool `mapstructure:"persist"`
+	// RingCapacity is the number of turns kept when not persisting.
+	RingCapacity int `mapstructure:"ring_capacity"`
+	// RetainDays is the number of days kept before today. 0 keeps all.
+	RetainDays int `mapstructure:"retain_days"`
+	// MaxSizeMiB is the size past which the oldest days are deleted. 0 sets no limit.
+	MaxSizeMiB int64 `mapstructure:"max_size_mib"`
+	// MaxSpans is the number of a turn's spans stored in full; later ones keep only their facts. 0 sets no limit.
+	MaxSpans int `mapstructure:"max_spans"`
+	// ActiveTraceTTL is how long an idle turn without a root is running, before it is incomplete.
+	ActiveTraceTTL time.Duration `mapstructure:"active_trace_ttl"`
+	// SettleAfter is how long an ended turn must be quiet before it feeds metrics and findings.
+	SettleAfter time.Duration `mapstructure:"settle_after"`
+	// SealAfter is how long a past day must be quiet before it is compressed.
+	SealAfter time.Duration `mapstructure:"seal_after"`
+	// SyncInterval is how often the files are synced, and so how much a loss of power can take.
+	SyncInterval time.Duration `mapstructure:"sync_interval"`
+	// AuditKey signs the audit trail with HMAC-SHA256. Without it the trail is only hashed.
+	AuditKey configopaque.String `mapstructure:"audit_key"`
+
+	_ struct{} // prevents unkeyed literals
+}
+
+// Validate implements xconfmap.Validator.
+func (cfg *Config) Validate() error {
+	var problems []error
+	require := func(holds bool, message string) {
+		if !holds {
+			problems = append(problems, errors.New(message))
+		}
+	}
+	require(cfg.Directory != "", "directory is empty: name a folder, such as ./data")
+	require(cfg.RingCapacity > 0, "ring_capacity must be at least 1, such as 2000")
+	require(cfg.RetainDays >= 0, "retain_days is negative: give a number of days, or 0 to keep all")
+	require(cfg.MaxSizeMiB >= 0 && cfg.MaxSizeMiB < 1<<40, "max_size_mib is out of range: give a size in MiB, or 0 for no limit")
+	require(cfg.MaxSpans >= 0, "max_spans is negative: give a number of spans, or 0 for no limit")
+	require(cfg.ActiveTraceTTL >= time.Millisecond, "active_trace_ttl must be a duration with a unit, such as 300s")
+	require(cfg.SettleAfter >= time.Millisecond, "settle_after must be a duration with a unit, such as 10s")
+	require(cfg.SealAfter >= time.Millisecond, "seal_after must be a duration with a unit, such as 30s")
+	require(cfg.SyncInterval >= time.Millisecond, "sync_interval must be a duration with a unit, such as 5s")
+	return errors.Join(problems...)
+}

@@ -1,0 +1,25 @@
+package dialect
+
+import "github.com/otelcolgenai/otelcol-genai/internal/turn"
+
+const (
+	// KeyDerived marks a span that was made from log events. Its usage is already normalised.
+	KeyDerived = "genai_events.derived"
+	// KeyCountedIn marks a sender's span whose call was already made from log events, in the trace that it names.
+	KeyCountedIn = "genai_events.counted_in"
+)
+
+// events reads the marks of the genai_events connector.
+var events = dialect{
+	marks: []string{KeyDerived, KeyCountedIn},
+	read: func(r *reading) {
+		if r.attribute(KeyCountedIn) != "" {
+			r.skipped = true
+			r.decide(turn.KindOther, "")
+		}
+		if isTrue(r.attribute(KeyDerived)) {
+			r.derived, r.normalised = true, true
+			r.decideByOperation(r.text(fieldOperation))
+		}
+	},
+}
