@@ -3,25 +3,45 @@ export CGO_ENABLED := 0
 GO ?= go
 TOOLS ?= $(CURDIR)/.tools
 COMPONENTS = $(patsubst %/metadata.yaml,%,$(wildcard */*/metadata.yaml))
+GOLANGCI_LINT_VERSION := v2.15.0
 
 .DEFAULT_GOAL := build
 include $(wildcard make/*.mk)
 
-.PHONY: build binaries generate generate-collector generate-components
+.PHONY: build binaries run test lint lint-go generate generate-collector generate-components
 
 build: binaries
 
 binaries:
 	$(GO) build -o bin/ ./cmd/...
 
+run: build
+	@echo
+	@echo "Send OTLP to  http://$${OBS_OTLP_HTTP:-localhost:4318} (HTTP) or $${OBS_OTLP_GRPC:-localhost:4317} (gRPC)"
+	@echo "Open          http://$${OBS_DASHBOARD:-localhost:4319}"
+	@echo
+	@bin/otelcol-genai --config config.yaml
+
+# The race detector needs cgo, which the product does not. Tests of the whole product run bin/.
+test: build
+	CGO_ENABLED=1 $(GO) test -race $$($(GO) list -f '{{if or .TestGoFiles .XTestGoFiles}}{{.ImportPath}}{{end}}' ./...)
+
+lint: lint-go
+
+lint-go: $(TOOLS)/golangci-lint
+	$(GO) vet ./...
+	$(TOOLS)/golangci-lint run
+
 generate: generate-collector generate-components
 
 generate-collector: $(TOOLS)/builder
 	$(TOOLS)/builder --config builder-config.yaml --skip-compilation --skip-get-modules
-	rm cmd/otelcol-genai/go.mod
 
 generate-components: $(TOOLS)/mdatagen
 	for component in $(COMPONENTS); do (cd $$component && $(TOOLS)/mdatagen metadata.yaml) || exit 1; done
 
-$(TOOLS)/builder $(TOOLS)/mdatagen: | tools/go/go.mod
+$(TOOLS)/builder $(TOOLS)/mdatagen:
 	cd tools/go && GOBIN=$(TOOLS) $(GO) install go.opentelemetry.io/collector/cmd/$(@F)
+
+$(TOOLS)/golangci-lint:
+	GOBIN=$(TOOLS) $(GO) install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION)

@@ -1,0 +1,68 @@
+# The shipped configuration. It listens on localhost only; each OBS_* variable changes one setting.
+# Every option is described in its component's README.
+
+receivers:
+  otlp:
+    protocols:
+      grpc:
+        endpoint: ${env:OBS_OTLP_GRPC:-localhost:4317}
+        max_recv_msg_size_mib: 64
+        middlewares:
+          - id: memory_limiter
+      http:
+        endpoint: ${env:OBS_OTLP_HTTP:-localhost:4318}
+        max_request_body_size: 67108864
+        middlewares:
+          - id: memory_limiter
+
+processors:
+  mcp_attributes:
+  genai_trace:
+  # Masking comes last, because some SDKs keep token counts inside content.
+  masking:
+    salt: "${env:OBS_MASK_SALT:-}"
+    salt_file: ${env:OBS_DATA_DIR:-./data}/mask.salt
+    create_salt_file: ${env:OBS_PERSIST:-true}
+    max_content_bytes: ${env:OBS_MAX_CONTENT_BYTES:-4096}
+
+exporters:
+  jsonl:
+    directory: ${env:OBS_DATA_DIR:-./data}
+    persist: ${env:OBS_PERSIST:-true}
+    retain_days: ${env:OBS_RETAIN_DAYS:-30}
+    ring_capacity: ${env:OBS_RING_CAPACITY:-2000}
+    max_spans: ${env:OBS_MAX_SPANS:-10000}
+    audit_key: "${env:OBS_AUDIT_KEY:-}"
+
+extensions:
+  dashboard:
+    endpoint: ${env:OBS_DASHBOARD:-localhost:4319}
+    directory: ${env:OBS_DATA_DIR:-./data}
+  # Tells senders to retry, before their request is decoded, while the heap is over 512 MiB.
+  memory_limiter:
+    check_interval: 250ms
+    limit_mib: 768
+    spike_limit_mib: 256
+
+service:
+  extensions: [memory_limiter, dashboard]
+  pipelines:
+    # No batch processor: a sender is answered only once its spans are on disk.
+    traces:
+      receivers: [otlp]
+      processors: [mcp_attributes, genai_trace, masking]
+      exporters: [jsonl]
+    logs:
+      receivers: [otlp]
+      processors: [masking]
+      exporters: [jsonl]
+    metrics:
+      receivers: [otlp]
+      processors: [masking]
+      exporters: [jsonl]
+  telemetry:
+    logs:
+      encoding: ${env:OBS_LOG_FORMAT:-console}
+      disable_stacktrace: true
+    metrics:
+      level: none
