@@ -94,8 +94,6 @@ const (
 	// maxPasses bounds the passes over one text. A marker can uncover a value that was glued to the
 	// one it replaced, so a text is done only when a pass finds nothing.
 	maxPasses = 8
-	// recheckWindow is how far from a new marker the next pass looks for triggers.
-	recheckWindow = 160
 	// maxKeptMatches bounds the memory that a Scanner keeps between texts.
 	maxKeptMatches = 1024
 )
@@ -174,7 +172,7 @@ func (sc *Scanner) scanAll() {
 	if sc.mode&ModeMedia != 0 {
 		sc.base64Value(0)
 	}
-	sc.scan(0, len(sc.text))
+	sc.scan()
 	sc.userRules()
 }
 
@@ -188,20 +186,12 @@ func (sc *Scanner) add(start, end int, kind string) {
 func (sc *Scanner) replaceUntilClean() string {
 	original := sc.text
 	for range maxPasses {
-		text, markers := sc.replace()
-		sc.matches = nil
-		sc.reset(text, sc.mode)
-		scanned := 0
-		for _, marker := range markers {
-			to := min(marker.end+recheckWindow, len(text))
-			sc.scan(max(marker.start-recheckWindow, scanned), to)
-			scanned = to
+		text := sc.replace()
+		if cap(sc.matches) > maxKeptMatches {
+			sc.matches = nil
 		}
-		sc.userRules()
-		if len(sc.matches) == 0 {
-			if cap(markers) <= maxKeptMatches {
-				sc.matches = markers[:0]
-			}
+		sc.reset(text, sc.mode)
+		if sc.scanAll(); len(sc.matches) == 0 {
 			return text
 		}
 	}
@@ -212,8 +202,8 @@ func (sc *Scanner) replaceUntilClean() string {
 	return Marker(KindUnmaskable)
 }
 
-// replace builds the text with its matches replaced, and returns where the replacements now are.
-func (sc *Scanner) replace() (string, []match) {
+// replace builds the text with its matches replaced.
+func (sc *Scanner) replace() string {
 	matches := sc.merged()
 	size := len(sc.text)
 	for _, m := range matches {
@@ -222,10 +212,10 @@ func (sc *Scanner) replace() (string, []match) {
 	var out strings.Builder
 	out.Grow(size)
 	copied := 0
-	for i, m := range matches {
+	for _, m := range matches {
 		quote := sc.quoteFor(m)
 		out.WriteString(sc.text[copied:m.start])
-		copied, matches[i].start = m.end, out.Len()
+		copied = m.end
 		out.WriteString(quote)
 		if m.note != "" {
 			out.WriteString(m.note)
@@ -238,10 +228,9 @@ func (sc *Scanner) replace() (string, []match) {
 			}
 		}
 		out.WriteString(quote)
-		matches[i].end = out.Len()
 	}
 	out.WriteString(sc.text[copied:])
-	return out.String(), matches
+	return out.String()
 }
 
 // merged sorts the matches and joins those that overlap.

@@ -71,21 +71,20 @@ var misses = func() (table [4][256]uint64) {
 // step is how many bytes are read between two looks at the state.
 const step = 8
 
-// scan runs the detectors for the triggers that end in text[from:to].
-func (sc *Scanner) scan(from, to int) {
+// scan runs a detector at each trigger of the text.
+func (sc *Scanner) scan() {
 	var state, hits uint64
-	for rest := sc.text[max(from-(windowSize-1), 0):to]; rest != ""; {
-		var base int
+	for rest := sc.text; rest != ""; {
+		base := len(sc.text) - len(rest)
 		if len(rest) >= step {
 			rest, state, hits = skipQuiet(&misses, rest, state)
-			base = to - len(rest) - step
+			base = len(sc.text) - len(rest) - step
 		} else {
-			base, hits, rest = to-len(rest), lastHits(rest, state), ""
+			hits, rest = lastHits(rest, state), ""
 		}
 		for ; hits != 0; hits &= hits - 1 {
-			if bit := bits.TrailingZeros64(hits); base+bit/8 >= from {
-				sc.dispatch(bit%8, base+bit/8)
-			}
+			bit := bits.TrailingZeros64(hits)
+			sc.dispatch(bit%8, base+bit/8)
 		}
 	}
 }

@@ -27,12 +27,12 @@ func (w *worker) attributes(attrs pcommon.Map) {
 		}
 		sensitiveKey = sensitiveKey || info.sensitive
 		manyMessages = manyMessages || info.List != "" && w.limits.Messages > 0 && info.Index >= w.limits.Messages
-		switch info.Role {
-		case keys.RoleIdentity, keys.RoleAPIKey:
+		switch role := info.Role; {
+		case role == keys.RoleIdentity, role == keys.RoleAPIKey, info.LikeIdentity:
 			w.identity(value, info)
-		case keys.RoleOpaque, keys.RoleCount:
+		case role == keys.RoleOpaque, role == keys.RoleCount:
 			w.structure(value, info, mask.ModeSecrets)
-		case keys.RoleStructural:
+		case role == keys.RoleStructural:
 			w.structure(value, info, mask.ModeSensitive)
 		default:
 			if size, wasCut := w.content(value, info); wasCut {

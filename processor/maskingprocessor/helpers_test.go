@@ -93,13 +93,17 @@ func twice(t *testing.T, run func() ([]byte, error)) string {
 	return string(first)
 }
 
-// maskChat returns the attributes of a model span after masking.
+// maskChat returns the attributes of a stamped model span after masking, less that stamp.
 func maskChat(t *testing.T, settings, attrs object) object {
 	t.Helper()
 	traces, span := newSpan(t, attrs)
-	span.Attributes().PutStr("gen_ai.operation.name", "chat")
+	span.Attributes().PutInt("genai_trace.span.v", 1)
+	if attrs["genai_trace.span.kind"] == nil {
+		span.Attributes().PutStr("genai_trace.span.kind", "model")
+	}
 	maskTraces(t, started(t, settings), traces)
-	span.Attributes().Remove("gen_ai.operation.name")
+	span.Attributes().Remove("genai_trace.span.v")
+	span.Attributes().Remove("genai_trace.span.kind")
 	return span.Attributes().AsRaw()
 }
 

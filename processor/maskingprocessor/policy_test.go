@@ -48,6 +48,17 @@ func TestDropKeepsStructure(t *testing.T) {
 		maskChat(t, object{"content": "drop", "allow": object{"keys": list{"app.tier"}}}, object{"app.tier": "gold", "app.note": "x"}))
 }
 
+func TestDropKeepsUsageThatWasInsideContent(t *testing.T) {
+	traces, span := newSpan(t, object{
+		"ai.operationId": "ai.generateText.doGenerate", "ai.model.provider": "openai.chat", "ai.usage.promptTokens": 900,
+		"ai.response.providerMetadata": `{"openai":{"cachedPromptTokens":512}}`,
+	})
+	maskTraces(t, started(t, drop), traces)
+	attrs := span.Attributes().AsRaw()
+	assert.Contains(t, attrs["ai.response.providerMetadata"], "[DROPPED:")
+	assert.Equal(t, int64(512), attrs["genai_trace.span.cache_read_tokens"])
+}
+
 func TestDropKeepsRolesSizesAndFindings(t *testing.T) {
 	want := list{message("system", note("5", "Help.")), message("user", note("16", testEmail))}
 	semconv := list{message("system", "Help."), message("user", testEmail)}

@@ -181,6 +181,7 @@ func TestIdentities(t *testing.T) {
 		assert.Equal(t, want, record.Attributes().AsRaw(), policy)
 		assert.Equal(t, object{"enduser.id": user}, resource.AsRaw(), policy)
 	}
+	assert.Equal(t, user, maskChat(t, nil, object{"app.userId": testEmail})["app.userId"])
 	assert.NotEqual(t, user, maskChat(t, object{"salt": "other"}, in)["user.id"])
 }
 

@@ -6,6 +6,7 @@ import (
 	"github.com/open-telemetry/opentelemetry-collector-contrib/pkg/ottl/contexts/ottlspan"
 	"go.opentelemetry.io/collector/pdata/ptrace"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/dialect"
 	"github.com/otelcolgenai/otelcol-genai/processor/maskingprocessor/internal/keys"
 )
 
@@ -15,12 +16,7 @@ func (p *maskingProcessor) processTraces(ctx context.Context, traces ptrace.Trac
 		for _, resource := range traces.ResourceSpans().All() {
 			droppedInResource := false
 			for _, scope := range resource.ScopeSpans().All() {
-				dropped := false
-				for _, span := range scope.Spans().All() {
-					w.begin(w.describeSpan(ctx, resource, scope, span))
-					w.span(span)
-					dropped = dropped || w.item.policy == PolicyDrop
-				}
+				dropped := w.spans(ctx, resource, scope)
 				w.scope(scope.Scope(), dropped)
 				w.field(scope.SchemaUrl(), scope.SetSchemaUrl)
 				droppedInResource = droppedInResource || dropped
@@ -29,6 +25,26 @@ func (p *maskingProcessor) processTraces(ctx context.Context, traces ptrace.Trac
 			w.field(resource.SchemaUrl(), resource.SetSchemaUrl)
 		}
 	})
+}
+
+// spans masks the spans of one scope, and reports whether any lost its content.
+func (w *worker) spans(ctx context.Context, resource ptrace.ResourceSpans, scope ptrace.ScopeSpans) (dropped bool) {
+	var source *dialect.Source
+	for _, span := range scope.Spans().All() {
+		w.begin(w.describeSpan(ctx, resource, scope, span))
+		drop := w.item.policy == PolicyDrop
+		if drop && w.item.genAI && !dialect.IsStamped(span) {
+			// Some dialects keep their usage inside the content that is about to go.
+			if source == nil {
+				source = dialect.NewSource(resource.Resource(), scope.Scope())
+			}
+			facts, _ := source.Read(span, nil)
+			dialect.Stamp(&facts, span.Attributes())
+		}
+		w.span(span)
+		dropped = dropped || drop
+	}
+	return dropped
 }
 
 func (w *worker) describeSpan(ctx context.Context, resource ptrace.ResourceSpans, scope ptrace.ScopeSpans, span ptrace.Span) item {

@@ -54,11 +54,11 @@ var contentKeys = map[Place]string{
 	placeToolArgument: `
 		gen_ai.tool.{call.arguments,args,input,input_kwargs} gen_ai.completion.N.{tool_calls.N,function_call}.arguments
 		llm.output_messages.N.message.{tool_calls.N.tool_call.function.arguments,function_call_arguments_json}
-		ai.toolCall.args spring.ai.tool.call.arguments gcp.vertex.agent.tool_call_args
+		ai.toolCall.{args,input} spring.ai.tool.call.arguments gcp.vertex.agent.tool_call_args
 		mcp.{request.argument,request.argument.*,request.payload,tool.arguments,fastmcp.prompt.arguments}
 		?{arguments,tool_arguments,tool_parameters,tool_input,function_args,full_command,file_path,tool_calls}`,
 	placeToolResult: `
-		gen_ai.tool.{call.result,output} ai.toolCall.result spring.ai.tool.call.result gcp.vertex.agent.tool_response
+		gen_ai.tool.{call.result,output} ai.toolCall.{result,output} spring.ai.tool.call.result gcp.vertex.agent.tool_response
 		mcp.{response.value,response.payload,tool.result,tool.result.content} anthropic.tool_result.content lk.function_tool.output
 		?{tool_response,tool.result,tool.output}`,
 	placeInput: `
@@ -76,7 +76,7 @@ var contentKeys = map[Place]string{
 		embedding.embeddings.N.embedding.vector llm.{invocation_parameters,tools.*,request.functions.*}
 		ai.{prompt.tools,prompt.toolChoice,embedding,embeddings,documents,ranking,schema*,response.providerMetadata}
 		db.vector.query.{content,filter,response.documents} db.{query.result.*,search.result.entity,query.embeddings.vector,search.embeddings.vector}
-		spring.ai.tool.definition.{description,schema} rag.query.* agent.decision.rationale gcp.vertex.agent.data mlflow.chat.tools
+		spring.ai.tool.definition.{description,schema} rag.query.{original,*} agent.decision.rationale gcp.vertex.agent.data mlflow.chat.tools
 		?{content,message,body,tool.description,tool.parameters,audio.url,audio.transcript,logfire.msg,mcp.resource.uri}`,
 }
 

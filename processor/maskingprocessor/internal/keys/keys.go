@@ -42,6 +42,8 @@ type Info struct {
 	OpenEnded bool
 	// Diagnostic marks an error's text, which may quote content but is not subject to its limits.
 	Diagnostic bool
+	// LikeIdentity marks an unknown key that is named like one, such as app.user_id.
+	LikeIdentity bool
 	// Usage marks token counts in one value, as JSON or as a map.
 	Usage bool
 	// Card and Vector say that whole numbers under the key may be a card or an embedding.
@@ -74,6 +76,7 @@ func Classify(key string) Info {
 	if info.Role, info.Usage = structuralRole(general), usageKeys[general]; info.Role == RoleUnknown {
 		classifyContent(general, &info)
 	}
+	info.LikeIdentity = info.Role == RoleUnknown && hasAnySuffix(squeeze(key), "userid", "useremail", "tenantid", "customerid", "sessionid")
 	return info
 }
 
@@ -97,12 +100,16 @@ func identityRole(key string) Role {
 			return RoleUnknown
 		}
 	}
-	name := strings.NewReplacer("_", "", ".", "", "-", "").Replace(strings.ToLower(key))
-	if hasAnySuffix(name, "apikey", "apikeyid", "apikeyhash", "apikeyalias", "apikeyname") {
+	if hasAnySuffix(squeeze(key), "apikey", "apikeyid", "apikeyhash", "apikeyalias", "apikeyname") {
 		return RoleAPIKey
 	}
 	return RoleIdentity
 }
+
+var separators = strings.NewReplacer("_", "", ".", "", "-", "")
+
+// squeeze spells userId, user_id and user.id alike.
+func squeeze(key string) string { return separators.Replace(strings.ToLower(key)) }
 
 func hasAnyPrefix(s string, prefixes ...string) bool {
 	for _, prefix := range prefixes {

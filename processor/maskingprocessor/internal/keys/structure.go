@@ -30,7 +30,7 @@ var opaqueKeys = set(`
 	ai.{model,response,toolCall}.id ai.response.model langfuse.observation.model.name mlflow.{llm.model,traceRequestId}
 	langsmith.{metadata.ls_model_name,span.parent_id,span.id,trace.id} litellm.{call_id,provider.model} spring.ai.tool.call.id
 	gcp.vertex.agent.{invocation_id,event_id} mastra.metadata.{toolCallId,runId} agent_loop.cycle_id
-	mcp.{session,request}.id jsonrpc.request.id
+	mcp.{session,request}.id jsonrpc.request.id genai_events.counted_in
 	model model_id model_name id request_id response_id tool_use_id tool_call_id call_id prompt.id prompt_id trace_id span_id
 	service.instance.id host.id container.id k8s.{pod,node}.uid cloud.account.id`)
 
@@ -45,14 +45,15 @@ var structuralKeys = set(`
 	gen_ai.{prompt,completion}.N.{role,finish_reason,tool_calls.N.name,function_call.name} anthropic.message.stop_reason
 
 	mcp.{method.name,protocol.version,server.name,server.version,client.name,client.version,tool.name,transport.type,lifecycle.phase}
-	mcp_server mcp_server_name mcp_server_origin server_id transport_type tool_type jsonrpc.protocol.version
+	gen_ai.tool.mcp_server mcp.method mcp_server mcp_server_name mcp_server_origin server_id transport_type tool_type jsonrpc.protocol.version
 	rpc.{system,system.name,service,method,status_code,response.status_code,grpc.status_code,jsonrpc.error_code}
 
 	spring.ai.{kind,advisor.name,tool.definition.name,tool.type,chat.client.tool.names,model.request.tool.names,chat.client.advisors}
 	db.{system,system.name,operation,operation.name,operation.status,collection.name,namespace,name,search.similarity_metric,response.status_code}
 	openinference.span.kind llm.{provider,system,finish_reason,request.type,response.finish_reason,response.stop_reason,request.reasoning_effort}
 	llm.{input,output}_messages.N.message.{role,tool_calls.N.tool_call.function.name,contents.N.message_content.type}
-	llm.request.functions.N.name {input,output}.mime_type tool.name agent.{name,role} graph.node.{id,name}
+	llm.request.functions.N.name {guardrail,guard,policy,approval}.{name,action,decision,outcome,verdict} ai.finishReason
+	{input,output}.mime_type tool.name agent.{name,role} graph.node.{id,name}
 	traceloop.{span.kind,entity.name,entity.path,workflow.name}
 	ai.{operationId,model.provider,toolCall.name,response.finishReason,response.timestamp,telemetry.functionId,prompt.format}
 	langfuse.{environment,release,version,trace.name} langfuse.observation.{type,level,completion_start_time}
@@ -78,7 +79,7 @@ var countPrefixes = expand(`
 	gen_ai.{usage,aggregated_usage,cost}. llm.{token_count,usage,cost}. ai.usage. litellm.cost.`)
 
 var countKeys = set(`
-	masking.dropped_keys
+	masking.dropped_keys genai_events.derived mcp.tool.result.is_error db.response.returned_rows
 	gen_ai.request.{temperature,top_p,top_k,max_tokens,frequency_penalty,presence_penalty,seed,choice.count,stream,is_stream}
 	gen_ai.{is_streaming,retrieval.top_k,embeddings.dimension.count,response.time_to_first_chunk,server.time_to_first_token}
 	gen_ai.{guardrail.triggered,evaluation.score.value,execute_tool.duration} gen_ai.response.{prompt,completion}_tokens
