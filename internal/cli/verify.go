@@ -1,0 +1,53 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/audit"
+	"github.com/otelcolgenai/otelcol-genai/internal/store/filestore"
+)
+
+func (a *app) verifyCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "verify [DIR]",
+		Short: "Check a data folder against its audit trail",
+		Long: `Check a data folder against its audit trail, and name the first event or span that was edited, removed or reordered.
+
+DIR defaults to $OBS_DATA_DIR, or ./data. Set OBS_AUDIT_KEY to check the signatures too. Nothing is changed, and the
+collector may be running.`,
+		Args: cobra.MaximumNArgs(1),
+		RunE: func(_ *cobra.Command, args []string) error {
+			return a.verify(append(args, cmp.Or(os.Getenv("OBS_DATA_DIR"), "data"))[0], os.Getenv("OBS_AUDIT_KEY"))
+		},
+	}
+}
+
+func (a *app) verify(directory, key string) error {
+	report, err := filestore.Verify(directory, key)
+	if a.json {
+		verdict := struct {
+			Holds bool   `json:"holds"`
+			Error string `json:"error,omitempty"`
+			audit.Report
+		}{Holds: err == nil, Report: report}
+		if err != nil {
+			verdict.Error = err.Error()
+		}
+		return errors.Join(err, a.printJSON(verdict))
+	}
+	if err != nil {
+		return err
+	}
+	signatures := "The signatures of " + counted(report.Signed, "event") + " were checked."
+	if report.Signed == 0 {
+		signatures = "No signature was checked: without OBS_AUDIT_KEY, whoever can write the folder can also rewrite the trail."
+	}
+	_, err = fmt.Fprintf(a.stdout, "The audit trail holds: %s, %s, %s.\n%s\nIts last event is number %d, with the hash %s.\n",
+		counted(report.Events, "event"), counted(report.Turns, "turn"), counted(report.Spans, "span"), signatures, report.Head.Seq, oneLine(report.Head.Hash))
+	return err
+}
