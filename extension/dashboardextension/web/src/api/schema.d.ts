@@ -147,7 +147,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** A row for each model call, newest turn first. */
+        /** A row for each model call, newest turn first. With a format, it is the same as /usage/export. */
         get: operations["listUsage"];
         put?: never;
         post?: never;
@@ -901,7 +901,7 @@ export interface components {
             /** @description Dearest first, or by day. */
             groups: components["schemas"]["UsageGroup"][];
             group_count: number;
-            /** @description The tokens, calls and cost of the groups past the first 10000. */
+            /** @description The tokens, calls and cost of the groups past the limit. */
             other?: components["schemas"]["UsageTotals"];
         };
         Totals: components["schemas"]["UsageTotals"] & {
@@ -965,7 +965,7 @@ export interface components {
             target_provider?: string;
             actual: components["schemas"]["Spend"];
             hypothetical: components["schemas"]["Spend"];
-            /** @description Hypothetical less actual, over the calls that have both prices. */
+            /** @description Hypothetical less actual, over the models that have a price of their own. */
             difference_usd: components["schemas"]["Cost"];
             model_calls: number;
             models: components["schemas"]["WhatIfModel"][];
@@ -1000,7 +1000,7 @@ export interface components {
         };
         PriceMatch: {
             /** @enum {string} */
-            source: "catalogue" | "override" | "local";
+            source: "catalogue" | "override";
             provider?: string;
             model: string;
         };
@@ -1061,6 +1061,7 @@ export interface components {
         };
         CurrencyChange: {
             code: string;
+            name?: string;
             symbol?: string;
             rate: components["schemas"]["Decimal"];
         };
@@ -1221,10 +1222,16 @@ export interface components {
             time: string;
             /** @description Such as turn, price_change, export or retention. */
             type: string;
-            actor?: string;
+            actor: string;
             tenant_id?: string;
             trace_id?: string;
             details?: components["schemas"]["Attributes"];
+            /** @description Digests that vouch for the stored spans of a turn. */
+            spans?: unknown[];
+            /** @description Names the chain, where several writers share a store. */
+            writer?: string;
+            /** @description The hash is an HMAC. */
+            signed: boolean;
             prev: string;
             hash: string;
         };
@@ -1244,7 +1251,6 @@ export interface components {
             otlp_http?: string;
             /** @description Where the collector takes OTLP, if its config says. */
             otlp_grpc?: string;
-            prices_writable: boolean;
         };
         StoreStatus: {
             /** @description files, read-only, memory or the name of an engine. */
@@ -1641,6 +1647,8 @@ export interface operations {
                 filter?: components["parameters"]["filter"];
                 /** @description Up to three of model, provider, service, user, tenant, api_key, conversation, day or any Dimension of turns or calls, separated by commas. */
                 group_by?: string;
+                /** @description Keeps the dearest groups, and sums the rest in other; 10000 at most and by default. */
+                limit?: number;
                 /** @description csv gives a row for each group. */
                 format?: "json" | "csv";
             };

@@ -21,7 +21,7 @@ function environment(...more: string[]) {
 }
 
 function demo() {
-  return { title: "Or look around with made-up data", text: `genaictl demo --endpoint ${endpoint()}` };
+  return { title: "Or look around with made-up data", text: `genaictl demo --otlp ${endpoint()}` };
 }
 
 function spanFeed(noun: string, text: string, attributes: Record<string, string | number>): Feed {

@@ -11,7 +11,6 @@ import { Await, Banner, ErrorBanner, Placeholder } from "../../components/Feedba
 import { type Column, figureColumn, Table } from "../../components/Table";
 import { Name, Time } from "../../components/Text";
 import { count, integer } from "../../format/number";
-import { status } from "../../state/collector";
 import { param, setParams } from "../../state/location";
 import { pageHref, windowParams } from "../../state/scope";
 import { ALL_TIME } from "../../state/windows";
@@ -203,9 +202,6 @@ export function Prices() {
 
   return (
     <>
-      {status.value?.prices_writable === false && (
-        <Banner tone="warn">This dashboard cannot save prices. Set them in the collector's config.</Banner>
-      )}
       <UnpricedModels edit={edit} />
       <OwnPrices edit={edit} />
       <Catalogue edit={edit} />
