@@ -15,6 +15,12 @@ receivers:
         middlewares:
           - id: memory_limiter
 
+connectors:
+  # Makes spans of the log events of coding agents and gateways.
+  genai_events:
+    directory: ${env:OBS_DATA_DIR:-./data}
+    persist: ${env:OBS_PERSIST:-true}
+
 processors:
   mcp_attributes:
   genai_trace:
@@ -47,9 +53,16 @@ extensions:
 service:
   extensions: [memory_limiter, dashboard]
   pipelines:
+    # Spans pass through genai_events too, so that it knows a call that is both a span and a log record.
+    traces/in:
+      receivers: [otlp]
+      exporters: [genai_events]
+    logs/events:
+      receivers: [otlp]
+      exporters: [genai_events]
     # No batch processor: a sender is answered only once its spans are on disk.
     traces:
-      receivers: [otlp]
+      receivers: [genai_events]
       processors: [mcp_attributes, genai_trace, masking]
       exporters: [jsonl]
     logs:

@@ -11,6 +11,7 @@ import (
 	"go.opentelemetry.io/collector/processor"
 	"go.opentelemetry.io/collector/receiver"
 	otelconftelemetry "go.opentelemetry.io/collector/service/telemetry/otelconftelemetry"
+	genaieventsconnector "github.com/otelcolgenai/otelcol-genai/connector/genaieventsconnector"
 	forwardconnector "go.opentelemetry.io/collector/connector/forwardconnector"
 	jsonlexporter "github.com/otelcolgenai/otelcol-genai/exporter/jsonlexporter"
 	debugexporter "go.opentelemetry.io/collector/exporter/debugexporter"
@@ -127,12 +128,14 @@ func components() (otelcol.Factories, error) {
 	})
 
 	factories.Connectors, err = otelcol.MakeFactoryMap[connector.Factory](
+		genaieventsconnector.NewFactory(),
 		forwardconnector.NewFactory(),
 	)
 	if err != nil {
 		return otelcol.Factories{}, err
 	}
 	factories.ConnectorModules = makeModulesMap(factories.Connectors, map[component.Type]string{
+		genaieventsconnector.NewFactory().Type(): "github.com/otelcolgenai/otelcol-genai v0.1.0",
 		forwardconnector.NewFactory().Type(): "go.opentelemetry.io/collector/connector/forwardconnector v0.165.0",
 	})
 

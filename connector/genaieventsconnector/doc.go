@@ -1,0 +1,4 @@
+//go:generate mdatagen metadata.yaml
+
+// Package genaieventsconnector turns the log events of coding agents, gateways and GenAI SDKs into spans.
+package genaieventsconnector
