@@ -133,7 +133,7 @@ func (f *fixture) follow(route string) (next func() (string, object)) {
 	f.Cleanup(cancel)
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, f.http.URL+prefix+route, nil)
 	require.NoError(f, err)
-	response, err := f.http.Client().Do(request) //nolint:bodyclose // closed by the cleanup
+	response, err := f.http.Client().Do(request)
 	require.NoError(f, err)
 	f.Cleanup(func() { response.Body.Close() })
 	require.Equal(f, "text/event-stream", response.Header.Get("Content-Type"))

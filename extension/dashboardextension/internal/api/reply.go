@@ -32,20 +32,20 @@ type response struct {
 
 func (w *response) Write(data []byte) (int, error) {
 	w.started = true
-	defer w.deadline()()
+	w.setDeadline()
+	defer w.liftDeadline()
 	return w.ResponseWriter.Write(data)
 }
 
 func (w *response) flush() error {
 	w.started = true
-	defer w.deadline()()
+	w.setDeadline()
+	defer w.liftDeadline()
 	return w.control.Flush()
 }
 
-func (w *response) deadline() (lift func()) {
-	_ = w.control.SetWriteDeadline(time.Now().Add(stallTimeout))
-	return func() { _ = w.control.SetWriteDeadline(time.Time{}) }
-}
+func (w *response) setDeadline()  { _ = w.control.SetWriteDeadline(time.Now().Add(stallTimeout)) }
+func (w *response) liftDeadline() { _ = w.control.SetWriteDeadline(time.Time{}) }
 
 func (w *response) json(value any) error {
 	body, err := json.Marshal(value)
@@ -60,8 +60,8 @@ func (w *response) json(value any) error {
 func (s *Server) serve(handle handler) http.HandlerFunc {
 	return func(writer http.ResponseWriter, r *http.Request) {
 		w := &response{ResponseWriter: writer, control: http.NewResponseController(writer)}
-		_ = w.control.SetWriteDeadline(time.Time{})
-		defer w.deadline() // for what is still buffered
+		w.liftDeadline()
+		defer w.setDeadline() // for what is still buffered
 		err := handle(w, r)
 		if err == nil {
 			return
