@@ -9,7 +9,10 @@ import (
 	"errors"
 	"fmt"
 	"hash"
+	"strconv"
 	"time"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/lines"
 )
 
 const (
@@ -54,14 +57,30 @@ func (s *Signer) sum(data []byte) string {
 
 // Append links an event to the head, appends its line to b, and returns the new head.
 func (s *Signer) Append(b []byte, head Head, event Event, now time.Time) ([]byte, Head, error) {
-	event.Seq, event.Time, event.Prev, event.Signed, event.Hash = head.Seq+1, now.UTC(), head.Hash, s.signed, ""
-	body, err := json.Marshal(storedEvent{formatVersion, &event})
-	if err != nil {
-		return b, head, fmt.Errorf("encode audit event: %w", err)
+	start := len(b)
+	b = strconv.AppendInt(append(b, `{"v":1,"seq":`...), head.Seq+1, 10)
+	b = lines.AppendTime(append(b, `,"time":`...), now)
+	b = lines.AppendString(append(b, `,"type":`...), event.Type)
+	b = lines.AppendString(append(b, `,"actor":`...), event.Actor)
+	b = lines.TextMember(b, `,"tenant_id":`, event.TenantID)
+	b = lines.TextMember(b, `,"trace_id":`, event.TraceID)
+	switch details := event.Details.(type) {
+	case nil:
+	case turnDetails:
+		b = details.append(append(b, `,"details":`...))
+	default:
+		encoded, err := json.Marshal(details)
+		if err != nil {
+			return b[:start], head, fmt.Errorf("encode audit event: %w", err)
+		}
+		b = append(append(b, `,"details":`...), encoded...)
 	}
-	body = body[:len(body)-1]
-	head = Head{Seq: event.Seq, Hash: s.sum(body)}
-	return append(append(append(append(b, body...), hashMember...), head.Hash...), lineEnd...), head, nil
+	b = lines.ListMember(b, `,"spans":`, event.Spans, appendDigest)
+	b = lines.TextMember(b, `,"writer":`, event.Writer)
+	b = strconv.AppendBool(append(b, `,"signed":`...), s.signed)
+	b = lines.AppendString(append(b, `,"prev":`...), head.Hash)
+	head = Head{Seq: head.Seq + 1, Hash: s.sum(b[start:])}
+	return append(append(append(b, hashMember...), head.Hash...), lineEnd...), head, nil
 }
 
 // holds reports whether a line's hash is that of the rest of the line.

@@ -3,10 +3,12 @@ package audit
 import (
 	"bytes"
 	"crypto/sha256"
+	"encoding/base64"
 	"encoding/hex"
 	"fmt"
 	"slices"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/lines"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
@@ -42,6 +44,12 @@ func DigestSpans(day string, sums []SpanSum) SpanDigest {
 	}
 	digest.SHA256 = hex.EncodeToString(all.Sum(nil))
 	return digest
+}
+
+func appendDigest(b []byte, d *SpanDigest) []byte {
+	b = lines.AppendString(append(b, `{"day":`...), d.Day)
+	b = lines.AppendString(append(b, `,"sha256":`...), d.SHA256)
+	return append(base64.StdEncoding.AppendEncode(append(b, `,"marks":"`...), d.Marks), `"}`...)
 }
 
 func (d SpanDigest) spans() int { return len(d.Marks) / markBytes }

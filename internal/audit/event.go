@@ -6,10 +6,12 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"strconv"
 	"time"
 
 	"github.com/tidwall/gjson"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/lines"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
@@ -70,38 +72,39 @@ type Trail interface {
 }
 
 // turnDetails is what the trail says of a turn. It holds no content.
-type turnDetails struct {
-	Revision       int         `json:"revision"`
-	Service        string      `json:"service,omitempty"`
-	ConversationID string      `json:"conversation_id,omitempty"`
-	SessionID      string      `json:"session_id,omitempty"`
-	UserID         string      `json:"user_id,omitempty"`
-	APIKey         string      `json:"api_key,omitempty"`
-	Provider       string      `json:"provider,omitempty"`
-	Model          string      `json:"model,omitempty"`
-	Status         turn.Status `json:"status"`
-	DurationMs     float64     `json:"duration_ms"`
-	InputTokens    turn.Count  `json:"input_tokens,omitzero"`
-	OutputTokens   turn.Count  `json:"output_tokens,omitzero"`
-	Tools          []string    `json:"tools,omitempty"`
-}
+type turnDetails struct{ *turn.Record }
 
 // maxToolNames bounds the distinct tools that an event lists.
 const maxToolNames = 64
 
-// TurnEvent returns the event for a revision of a turn's record.
-func TurnEvent(r *turn.Record, spans []SpanDigest) Event {
-	details := &turnDetails{
-		Revision: r.Revision, Service: r.Service, ConversationID: r.ConversationID, SessionID: r.SessionID, UserID: r.UserID,
-		APIKey: r.APIKey, Provider: r.Provider, Model: r.Model, Status: r.Status, DurationMs: r.DurationMs,
-		InputTokens: r.Input, OutputTokens: r.Output,
-	}
+func (r turnDetails) append(b []byte) []byte {
+	b = strconv.AppendInt(append(b, `{"revision":`...), int64(r.Revision), 10)
+	b = lines.TextMember(b, `,"service":`, r.Service)
+	b = lines.TextMember(b, `,"conversation_id":`, r.ConversationID)
+	b = lines.TextMember(b, `,"session_id":`, r.SessionID)
+	b = lines.TextMember(b, `,"user_id":`, r.UserID)
+	b = lines.TextMember(b, `,"api_key":`, r.APIKey)
+	b = lines.TextMember(b, `,"provider":`, r.Provider)
+	b = lines.TextMember(b, `,"model":`, r.Model)
+	b = lines.TextMember(b, `,"status":`, string(r.Status))
+	b = lines.AppendReal(append(b, `,"duration_ms":`...), r.DurationMs)
+	b = lines.CountMember(b, `,"input_tokens":`, r.Input)
+	b = lines.CountMember(b, `,"output_tokens":`, r.Output)
+	tools := make([]string, 0, 8)
 	for i := range r.Tools {
-		if name := r.Tools[i].Name; len(details.Tools) < maxToolNames && !slices.Contains(details.Tools, name) {
-			details.Tools = append(details.Tools, name)
+		if name := r.Tools[i].Name; len(tools) < maxToolNames && !slices.Contains(tools, name) {
+			tools = append(tools, name)
 		}
 	}
-	return Event{Type: TypeTurn, Actor: ActorCollector, TenantID: r.TenantID, TraceID: r.TraceID.String(), Details: details, Spans: spans}
+	return append(lines.TextsMember(b, `,"tools":`, tools), '}')
+}
+
+// MarshalJSON implements json.Marshaler.
+func (r turnDetails) MarshalJSON() ([]byte, error) { return r.append(nil), nil }
+
+// TurnEvent returns the event for a revision of a turn's record.
+func TurnEvent(r *turn.Record, spans []SpanDigest) Event {
+	return Event{Type: TypeTurn, Actor: ActorCollector, TenantID: r.TenantID, TraceID: r.TraceID.String(), Details: turnDetails{r}, Spans: spans}
 }
 
 // Deletion holds the details of a retention event.

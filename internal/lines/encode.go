@@ -9,7 +9,6 @@ import (
 	"math/bits"
 	"strconv"
 	"strings"
-	"time"
 	"unicode/utf8"
 
 	"go.opentelemetry.io/collector/pdata/pcommon"
@@ -152,37 +151,6 @@ func appendMap(b []byte, m pcommon.Map, depth int) []byte {
 	return append(b, '}')
 }
 
-// The member functions take a key with its punctuation, such as `,"name":`, and leave an empty value out.
-
-func textMember(b []byte, key, text string) []byte {
-	if text == "" {
-		return b
-	}
-	return AppendString(append(b, key...), text)
-}
-
-func numberMember(b []byte, key string, n int64) []byte {
-	if n == 0 {
-		return b
-	}
-	return strconv.AppendInt(append(b, key...), n, 10)
-}
-
-func idMember(b []byte, key string, id []byte) []byte {
-	return append(hex.AppendEncode(append(append(b, key...), '"'), id), '"')
-}
-
-func timeMember(b []byte, key string, t pcommon.Timestamp) []byte {
-	if t == 0 {
-		return b
-	}
-	return appendTime(append(b, key...), time.Unix(int64(t/1e9), int64(t%1e9)))
-}
-
-func appendTime(b []byte, t time.Time) []byte {
-	return append(t.UTC().AppendFormat(append(b, '"'), time.RFC3339Nano), '"')
-}
-
 func attributesMember(b []byte, attributes pcommon.Map, dropped uint32) []byte {
 	b = appendMap(append(b, `,"attributes":`...), attributes, 0)
 	return numberMember(b, `,"dropped_attributes":`, int64(dropped))
@@ -194,13 +162,13 @@ type Origin []byte
 // NewOrigin encodes a resource and scope once, for all of their lines.
 func NewOrigin(resource pcommon.Resource, resourceSchema string, scope pcommon.InstrumentationScope, scopeSchema string) Origin {
 	b := AppendString(append(make([]byte, 0, 256), `,"scope":{"name":`...), scope.Name())
-	b = textMember(b, `,"version":`, scope.Version())
-	b = textMember(b, `,"schema_url":`, scopeSchema)
+	b = TextMember(b, `,"version":`, scope.Version())
+	b = TextMember(b, `,"schema_url":`, scopeSchema)
 	if scope.Attributes().Len() > 0 || scope.DroppedAttributesCount() > 0 {
 		b = attributesMember(b, scope.Attributes(), scope.DroppedAttributesCount())
 	}
 	b = appendMap(append(b, `},"resource":`...), resource.Attributes(), 0)
 	b = numberMember(b, `,"resource_dropped_attributes":`, int64(resource.DroppedAttributesCount()))
-	b = textMember(b, `,"resource_schema_url":`, resourceSchema)
+	b = TextMember(b, `,"resource_schema_url":`, resourceSchema)
 	return append(b, "}\n"...)
 }

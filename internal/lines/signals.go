@@ -33,8 +33,8 @@ func AppendLog(b []byte, record plog.LogRecord, origin Origin, now time.Time) []
 		b = idMember(b, spanIDMember, id[:])
 	}
 	b = numberMember(b, `,"severity_number":`, int64(record.SeverityNumber()))
-	b = textMember(b, `,"severity_text":`, record.SeverityText())
-	b = textMember(b, `,"event_name":`, record.EventName())
+	b = TextMember(b, `,"severity_text":`, record.SeverityText())
+	b = TextMember(b, `,"event_name":`, record.EventName())
 	b = numberMember(b, `,"flags":`, int64(record.Flags()))
 	b = appendValue(append(b, `,"body":`...), record.Body(), 0)
 	b = attributesMember(b, record.Attributes(), record.DroppedAttributesCount())
@@ -74,7 +74,7 @@ func AppendMetrics(b []byte, metrics pmetric.Metrics, received time.Time) ([]byt
 	if err != nil {
 		return b, err
 	}
-	b = appendTime(append(b, opening+`,"time":`...), received)
+	b = AppendTime(append(b, opening+`,"time":`...), received)
 	return append(append(append(b, `,"otlp":`...), bytes.ToValidUTF8(otlp, []byte("\uFFFD"))...), "}\n"...), nil
 }
 

@@ -25,9 +25,9 @@ var (
 // enumMember writes a value by name, or as its number when OTLP has added one since.
 func enumMember(b []byte, key string, names []string, value int32) []byte {
 	if value >= 0 && int(value) < len(names) {
-		return textMember(b, key, names[value])
+		return TextMember(b, key, names[value])
 	}
-	return textMember(b, key, strconv.Itoa(int(value)))
+	return TextMember(b, key, strconv.Itoa(int(value)))
 }
 
 func enumOf(r gjson.Result, names []string) int32 {
@@ -49,8 +49,8 @@ func AppendSpan(b []byte, traceID turn.TraceID, spanID turn.SpanID, span ptrace.
 	b = timeMember(b, `,"start":`, span.StartTimestamp())
 	b = timeMember(b, `,"end":`, span.EndTimestamp())
 	b = enumMember(b, `,"status":`, statusCodes, int32(span.Status().Code()))
-	b = textMember(b, `,"status_message":`, span.Status().Message())
-	b = textMember(b, `,"trace_state":`, span.TraceState().AsRaw())
+	b = TextMember(b, `,"status_message":`, span.Status().Message())
+	b = TextMember(b, `,"trace_state":`, span.TraceState().AsRaw())
 	b = numberMember(b, `,"flags":`, int64(span.Flags()))
 	b = attributesMember(b, span.Attributes(), span.DroppedAttributesCount())
 	if events := span.Events(); events.Len() > 0 {
@@ -67,7 +67,7 @@ func AppendSpan(b []byte, traceID turn.TraceID, spanID turn.SpanID, span ptrace.
 		for _, link := range links.All() {
 			linkedTrace, linkedSpan := link.TraceID(), link.SpanID()
 			b = idMember(idMember(b, `{"trace_id":`, linkedTrace[:]), spanIDMember, linkedSpan[:])
-			b = textMember(b, `,"trace_state":`, link.TraceState().AsRaw())
+			b = TextMember(b, `,"trace_state":`, link.TraceState().AsRaw())
 			b = numberMember(b, `,"flags":`, int64(link.Flags()))
 			b = append(attributesMember(b, link.Attributes(), link.DroppedAttributesCount()), "},"...)
 		}

@@ -2,6 +2,7 @@ package lines
 
 import (
 	"encoding/json"
+	"strconv"
 
 	"github.com/tidwall/gjson"
 
@@ -14,13 +15,95 @@ type storedTurn struct {
 	*turn.Record
 }
 
-// AppendTurn appends a record's line.
-func AppendTurn(b []byte, record *turn.Record) ([]byte, error) {
-	line, err := json.Marshal(storedTurn{Version, record})
-	if err != nil {
-		return b, err
+// AppendTurn appends a record's line. It is written out by hand because encoding/json took a twelfth of
+// all the time of ingestion; a test holds the two to the same result.
+func AppendTurn(b []byte, r *turn.Record) []byte {
+	b = idMember(append(b, opening...), `,"trace_id":`, r.TraceID[:])
+	b = AppendString(append(b, `,"name":`...), r.Name)
+	b = AppendString(append(b, `,"service":`...), r.Service)
+	b = AppendTime(append(b, `,"start":`...), r.Start)
+	b = AppendReal(append(b, `,"duration_ms":`...), r.DurationMs)
+	b = wholeMember(b, `,"span_count":`, r.SpanCount)
+	b = wholeMember(b, `,"revision":`, r.Revision)
+	b = AppendString(append(b, `,"status":`...), string(r.Status))
+	b = TextMember(b, `,"conversation_id":`, r.ConversationID)
+	b = TextMember(b, `,"session_id":`, r.SessionID)
+	b = TextMember(b, `,"user_id":`, r.UserID)
+	b = TextMember(b, `,"tenant_id":`, r.TenantID)
+	b = TextMember(b, `,"api_key":`, r.APIKey)
+	b = TextMember(b, `,"user_message_id":`, r.UserMessageID)
+	b = TextMember(b, `,"run_id":`, r.RunID)
+	b = TextMember(b, `,"provider":`, r.Provider)
+	b = TextMember(b, `,"model":`, r.Model)
+	b = TextsMember(b, `,"models":`, r.Models)
+	b = TextMember(b, `,"finish_reason":`, r.FinishReason)
+	b = wholeMember(b, `,"model_calls":`, r.ModelCalls)
+	b = wholeMember(b, `,"retries":`, r.Retries)
+	b = CountMember(usageMembers(b, &r.Usage), `,"total_tokens":`, r.TotalTokens)
+	b = wholeMember(b, `,"tool_calls":`, r.ToolCalls)
+	b = strconv.AppendBool(append(b, `,"has_rag":`...), r.HasRAG)
+	b = ListMember(b, `,"calls":`, r.Calls, appendCall)
+	b = ListMember(b, `,"tools":`, r.Tools, appendTool)
+	b = ListMember(b, `,"steps":`, r.Steps, appendStep)
+	b = objectMember(b, `,"labels":`, r.Labels, AppendString)
+	b = objectMember(b, `,"masked":`, r.Masked, func(b []byte, n int) []byte { return strconv.AppendInt(b, int64(n), 10) })
+	return append(b, "}\n"...)
+}
+
+func openOutcome(b []byte, o *turn.Outcome) []byte {
+	b = idMember(b, `{"span_id":`, o.SpanID[:])
+	b = AppendTime(append(b, `,"start":`...), o.Start)
+	b = AppendReal(append(b, `,"duration_ms":`...), o.DurationMs)
+	b = AppendString(append(b, `,"status":`...), string(o.Status))
+	return TextMember(b, `,"error_type":`, o.ErrorType)
+}
+
+func usageMembers(b []byte, u *turn.Usage) []byte {
+	b = CountMember(b, `,"input_tokens":`, u.Input)
+	b = CountMember(b, `,"cache_read_tokens":`, u.CacheRead)
+	b = CountMember(b, `,"cache_write_tokens":`, u.CacheWrite)
+	b = CountMember(b, `,"output_tokens":`, u.Output)
+	return CountMember(b, `,"reasoning_tokens":`, u.Reasoning)
+}
+
+func appendCall(b []byte, c *turn.Call) []byte {
+	b = AppendString(append(openOutcome(b, &c.Outcome), `,"operation":`...), c.Operation)
+	b = TextMember(b, `,"provider":`, c.Provider)
+	b = TextMember(b, `,"model":`, c.Model)
+	b = TextMember(b, `,"service_tier":`, c.ServiceTier)
+	b = TextMember(b, `,"response_id":`, c.ResponseID)
+	b = TextMember(b, `,"finish_reason":`, c.FinishReason)
+	b = numberMember(usageMembers(b, &c.Usage), `,"retries":`, int64(c.Retries))
+	b = realMember(b, `,"time_to_first_token_ms":`, c.FirstTokenMs)
+	b = TextMember(b, `,"reported_cost_usd":`, c.ReportedCost)
+	if c.Estimated {
+		b = append(b, `,"estimated":true`...)
 	}
-	return append(append(b, line...), '\n'), nil
+	if c.GatewayCached {
+		b = append(b, `,"gateway_cached":true`...)
+	}
+	return append(numberMember(b, `,"prompt_hash":`, int64(c.PromptHash)), '}')
+}
+
+func appendTool(b []byte, t *turn.Tool) []byte {
+	b = AppendString(append(openOutcome(b, &t.Outcome), `,"name":`...), t.Name)
+	b = TextMember(b, `,"call_id":`, t.CallID)
+	b = TextMember(b, `,"mcp_server":`, t.MCPServer)
+	b = AppendString(append(b, `,"mcp_transport":`...), t.MCPTransport)
+	b = numberMember(b, `,"arguments_hash":`, int64(t.ArgumentsHash))
+	return append(TextsMember(b, `,"masked_arguments":`, t.MaskedArguments), '}')
+}
+
+func appendStep(b []byte, s *turn.Step) []byte {
+	b = AppendString(append(openOutcome(b, &s.Outcome), `,"kind":`...), string(s.Kind))
+	b = TextMember(b, `,"operation":`, s.Operation)
+	b = TextMember(b, `,"name":`, s.Name)
+	b = TextMember(b, `,"server":`, s.Server)
+	b = TextMember(b, `,"transport":`, s.Transport)
+	b = TextMember(b, `,"outcome":`, s.Result)
+	b = CountMember(b, `,"top_k":`, s.TopK)
+	b = CountMember(b, `,"documents":`, s.Documents)
+	return append(realMember(b, `,"similarity_threshold":`, s.Threshold), '}')
 }
 
 // ReadTurn returns the record of a line.

@@ -209,10 +209,7 @@ func (s *Store) appendRecords(due []dueTurn) error {
 	defer buffer.release()
 	ends := make([]int, len(due))
 	for i, t := range due {
-		var err error
-		if buffer.data, err = lines.AppendTurn(buffer.data, t.record); err != nil {
-			return err
-		}
+		buffer.data = lines.AppendTurn(buffer.data, t.record)
 		ends[i] = len(buffer.data)
 	}
 	s.mu.Lock()
