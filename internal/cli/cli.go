@@ -11,11 +11,11 @@ import (
 	"github.com/spf13/cobra"
 )
 
-// The exit codes.
 const (
-	exitFailed      = 1
-	exitMisused     = 2
-	exitInterrupted = 130
+	exitFailed  = 1
+	exitMisused = 2
+	// ExitInterrupted is the exit code of work that a signal cut short.
+	ExitInterrupted = 130
 )
 
 // version is set by release builds, with -ldflags -X.
@@ -59,7 +59,7 @@ func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 		return 0
 	case ctx.Err() != nil:
 		a.warn("interrupted")
-		return exitInterrupted
+		return ExitInterrupted
 	case misused || !a.running:
 		fmt.Fprintf(stderr, "genaictl: %s\nSee %s --help.\n", printable(err.Error()), command.CommandPath())
 		return exitMisused

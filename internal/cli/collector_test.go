@@ -133,19 +133,22 @@ func logParts(record plog.LogRecord) []any {
 
 func TestSendTakesBackAnExportWithoutLoss(t *testing.T) {
 	const turns = 40
-	export := []string{"export", "--format", "otlp", "--signals", "traces,logs,metrics"}
+	export := func() string {
+		return succeed(t, "export", "--format", "otlp", "--signals", "traces,logs") +
+			succeed(t, "export", "--format", "otlp", "--signals", "metrics", "--service", "demo-travel-planner")
+	}
 	first := collectortest.Start(t)
 	use(t, first)
 	succeed(t, "demo", "--no-trickle", "--turns", fmt.Sprint(turns))
 	awaitTurns(t, first, turns+demo.IncidentTurns())
-	usage, exported := succeed(t, "usage", "--json", "--group-by", "user,api_key,model"), succeed(t, export...)
+	usage, exported := succeed(t, "usage", "--json", "--group-by", "user,api_key,model"), export()
 
 	second := collectortest.Start(t)
 	use(t, second)
 	succeed(t, "send", saved(t, "export.jsonl", exported))
 	awaitTurns(t, second, turns+demo.IncidentTurns())
 	assert.JSONEq(t, usage, succeed(t, "usage", "--json", "--group-by", "user,api_key,model"))
-	before, after := itemsOf(t, exported), itemsOf(t, succeed(t, export...))
+	before, after := itemsOf(t, exported), itemsOf(t, export())
 	require.Len(t, after, len(before))
 	for i := range before {
 		require.Equal(t, before[i], after[i])

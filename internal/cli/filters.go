@@ -59,7 +59,7 @@ func (s *selection) query() url.Values {
 	return query
 }
 
-var timeAgo = regexp.MustCompile(`^(\d+(\.\d+)?[smhdw])+$`)
+var timeAgo = regexp.MustCompile(`^\d+[smhdw]$`)
 
 // zoneFlag is a time zone that has a name which the API knows.
 type zoneFlag struct{ *time.Location }

@@ -79,10 +79,13 @@ func (d *Document) addObject(text []byte, envelopes int) error {
 		}
 		found = true
 	}
-	if !found && len(keys) > 0 {
-		return fmt.Errorf("the object is not OTLP: it has no resourceSpans, resourceLogs, resourceMetrics or batches, but %.80s", strings.Join(keys, ", "))
+	switch {
+	case found || len(keys) == 0:
+		return nil
+	case members["v"] != nil:
+		return d.addStored(text, members)
 	}
-	return nil
+	return fmt.Errorf("the object is not OTLP: it has no resourceSpans, resourceLogs, resourceMetrics or batches, but %.80s", strings.Join(keys, ", "))
 }
 
 // addSignal reads a list of resources as OTLP has it, or else as other writers do.

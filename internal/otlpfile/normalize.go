@@ -6,6 +6,9 @@ import (
 	"encoding/hex"
 	"encoding/json"
 	"fmt"
+	"math/big"
+	"regexp"
+	"slices"
 	"strings"
 )
 
@@ -23,6 +26,13 @@ var renamed = map[string]string{
 	"instrumentationLibraryMetrics": "scopeMetrics", "instrumentation_library_metrics": "scopeMetrics",
 	"logs": "logRecords",
 }
+
+var (
+	enumKeys = []string{"kind", "code", "severityNumber", "severity_number", "aggregationTemporality", "aggregation_temporality"}
+
+	enumNumber = regexp.MustCompile(`^(0|[1-9]\d?)$`)
+	floatForm  = regexp.MustCompile(`^-?\d{1,20}(\.\d{1,20}|(\.\d{1,20})?[eE]\+?\d{1,2})$`)
+)
 
 // normalized rewrites what plain protobuf JSON and older writers do differently from OTLP JSON.
 // Users' own keys are safe from it, since OTLP holds them as values.
@@ -43,6 +53,13 @@ func normalized(request []byte) ([]byte, error) {
 func normalize(node any) (any, error) {
 	var err error
 	switch node := node.(type) {
+	case json.Number:
+		// Tools that hold every number as a float write 3 as 3.0, and a time as 1.7e+18.
+		if floatForm.MatchString(string(node)) {
+			if number, ok := new(big.Rat).SetString(string(node)); ok && number.IsInt() && number.Num().IsInt64() {
+				return json.Number(number.Num().String()), nil
+			}
+		}
 	case []any:
 		for i := range node {
 			if node[i], err = normalize(node[i]); err != nil {
@@ -52,9 +69,12 @@ func normalize(node any) (any, error) {
 	case map[string]any:
 		result := make(map[string]any, len(node))
 		for key, value := range node {
-			if id, isText := value.(string); isText && idBytes[key] > 0 {
-				value, err = hexID(key, id)
-			} else {
+			switch text, isText := value.(string); {
+			case isText && idBytes[key] > 0:
+				value, err = hexID(key, text)
+			case isText && slices.Contains(enumKeys, key) && enumNumber.MatchString(text):
+				value = json.Number(text)
+			default:
 				value, err = normalize(value)
 			}
 			if err != nil {

@@ -9,6 +9,7 @@ import (
 	"math/rand/v2"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/klauspost/compress/zstd"
 	"github.com/stretchr/testify/assert"
@@ -19,14 +20,17 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/lines"
+	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
 const (
 	traces = `{"resourceSpans":[{"resource":{"attributes":[{"key":"traceId","value":{"stringValue":"é } \" 日本"}}]},"scopeSpans":[{"scope":{"name":"s"},` +
 		`"spans":[{"traceId":"0af7651916cd43dd8448eb211c80319c","spanId":"b7ad6b7169203ffe","name":"chat","kind":3,"startTimeUnixNano":"1797768000123456789"}]}]}]}`
-	logs    = `{"resourceLogs":[{"scopeLogs":[{"logRecords":[{"timeUnixNano":"1","body":{"stringValue":"hello"}}]}]}]}`
-	metrics = `{"resourceMetrics":[{"scopeMetrics":[{"metrics":[{"name":"sixteen.letters.","gauge":{"dataPoints":[{"asInt":"3"}]}}]}]}]}`
-	lines   = traces + "\n" + logs + "\n" + metrics + "\n"
+	logs        = `{"resourceLogs":[{"scopeLogs":[{"logRecords":[{"timeUnixNano":"1","body":{"stringValue":"hello"}}]}]}]}`
+	metrics     = `{"resourceMetrics":[{"scopeMetrics":[{"metrics":[{"name":"sixteen.letters.","gauge":{"dataPoints":[{"asInt":"3"}]}}]}]}]}`
+	everySignal = traces + "\n" + logs + "\n" + metrics + "\n"
 )
 
 func readAll(file string) (*Document, []string) {
@@ -87,12 +91,23 @@ func framed(messages ...string) string {
 	return string(out)
 }
 
+func storedLines() string {
+	d, _ := readAll(everySignal)
+	spans, records := d.Traces.ResourceSpans().At(0), d.Logs.ResourceLogs().At(0)
+	span := spans.ScopeSpans().At(0).Spans().At(0)
+	text := lines.AppendSpan(nil, turn.TraceID(span.TraceID()), turn.SpanID(span.SpanID()), span,
+		lines.NewOrigin(spans.Resource(), "", spans.ScopeSpans().At(0).Scope(), ""))
+	text = lines.AppendLog(text, records.ScopeLogs().At(0).LogRecords().At(0),
+		lines.NewOrigin(records.Resource(), "", records.ScopeLogs().At(0).Scope(), ""), time.Now())
+	return string(must(lines.AppendMetrics(text, d.Metrics, time.Now())))
+}
+
 func TestEveryFormReadsTheSame(t *testing.T) {
-	with := func(pairs ...string) string { return strings.NewReplacer(pairs...).Replace(lines) }
-	encoded := func(as encoding.Encoding) string { return must(as.NewEncoder().String("\n" + lines)) }
+	with := func(pairs ...string) string { return strings.NewReplacer(pairs...).Replace(everySignal) }
+	encoded := func(as encoding.Encoding) string { return must(as.NewEncoder().String("\n" + everySignal)) }
 	array := "[" + traces + "," + logs + "," + metrics + "]"
 	for form, file := range map[string]string{
-		"lines":             lines,
+		"lines":             everySignal,
 		"CRLF":              with("\n", "\r\n"),
 		"CR":                with("\n", "\r"),
 		"empty lines":       "\n" + with("\n", "\n \t\n\n"),
@@ -107,12 +122,15 @@ func TestEveryFormReadsTheSame(t *testing.T) {
 		"URL-safe id":       with("b7ad6b7169203ffe", "t61rcWkgP_4"),
 		"short and 0x ids":  with("0af765", "af765", "b7ad6b", "0xB7AD6B"),
 		"protobuf's JSON":   with(`"kind":3`, `"kind":"SPAN_KIND_CLIENT"`, "resourceSpans", "resource_spans", `"spanId"`, `"span_id"`),
+		"floats":            with(`"kind":3`, `"kind":3.0`, `"1797768000123456789"`, "1.797768000123456789e+18"),
+		"enum as text":      with(`"kind":3`, `"kind":"3"`),
+		"the stored format": storedLines(),
 		"nulls":             with(`"kind":3`, `"kind":3,"status":null,"parentSpanId":null`),
 		"unquoted time":     with(`"1797768000123456789"`, "1797768000123456789", "b7ad6b7169203ffe", "t61rcWkgP/4="),
 		"old Tempo":         with("resourceSpans", "batches", "scopeSpans", "instrumentationLibrarySpans", `"scope"`, `"instrumentationLibrary"`),
 		"Tempo's reply":     `{"metrics":{},"trace":` + traces + "}" + logs + metrics,
 		"gzip":              gzipped(traces) + gzipped(logs+metrics),
-		"zstd":              string(must(zstd.NewWriter(nil)).EncodeAll([]byte(lines), nil)),
+		"zstd":              string(must(zstd.NewWriter(nil)).EncodeAll([]byte(everySignal), nil)),
 		"UTF-16LE":          encoded(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)),
 		"UTF-16BE, gzip":    gzipped(encoded(unicode.UTF16(unicode.BigEndian, unicode.UseBOM))),
 		"UTF-16LE unmarked": encoded(unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)),
@@ -158,7 +176,7 @@ func TestAFaultIsNamedAndCostsNothingElse(t *testing.T) {
 
 func TestAFileThatIsCutShortIsNeverSilent(t *testing.T) {
 	for form, file := range map[string]string{
-		"JSON": pretty(traces, " "), "array": "[" + traces + "," + logs + "]", "gzip": gzipped(lines), "protobuf": want[0], "framed": framed(want[0]),
+		"JSON": pretty(traces, " "), "array": "[" + traces + "," + logs + "]", "gzip": gzipped(everySignal), "protobuf": want[0], "framed": framed(want[0]),
 	} {
 		for length := 5; length < len(file); length++ {
 			_, problems := readAll(file[:length])
@@ -169,7 +187,7 @@ func TestAFileThatIsCutShortIsNeverSilent(t *testing.T) {
 
 func TestDamageNeverPanics(t *testing.T) {
 	random := rand.New(rand.NewPCG(5, 6))
-	files := []string{lines, pretty(traces, " "), want[0], framed(want[:]...)}
+	files := []string{everySignal, pretty(traces, " "), want[0], framed(want[:]...)}
 	for i := range 1000 {
 		file := []byte(files[i%len(files)])
 		for range 1 + random.IntN(3) {

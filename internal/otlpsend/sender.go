@@ -32,6 +32,8 @@ const (
 	requestTimeout  = time.Minute
 )
 
+var errNotHTTP = errors.New("does not speak OTLP/HTTP: is it the gRPC port?")
+
 // Sender sends to one OTLP/HTTP receiver.
 type Sender struct {
 	Client *http.Client
@@ -157,6 +159,9 @@ func (s *Sender) post(ctx context.Context, path string, body []byte) ([]byte, er
 	}
 	request.Header.Set("Content-Type", protobuf)
 	response, err := s.Client.Do(request)
+	if err != nil && strings.Contains(err.Error(), "malformed HTTP") {
+		return nil, fmt.Errorf("%s %w", s.Endpoint.Redacted(), errNotHTTP)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -210,6 +215,5 @@ func isRetryable(err error) bool {
 		return false
 	}
 	_, untrusted := errors.AsType[*tls.CertificateVerificationError](err)
-	// A gRPC port gives a malformed response, and would give it again.
-	return !untrusted && !errors.Is(err, http.ErrSchemeMismatch) && !strings.Contains(err.Error(), "malformed HTTP")
+	return !untrusted && !errors.Is(err, http.ErrSchemeMismatch) && !errors.Is(err, errNotHTTP)
 }
