@@ -1,0 +1,33 @@
+# Sends every span to Jaeger, masked. Tempo, and any other backend that takes OTLP over HTTP, needs no more.
+#
+#   export JAEGER_OTLP_ENDPOINT=http://jaeger:4318
+#   otelcol-genai --config config.yaml --config deploy/vendors/jaeger.yaml
+
+connectors:
+  forward/vendor:
+
+processors:
+  # Answers at once, so that a full queue never fails a sender.
+  batch/vendor:
+
+exporters:
+  otlp_http/jaeger:
+    # No default: localhost:4318 is this collector.
+    endpoint: ${env:JAEGER_OTLP_ENDPOINT}
+    sending_queue:
+      # The queue is in memory, and must stay far below the limit at which memory_limiter refuses senders.
+      sizer: bytes
+      queue_size: 33554432
+      batch:
+        min_size: 1000000
+        max_size: 3000000
+
+# A list here replaces the one in config.yaml, so it repeats that one's members.
+service:
+  pipelines:
+    traces:
+      exporters: [jsonl, forward/vendor]
+    traces/jaeger:
+      receivers: [forward/vendor]
+      processors: [batch/vendor]
+      exporters: [otlp_http/jaeger]

@@ -1,0 +1,47 @@
+# Sends a vendor only the turns worth a look, and a share of the rest. The ledger still gets everything.
+# Name this file after the vendor's:
+#
+#   otelcol-genai --config config.yaml --config deploy/vendors/jaeger.yaml --config deploy/vendors/tail-sampling.yaml
+
+connectors:
+  forward/sampling:
+
+processors:
+  batch/sampling:
+  tail_sampling:
+    # A trace goes on as soon as the span with its record matches. Until then it waits, at most this long.
+    sampling_strategy: span-ingest
+    decision_wait: 10m
+    # Waiting traces are in memory, and must stay below the limit at which memory_limiter refuses senders.
+    num_traces: 2000
+    decision_cache:
+      sampled_cache_size: 100000
+    policies:
+      - name: failed-or-unfinished
+        type: string_attribute
+        string_attribute: {key: genai_trace.status, values: [error, incomplete]}
+      - name: many-tokens
+        type: numeric_attribute
+        numeric_attribute: {key: genai_trace.total_tokens, min_value: 50000}
+      - name: many-tool-calls
+        type: numeric_attribute
+        numeric_attribute: {key: genai_trace.tool_calls, min_value: 20}
+      - name: slow
+        type: ottl_condition
+        ottl_condition:
+          error_mode: ignore
+          span: ['span.attributes["genai_trace.duration_ms"] >= 60000']
+      - name: share-of-the-rest
+        type: probabilistic
+        probabilistic:
+          sampling_percentage: ${env:OBS_SAMPLE_PERCENT:-10}
+
+# A list here replaces the one in config.yaml, so it repeats that one's members.
+service:
+  pipelines:
+    traces:
+      exporters: [jsonl, forward/sampling]
+    traces/sampling:
+      receivers: [forward/sampling]
+      processors: [batch/sampling, tail_sampling]
+      exporters: [forward/vendor]
