@@ -20,6 +20,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/otelcolgenai/otelcol-genai/extension/dashboardextension/internal/api"
+	"github.com/otelcolgenai/otelcol-genai/extension/dashboardextension/internal/metadata"
 	"github.com/otelcolgenai/otelcol-genai/extension/dashboardextension/web"
 	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
@@ -82,10 +83,14 @@ func (d *dashboard) Start(ctx context.Context, host component.Host) error {
 	if err != nil {
 		return err
 	}
+	telemetry, err := metadata.NewTelemetryBuilder(d.settings.TelemetrySettings)
+	if err != nil {
+		return err
+	}
 	logger := d.settings.Logger
 	d.api = api.New(api.Settings{
 		Store: backend, Prices: prices, UI: pages, OpenAPI: openAPI, Access: d.access(),
-		Build: d.settings.BuildInfo, Logger: logger,
+		Build: d.settings.BuildInfo, Logger: logger, Telemetry: telemetry,
 	})
 	server, err := d.cfg.ServerConfig.ToServer(ctx, host.GetExtensions(), d.settings.TelemetrySettings, d.api.Handler(),
 		confighttp.WithErrorHandler(d.refuse))

@@ -11,3 +11,22 @@ tests:
   config:
     endpoint: localhost:0
     directory: testdata/empty
+
+telemetry:
+  metrics:
+    extension_dashboard_audit_failures:
+      enabled: true
+      description: Price changes and exports that could not be written to the audit trail.
+      stability: alpha
+      unit: "{event}"
+      sum:
+        value_type: int
+        monotonic: true
+    extension_dashboard_stream_dropped:
+      enabled: true
+      description: Changes of turns that a stream's client was too slow to take.
+      stability: alpha
+      unit: "{change}"
+      sum:
+        value_type: int
+        monotonic: true

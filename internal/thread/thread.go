@@ -42,6 +42,8 @@ type writer struct {
 	*Thread
 	entries     []Entry
 	opensThread bool
+	// hasPrompt is set when any call of the turn has its input.
+	hasPrompt bool
 	// asked holds this turn's questions and tool results, each with the number of replies before it.
 	asked map[uint64]bool
 	// called is set after the first model call, and replyShown while the last call's reply was captured.
@@ -79,6 +81,8 @@ func (w *writer) plan(t *Turn) []step {
 		return contents[from:max(from, to)]
 	}
 
+	w.hasPrompt = slices.ContainsFunc(contents, func(c Content) bool { return len(c.Input) > 0 })
+
 	var steps []step
 	for _, n := range t.outermost(func(c Content) bool { return shows(c.Input, RoleUser) }) {
 		if !slices.ContainsFunc(within(n), func(c Content) bool { return shows(c.Input, RoleUser) }) {
@@ -106,7 +110,7 @@ func (w *writer) plan(t *Turn) []step {
 
 func (w *writer) call(call *turn.Call, content Content) {
 	w.input(content.Input, call.SpanID, call.Start)
-	if len(w.entries) == 0 && len(content.Input) == 0 {
+	if len(w.entries) == 0 && len(content.Input) == 0 && !w.hasPrompt {
 		w.write(Entry{Message: Message{Role: RoleUser, Omitted: true}, SpanID: call.SpanID, Time: call.Start})
 	}
 	output := content.Output

@@ -37,6 +37,7 @@ func (s *Server) record(ctx context.Context, event audit.Event) {
 	if errors.Is(err, audit.ErrReadOnly) {
 		s.Logger.Info("Not in the audit trail, which is read-only here", zap.String("type", event.Type), zap.String("actor", event.Actor))
 	} else if err != nil {
+		s.Telemetry.ExtensionDashboardAuditFailures.Add(ctx, 1)
 		s.Logger.Error("Not in the audit trail", zap.String("type", event.Type), zap.String("actor", event.Actor), zap.Error(err))
 	}
 }

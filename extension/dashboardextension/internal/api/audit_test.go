@@ -1,11 +1,16 @@
 package api
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"net/http"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/audit"
+	"github.com/otelcolgenai/otelcol-genai/internal/store"
 )
 
 func TestPriceChangesAndExportsAreAudited(t *testing.T) {
@@ -27,4 +32,20 @@ func TestPriceChangesAndExportsAreAudited(t *testing.T) {
 	assert.Equal(t, []any{"price_change"}, types(fmt.Sprint("cursor=", f.get("/audit/events?limit=1")["next_cursor"])))
 	assert.Empty(t, types("tenant_id=other"))
 	assert.Equal(t, []any{at(events, 1)["hash"]}, pluck(f.csv("/audit/events/export?type=price_change"), "hash"))
+}
+
+type fullTrail struct {
+	store.Backend
+	audit.Trail
+}
+
+func (f fullTrail) Audit() audit.Trail { return f }
+func (fullTrail) Append(context.Context, audit.Event) error {
+	return errors.New("no space left on device")
+}
+
+func TestExportGoesAheadOnAFullDiskAndIsCounted(t *testing.T) {
+	f := newFixture(t, func(s *Settings) { s.Store = fullTrail{Backend: s.Store} }).shop()
+	assert.Len(t, f.csv("/turns/export"), 3)
+	assert.EqualValues(t, 1, f.counted("audit_failures"))
 }

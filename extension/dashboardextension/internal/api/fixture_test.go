@@ -17,12 +17,15 @@ import (
 
 	"github.com/stretchr/testify/require"
 	"go.opentelemetry.io/collector/component"
+	"go.opentelemetry.io/collector/component/componenttest"
 	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/plog"
 	"go.opentelemetry.io/collector/pdata/ptrace"
+	"go.opentelemetry.io/otel/sdk/metric/metricdata"
 	"go.uber.org/goleak"
 	"go.uber.org/zap"
 
+	"github.com/otelcolgenai/otelcol-genai/extension/dashboardextension/internal/metadata"
 	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
 	"github.com/otelcolgenai/otelcol-genai/internal/store/filestore"
 )
@@ -37,9 +40,10 @@ const patience = 30 * time.Second
 // fixture is a server over a real store. Every JSON reply that it fetches is held to openapi.yaml.
 type fixture struct {
 	*testing.T
-	api   *Server
-	store *filestore.Store
-	http  *httptest.Server
+	api       *Server
+	store     *filestore.Store
+	http      *httptest.Server
+	telemetry *componenttest.Telemetry
 }
 
 func newFixture(t *testing.T, changes ...func(*Settings)) *fixture {
@@ -55,15 +59,19 @@ func newFixture(t *testing.T, changes ...func(*Settings)) *fixture {
 	require.NoError(t, err)
 	document, err := os.ReadFile("../../openapi.yaml")
 	require.NoError(t, err)
+	telemetry := componenttest.NewTelemetry()
+	t.Cleanup(func() { require.NoError(t, telemetry.Shutdown(context.Background())) })
+	builder, err := metadata.NewTelemetryBuilder(telemetry.NewTelemetrySettings())
+	require.NoError(t, err)
 	settings := Settings{
-		Store: stored, Prices: book, UI: fstest.MapFS{}, OpenAPI: document, Logger: zap.NewNop(),
+		Store: stored, Prices: book, UI: fstest.MapFS{}, OpenAPI: document, Logger: zap.NewNop(), Telemetry: builder,
 		Access: Access{Hosts: []string{"*.example.com"}, Origins: []string{"https://friend.example"}},
 		Build:  component.BuildInfo{Command: "otelcol-test", Version: "1.2.3"},
 	}
 	for _, change := range changes {
 		change(&settings)
 	}
-	f := &fixture{T: t, api: New(settings), store: stored}
+	f := &fixture{T: t, api: New(settings), store: stored, telemetry: telemetry}
 	handler, err := f.api.Guard(f.api.Handler())
 	require.NoError(t, err)
 	f.http = httptest.NewServer(handler)
@@ -114,6 +122,13 @@ func (f *fixture) call(method, route, body string, status int) object {
 func (f *fixture) get(route string) object {
 	f.Helper()
 	return f.call(http.MethodGet, route, "", http.StatusOK)
+}
+
+// counted returns the value of one of the extension's own counters.
+func (f *fixture) counted(name string) int64 {
+	metric, err := f.telemetry.GetMetric("otelcol_extension_dashboard_" + name)
+	require.NoError(f, err)
+	return metric.Data.(metricdata.Sum[int64]).DataPoints[0].Value
 }
 
 // pluck returns one member of each object in a list.

@@ -13,6 +13,7 @@ import (
 	"go.uber.org/zap"
 	"go.yaml.in/yaml/v3"
 
+	"github.com/otelcolgenai/otelcol-genai/extension/dashboardextension/internal/metadata"
 	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
 	"github.com/otelcolgenai/otelcol-genai/internal/series"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
@@ -27,10 +28,11 @@ type Settings struct {
 	// UI holds the built pages. Without an index.html, one plain page is served.
 	UI fs.FS
 	// OpenAPI is the YAML document that describes the routes.
-	OpenAPI []byte
-	Access  Access
-	Build   component.BuildInfo
-	Logger  *zap.Logger
+	OpenAPI   []byte
+	Access    Access
+	Build     component.BuildInfo
+	Logger    *zap.Logger
+	Telemetry *metadata.TelemetryBuilder
 }
 
 // Server answers requests over a store.

@@ -118,6 +118,7 @@ func (s *Server) streamTurns(w *response, r *http.Request) error {
 		// However busy the store is, a stream takes at most a fifth of a core.
 		pause := max(streamPause, 4*min(time.Since(began), time.Second))
 		if dropped := waiting.dropped.Swap(0); dropped > 0 {
+			s.Telemetry.ExtensionDashboardStreamDropped.Add(r.Context(), dropped)
 			return pause, out.send("lagged", lag{dropped})
 		}
 		return pause, nil

@@ -12,6 +12,8 @@ import (
 	"github.com/stretchr/testify/require"
 	"go.opentelemetry.io/collector/pdata/plog"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/casetest"
+	"github.com/otelcolgenai/otelcol-genai/internal/store"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
@@ -152,15 +154,25 @@ func TestStreamFollowsItsFilter(t *testing.T) {
 	assert.Subset(t, data, object{"trace_id": traceID(2).String(), "cost_usd": "0.010000"})
 }
 
-func TestBacklogNeverBlocksAndCountsWhatItDrops(t *testing.T) {
-	b := &backlog{changes: make(chan *turn.Record, streamBuffer)}
+// burstingStore tells a new watcher of more changes than a stream's buffer holds, before anything reads it.
+type burstingStore struct{ store.Backend }
+
+func (burstingStore) Watch(watcher store.Watcher) func() {
 	for revision := range streamBuffer + 7 {
-		b.add(&turn.Record{Revision: revision})
+		watcher.Changed(&turn.Record{Status: turn.StatusRunning, Revision: revision})
 	}
-	taken := b.take()
-	require.Len(t, taken, 1)
-	assert.Equal(t, streamBuffer-1, taken[0].Revision)
-	assert.EqualValues(t, 7, b.dropped.Load())
+	return func() {}
+}
+
+func TestSlowClientNeverBlocksTheStoreAndHearsThatItLags(t *testing.T) {
+	f := newFixture(t, func(s *Settings) { s.Store = burstingStore{s.Store} })
+	next := f.follow("/stream")
+	_, latest := next()
+	assert.EqualValues(t, streamBuffer-1, latest["revision"], "changes of one turn are merged")
+	name, data := next()
+	assert.Equal(t, "lagged", name)
+	assert.EqualValues(t, 7, data["dropped"])
+	assert.EqualValues(t, 7, f.counted("stream_dropped"))
 }
 
 func TestStreamsAreBounded(t *testing.T) {
@@ -169,4 +181,26 @@ func TestStreamsAreBounded(t *testing.T) {
 		f.follow("/stream")
 	}
 	f.call(http.MethodGet, "/stream", "", http.StatusServiceUnavailable)
+}
+
+func TestGoldenCasesAreServedAsDescribed(t *testing.T) {
+	f, cases := newFixture(t), casetest.Load(t)
+	for _, c := range cases {
+		for _, traces := range c.Traces {
+			_, err := f.store.WriteTraces(t.Context(), traces)
+			require.NoError(t, err)
+		}
+	}
+	for _, c := range cases {
+		for id := range c.Turns {
+			if len(c.Traces) == 0 {
+				continue // its spans are made by genai_events
+			}
+			detail := f.get("/turns/" + id)
+			assert.Len(t, detail["spans"], int(detail["span_count"].(float64)), c.Name)
+			assert.Subset(t, pluck(detail["spans"], "span_id"), pluck(detail["calls"], "span_id"), c.Name)
+			f.get("/turns/" + id + "/thread")
+		}
+	}
+	assert.NotEmpty(t, f.get("/usage?limit=1000")["calls"])
 }
