@@ -15,6 +15,9 @@ type field struct {
 	spaced bool
 }
 
+// isEnv reports whether the field is written like an environment variable.
+func (f field) isEnv() bool { return f.operator == '=' && !f.spaced && shapeOf(f.name).lowers == 0 }
+
 // assignment looks for a secret name left of a colon or an equals sign, and takes the value after it.
 func (sc *Scanner) assignment(operator char) {
 	s := sc.text

@@ -102,6 +102,9 @@ func isCode(f field, value string, next char) bool {
 	if strings.HasPrefix(value, "$_") || strings.HasPrefix(value, "$this") || f.spaced && value[0] == '(' {
 		return true
 	}
+	if inSet(":@", value[0]) && isWord(value[1:]) { // a parameter of SQL
+		return true
+	}
 	value = strings.TrimLeft(value, "&*@(")
 	end := nameChars.skip(value, 0)
 	head, rest := value[:end], value[end:]
@@ -113,6 +116,10 @@ func isCode(f field, value string, next char) bool {
 		return closed && (f.spaced || isWordy(head)) || isWord(head) && isWord(rest[1:])
 	case strings.HasPrefix(rest, "::") || strings.HasPrefix(rest, "->"):
 		return isWord(head)
+	}
+	if f.isEnv() && rest == "" { // here dots are a password's, unless they follow a usual holder of settings
+		holder, _, dotted := strings.Cut(head, ".")
+		return dotted && equalsAnyFold(holder, "process", "os", "env", "self", "settings", "config", "secrets", "var", "args")
 	}
 	// A variable that is named like a secret, such as testP256PrivateKey.
 	isVariable := rest == "" && (f.spaced || next.r == ',') && !isDigit(head[end-1]) && namesSecret(head)
@@ -137,7 +144,7 @@ func namesSecret(identifier string) bool {
 // isPlainSecret reports whether a value that is only a word is a secret. In a file of settings it is;
 // in code it is a variable, and in a sentence it is the next word.
 func isPlainSecret(s string, f field, value string, end int) bool {
-	if f.operator == '=' && !f.spaced && shapeOf(f.name).lowers == 0 {
+	if f.isEnv() {
 		return true
 	}
 	if namesSecret(value) || byteAt(s, end-len(value)-1) == ':' { // or a scope, such as secret:read

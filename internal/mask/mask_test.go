@@ -127,7 +127,7 @@ func samples() map[string][]string {
 		},
 		kindIBAN:  {"DE89 3704 0044 0532 0130 00", "GB82WEST12345698765432", "FR14 2004 1010 0505 0001 3M02 606", "NO9386011117947", "de89370400440532013000"},
 		kindSSN:   {"536-22-1234"},
-		kindPhone: {"+1 (415) 555-0132", "+14155550132", "+44 (0)20 7946 0958", "+33 1 99 00 12 34", "+49 30 23125123", "+1.415.555.0132", "+81-3-1234-5678", "+65 6123 4567", "+298 123456", "+55 11 91234-5678"},
+		kindPhone: {"+1 (415) 555-0132", "+14155550132", "+44 (0)20 7946 0958", "+33 1 99 00 12 34", "+49 30 23125123", "+1.415.555.0132", "+81-3-1234-5678", "+65 6123 4567", "+298 123456", "(+44) 20 7946 0958", "+1-123-456-7890", "+55 11 91234-5678"},
 	}
 }
 
@@ -185,7 +185,7 @@ func TestPrivateKeys(t *testing.T) {
 		"«"+strings.ReplaceAll(key, "\n", "\n# ")+"»",
 		"«"+pem("RSA PRIVATE"+" KEY", "Proc-Type: 4,ENCRYPTED", "DEK-Info: AES-128-CBC,"+strings.Repeat("A1", 16), "", line)+"»",
 		"«"+pem("PGP PRIVATE"+" KEY BLOCK", "", line, "Ab1=", "=x9Yz")+"»",
-		"«"+head+"\nMx3»", "«"+head+"\nMx3»... (cut)", "«"+head+"»\nWhy is it rejected?",
+		"«"+head+"\nMx3»", "«"+head+"\nMx3»... (cut)", "«"+head+"»\nWhy is it rejected?", "«"+head+"»\nThanks",
 		"«"+key+"»\n"+pem("CERTIFICATE", line),
 		`["-----BEGIN PRIVATE`+` KEY-----", "«`+line+`»", "«`+line+`»", "«Ab1=»", "-----END PRIVATE KEY-----"]`,
 		pem("PUBLIC KEY", line), pem("PRIVATE"+" KEY", "..."),
@@ -211,7 +211,7 @@ func TestNamedSecrets(t *testing.T) {
 	checkAll(t, kindNamed,
 		`{"user": "mara", "password": "«a b, \"c\\»", "port": 5432}`, `{"clientSecret":"«,x}»","a":1}`, "{\n  \"apiKey\" :\n  \"«abc»\"\n}",
 		"{'password': '«it\\'s»', 'port': 1}", `{'password': '«a"b»'}`, "{'api_key': b'«abc»'}", "password: '«it''s»'",
-		"DB_PASSWORD=«hunter2»\nDB_PORT=5432", "POSTGRES_PASSWORD=«postgres»", "PGPASSWORD=«a&b;c,d#1» psql", "DB_PASS=«x1(y»", "MYSQL_PWD=«$uperS3cret»",
+		"DB_PASSWORD=«hunter2»\nDB_PORT=5432", "POSTGRES_PASSWORD=«postgres»", "DB_PASSWORD=«blue.horse»", `{"password": "«yourself»"}`, "PGPASSWORD=«a&b;c,d#1» psql", "DB_PASS=«x1(y»", "MYSQL_PWD=«$uperS3cret»",
 		"export API_KEY='«a-b»' && make", "db:\n  password: «two2 words» # old\n  pool: 10",
 		"password: «swordfish»\nuser: mara", "passphrase: «correct horse battery»\nx: 1", "password: |\n  «hunter2»\nx: 1", "password = «swordfish»\n",
 		"Server=x;Password=«a1!b»;User Id=app", "Driver=x;Pwd=«{a1@KEY@}»;", "AccountName=x;AccountKey=«@KEY@==»;EndpointSuffix=core.windows.net",
@@ -258,6 +258,7 @@ func TestOrdinaryTextIsUntouched(t *testing.T) {
 		`{"password": "", "api_key": null, "secret": true}`, "PASSWORD=\nWORKERS=4", "PASSWORD= make", "password_min_length: 12", "password_file: /run/db", "private_key: ./certs/key.pem", `{"password": {"type": "string"}}`, `{"password": "Password is required"}`,
 		`api_key = os.environ["KEY"]`, `apiKey: process.env.API_KEY!,`, "def login(password: str) -> bool:", "password: Optional[str] = None", "password: string;", "if password == confirmation:", "password = getpass.getpass()", "self.password = password", "connect(password=pw, user=u)", "password = user_input", "secret = await load()", "api_key=settings.openai_api_key", "password: String,", `password := os.Getenv("X")`,
 		"--- PASS: TestAddr/ipv4-in-ipv6 (0.00s)", "PrivateKey: testP256PrivateKey,", "privateKey = ed25519.FromHex(x)", "secret := Config{", "def open(pwd=None):", "scope secret:read",
+		"WHERE password = :password", "SET password=@pwd", "API_KEY=process.env.KEY", "PRIVATE_KEY=./key.pem", "password: z.string().min(8),", "password: Mapped[str] = column()", "api_key = api_key or default()",
 		`input("Password: ") + x("y")`, `["Enter password:", "next"]`, "Invalid API key: please check your settings", "password: must be 8 characters", "arn:aws:secretsmanager:eu:1:secret:prod/db-AbCdE1", "cat: /etc/passwd: No such file", "credentials: 'include'", "use --password to set it", "I like this cookie: chocolate",
 	)
 }

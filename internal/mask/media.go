@@ -39,6 +39,16 @@ var (
 	anyBase64Chars = newCharset(letters + digits + "+/=-_")
 )
 
+// notBase64 is 1 for each byte that base64 cannot hold, even when it is escaped.
+var notBase64 = func() (table [256]byte) {
+	for c := range table {
+		if !anyBase64Chars[c] && c != '\\' {
+			table[c] = 1
+		}
+	}
+	return table
+}()
+
 // dataURI takes data:type;base64,payload, given its colon.
 func (sc *Scanner) dataURI(colon int) {
 	s := sc.text
@@ -68,7 +78,12 @@ func (sc *Scanner) base64Member(i int) {
 	if s[i] == ' ' {
 		i++
 	}
-	if strings.IndexByte(s[i:i+minBase64-1], ' ') >= 0 {
+	// Nearly every value ends within its first bytes, and this loop has no branch to mispredict.
+	var others byte
+	for _, c := range []byte(s[i+16 : i+32]) {
+		others |= notBase64[c]
+	}
+	if others != 0 {
 		return
 	}
 	if s[i] == 'b' {

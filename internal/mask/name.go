@@ -165,7 +165,7 @@ func isPlaceholder(value string) bool {
 	case strings.HasSuffix(value, "...") || strings.HasSuffix(value, "…") || strings.HasSuffix(value, "***") || hasSuffixFold(value, "xxxx"):
 		return !isRandom(value)
 	}
-	return len(value) <= maxName && shapeOf(value).digits == 0 && (hasPrefixFold(value, "your") ||
+	return len(value) <= maxName && shapeOf(value).digits == 0 && (hasPrefixFold(value, "your") && containsFold(value, "key", "token", "pass", "secret") ||
 		containsFold(value, "-your-", "_your_", "-here", "_here", "redacted", "placeholder") ||
 		hasPrefixFold(value, "os.environ/") || hasPrefixFold(value, "env:") || isConstantName(value))
 }

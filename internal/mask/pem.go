@@ -102,6 +102,9 @@ func isPEMLine(s string, from, to, lines, lastLine int) bool {
 	if lastLine < fullPEMLine && (lines > 0 || !strings.HasPrefix(line, "MI")) {
 		return false
 	}
+	if len(line) > 2 && letterChars[line[0]] && shapeOf(line[1:]).lowers == len(line)-1 {
+		return false // a word of the text that goes on
+	}
 	after := charAt(s, to)
 	return charBefore(s, from).isSpace() && (after.isLineEnd() || after.isQuote() || runeInSet(".[", after.r) ||
 		after.r == '…' || isRandom(line))

@@ -27,6 +27,9 @@ func (sc *Scanner) phone(start, first int) {
 		return
 	}
 	var count, code, groups, dots, firstGroup, open int
+	if byteAt(s, digitChars.skip(s[:min(first+3, len(s))], first)) == ')' && byteAt(s, start-1) == '(' {
+		start, open = start-1, 1 // (+44) 20 ...
+	}
 	end, complete, fewest := first, maxPhoneDigits, 0
 	for i := first; count < complete; {
 		if byteAt(s, i) == '(' {
@@ -65,7 +68,7 @@ func (sc *Scanner) phone(start, first int) {
 		byteAt(s, end) == '.' && isDigit(byteAt(s, end+1))
 	isDate := firstGroup == 4 && byteAt(s, first+4) == '-' && byteAt(s, first+7) == '-'
 	// North American area codes begin with 2 to 9, which rules out Unix times.
-	isNotAmerican := code/10 == 1 && (code%10 < 2 || count != 11 || firstGroup == 2 || firstGroup == 3)
+	isNotAmerican := code/10 == 1 && (code%10 < 2 && groups == 1 || count != 11 || firstGroup == 2 || firstGroup == 3)
 	if !isAmount && !isDate && !isNotAmerican && !strings.HasSuffix(s[first:end], "0000000") {
 		sc.add(start, end, kindPhone)
 	}
