@@ -127,7 +127,7 @@ func (a *assembler) place(e *event, t *openTurn, now time.Time) place {
 		for _, call := range e.calls {
 			a.sightings.logged.put(call, at.trace, now)
 		}
-		if e.source == geminiCLI || e.source == claudeCode && e.role == roleModel && at == rootOf(at.trace) {
+		if e.source == geminiCLI || e.source == claudeCode && at == rootOf(at.trace) {
 			a.sightings.logged.put(session, at.trace, now)
 		}
 	} else if !e.context.trace.IsEmpty() {

@@ -180,6 +180,23 @@ func TestACallInASpanAndALogCountsOnce(t *testing.T) {
 	}
 }
 
+func TestAPromptThatComesFirstKeepsItsTurnWhole(t *testing.T) {
+	r, logs := newRig(t), claudeCodeLogs()
+	r.sendLogs(logs[0])
+	r.sendTraces(spanAt(2, 1, "claude_code.llm_request", 100, 900, fields{"session.id": "s", "request_id": "req_1", "input_tokens": 10}))
+	r.sendLogs(logs[1:]...)
+	assert.Equal(t, claudeCodeServed, r.totals())
+}
+
+func TestOtherSpansPassUnchanged(t *testing.T) {
+	r := newRig(t)
+	r.sendLogs(claudeCodeLogs()...)
+	r.sink.Reset()
+	other := spanAt(2, 1, "chat", 0, 5, fields{"session.id": "s", "gen_ai.response.id": "another", "gen_ai.tool.call.id": "t1"})
+	r.sendTraces(other)
+	assert.Equal(t, []ptrace.Traces{other}, r.sink.AllTraces())
+}
+
 // With its detailed traces on and arriving first, Gemini CLI's spans decide the turns: one for each call.
 func TestGeminiDetailedTraces(t *testing.T) {
 	for order, turns := range map[string]int{"ls": 2, "sl": 7, "slsl": 7} {
