@@ -1,0 +1,2 @@
+// Package clients tests the built collector with the programs in examples/. Run it with `make test-clients`.
+package clients
