@@ -5,7 +5,7 @@ import "github.com/otelcolgenai/otelcol-genai/internal/turn"
 const (
 	// KeyDerived marks a span that was made from log events. Its usage is already normalised.
 	KeyDerived = "genai_events.derived"
-	// KeyCountedIn marks a sender's span whose call was already made from log events, in the trace that it names.
+	// KeyCountedIn marks a sender's span whose call was already made from log events, in another trace.
 	KeyCountedIn = "genai_events.counted_in"
 )
 
