@@ -11,6 +11,7 @@ import (
 	"go.opentelemetry.io/collector/config/confighttp"
 	"go.opentelemetry.io/collector/config/confignet"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/findings"
 	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
 )
 
@@ -29,6 +30,8 @@ type Config struct {
 	AllowedHosts []string `mapstructure:"allowed_hosts"`
 	// Pricing holds a newer catalogue, and overrides.
 	Pricing pricing.Config `mapstructure:"pricing"`
+	// Findings holds thresholds, budgets, rules and webhooks.
+	Findings findings.Config `mapstructure:"findings"`
 
 	_ struct{}
 }

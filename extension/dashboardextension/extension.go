@@ -22,6 +22,7 @@ import (
 	"github.com/otelcolgenai/otelcol-genai/extension/dashboardextension/internal/api"
 	"github.com/otelcolgenai/otelcol-genai/extension/dashboardextension/internal/metadata"
 	"github.com/otelcolgenai/otelcol-genai/extension/dashboardextension/web"
+	"github.com/otelcolgenai/otelcol-genai/internal/findings"
 	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
 	"github.com/otelcolgenai/otelcol-genai/internal/store/filestore"
@@ -47,6 +48,8 @@ type dashboard struct {
 	settings extension.Settings
 	folder   *filestore.Handle // nil when another extension is the store
 
+	backend       store.Backend
+	findings      *findings.Engine
 	api           *api.Server
 	server        *http.Server
 	releasePrices func()
@@ -88,8 +91,11 @@ func (d *dashboard) Start(ctx context.Context, host component.Host) error {
 		return err
 	}
 	logger := d.settings.Logger
+	if err := d.startFindings(ctx, backend, prices); err != nil {
+		return err
+	}
 	d.api = api.New(api.Settings{
-		Store: backend, Prices: prices, UI: pages, OpenAPI: openAPI, Access: d.access(),
+		Store: backend, Prices: prices, Findings: d.findings, UI: pages, OpenAPI: openAPI, Access: d.access(),
 		Build: d.settings.BuildInfo, Logger: logger, Telemetry: telemetry,
 	})
 	server, err := d.cfg.ServerConfig.ToServer(ctx, host.GetExtensions(), d.settings.TelemetrySettings, d.api.Handler(),
@@ -190,6 +196,9 @@ func (d *dashboard) Shutdown(ctx context.Context) error {
 			err = d.server.Close()
 		}
 		d.background.Wait()
+	}
+	if d.findings != nil {
+		err = errors.Join(err, d.findings.Shutdown(ctx))
 	}
 	if d.releasePrices != nil {
 		d.releasePrices()

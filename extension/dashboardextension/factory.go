@@ -8,6 +8,7 @@ import (
 	"go.opentelemetry.io/collector/extension"
 
 	"github.com/otelcolgenai/otelcol-genai/extension/dashboardextension/internal/metadata"
+	"github.com/otelcolgenai/otelcol-genai/internal/findings"
 	"github.com/otelcolgenai/otelcol-genai/internal/store/filestore"
 )
 
@@ -21,7 +22,7 @@ func NewFactory() extension.Factory {
 func createDefaultConfig() component.Config {
 	server := confighttp.NewDefaultServerConfig()
 	server.NetAddr.Endpoint = defaultEndpoint
-	return &Config{ServerConfig: server, Directory: "./data"}
+	return &Config{ServerConfig: server, Directory: "./data", Findings: findings.NewDefaultConfig()}
 }
 
 func createExtension(_ context.Context, settings extension.Settings, config component.Config) (extension.Extension, error) {

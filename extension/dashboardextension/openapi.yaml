@@ -487,7 +487,9 @@ paths:
         - $ref: "#/components/parameters/tz"
         - {name: kind, in: query, schema: {type: string}}
         - {name: severity, in: query, schema: {$ref: "#/components/schemas/Severity"}}
-        - {name: limit, in: query, schema: {type: integer}}
+        - {name: service, in: query, schema: {type: string}}
+        - {name: tenant_id, in: query, schema: {type: string}}
+        - {name: limit, in: query, schema: {type: integer}, description: "100 by default, 1000 at most."}
       responses:
         "200":
           description: OK
@@ -1297,16 +1299,18 @@ components:
       required: [id, kind, severity, title, detail, first_seen, last_seen, count, trace_ids]
       properties:
         id: {type: string}
-        kind: {type: string, description: "Such as tool_loop, secret_to_mcp, cost_outlier, mcp_failing, budget, cache_miss or rule."}
+        kind: {type: string, description: "One of tool_loop, secret_to_mcp, cost_outlier, mcp_failing, budget, cache_miss and rule."}
+        rule: {type: string, description: "The name of the rule that raised it."}
         severity: {$ref: "#/components/schemas/Severity"}
         title: {type: string}
         detail: {type: string}
         service: {type: string}
         tenant_id: {type: string}
+        user_id: {type: string}
         first_seen: {type: string, format: date-time}
         last_seen: {type: string, format: date-time}
         count: {type: integer}
-        trace_ids: {type: array, items: {type: string}, description: "Turns that show it."}
+        trace_ids: {type: array, items: {type: string}, description: "Up to 20 turns that show it."}
         cost_usd: {$ref: "#/components/schemas/Money", description: "The money at stake."}
     Findings:
       type: object
@@ -1320,10 +1324,12 @@ components:
         condition: {type: string, description: "An OTTL condition."}
     Replay:
       type: object
-      required: [scanned, matched, turns, truncated]
+      required: [scanned, matched, failed, turns, truncated]
       properties:
         scanned: {type: integer}
         matched: {type: integer}
+        failed: {type: integer, description: "Turns on which the condition could not be evaluated."}
+        failure: {type: string, description: "The first reason for that."}
         turns: {type: array, items: {$ref: "#/components/schemas/Turn"}, description: "The newest matches."}
         truncated: {type: boolean}
     AuditEvent:

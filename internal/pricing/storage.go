@@ -49,6 +49,9 @@ func NewFileStorage(directory string) Storage {
 	return fileStorage(filepath.Join(directory, "prices.json"))
 }
 
+// FileStorageAt returns the Storage that is any one file.
+func FileStorageAt(path string) Storage { return fileStorage(path) }
+
 type fileStorage string
 
 func (f fileStorage) String() string { return string(f) }
@@ -71,7 +74,7 @@ func (f fileStorage) Save(_ context.Context, document []byte) error {
 	if err := os.MkdirAll(directory, 0o700); err != nil {
 		return err
 	}
-	draft, err := os.CreateTemp(directory, ".prices-*.tmp")
+	draft, err := os.CreateTemp(directory, "."+filepath.Base(path)+"-*.tmp")
 	if err != nil {
 		return err
 	}

@@ -47,6 +47,8 @@ type Backend interface {
 	Reader
 	// Prices is where price overrides and currencies are kept.
 	Prices() pricing.Storage
+	// Findings is where findings, and what is still to be sent of them, are kept.
+	Findings() pricing.Storage
 	Audit() audit.Trail
 }
 

@@ -29,12 +29,13 @@ var (
 // Store is an open data folder. Locks are taken in the order foldMu, trail.mu, mu; mu is never held
 // during a query or a sync.
 type Store struct {
-	opts   Options
-	lock   *flock.Flock
-	prices pricing.Storage
-	trail  trail
-	health health
-	watch  watchers
+	opts     Options
+	lock     *flock.Flock
+	prices   pricing.Storage
+	findings pricing.Storage
+	trail    trail
+	health   health
+	watch    watchers
 
 	// foldMu is held by whoever folds turns or writes their records.
 	foldMu sync.Mutex
@@ -51,10 +52,11 @@ type Store struct {
 
 // Open opens a store, repairs it, and starts its background work.
 func Open(opts Options) (*Store, error) {
-	s := &Store{opts: opts.withDefaults(), open: newOpenTurns(), prices: pricing.NewMemoryStorage()}
+	s := &Store{opts: opts.withDefaults(), open: newOpenTurns(), prices: pricing.NewMemoryStorage(), findings: pricing.NewMemoryStorage()}
 	s.trail.store, s.trail.signer = s, audit.NewSigner(opts.AuditKey)
 	if !opts.MemoryOnly {
 		s.prices = pricing.NewFileStorage(opts.Directory)
+		s.findings = pricing.FileStorageAt(filepath.Join(opts.Directory, findingsFile))
 		if err := s.openFolder(); err != nil {
 			return nil, errors.Join(err, s.release())
 		}
@@ -264,6 +266,9 @@ func (s *Store) release() error {
 
 // Prices implements store.Backend.
 func (s *Store) Prices() pricing.Storage { return s.prices }
+
+// Findings implements store.Backend.
+func (s *Store) Findings() pricing.Storage { return s.findings }
 
 // Audit implements store.Backend.
 func (s *Store) Audit() audit.Trail { return &s.trail }

@@ -26,6 +26,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/otelcolgenai/otelcol-genai/extension/dashboardextension/internal/metadata"
+	"github.com/otelcolgenai/otelcol-genai/internal/findings"
 	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
 	"github.com/otelcolgenai/otelcol-genai/internal/store/filestore"
 )
@@ -63,8 +64,11 @@ func newFixture(t *testing.T, changes ...func(*Settings)) *fixture {
 	t.Cleanup(func() { require.NoError(t, telemetry.Shutdown(context.Background())) })
 	builder, err := metadata.NewTelemetryBuilder(telemetry.NewTelemetrySettings())
 	require.NoError(t, err)
+	engine, err := findings.Start(t.Context(), findings.Settings{Config: findings.NewDefaultConfig(), Store: stored, Prices: book, Logger: zap.NewNop()})
+	require.NoError(t, err)
+	t.Cleanup(func() { require.NoError(t, engine.Shutdown(context.Background())) })
 	settings := Settings{
-		Store: stored, Prices: book, UI: fstest.MapFS{}, OpenAPI: document, Logger: zap.NewNop(), Telemetry: builder,
+		Store: stored, Prices: book, Findings: engine, UI: fstest.MapFS{}, OpenAPI: document, Logger: zap.NewNop(), Telemetry: builder,
 		Access: Access{Hosts: []string{"*.example.com"}, Origins: []string{"https://friend.example"}},
 		Build:  component.BuildInfo{Command: "otelcol-test", Version: "1.2.3"},
 	}

@@ -36,6 +36,8 @@ func (s *Server) mcpHandler() http.Handler {
 		"Reads one turn: its model calls with tokens and cost, tool calls, errors and messages.", s.mcpTurn)
 	addTool[usageArguments](server, "get_usage",
 		"Totals of turns, calls, tokens and cost, optionally grouped, dearest group first.", s.summarize)
+	addTool[findingArguments](server, "list_findings",
+		"Lists what deserves a look, such as tool loops, leaked secrets and passed budgets, each with the turns that show it.", s.listFindings)
 	return mcp.NewStreamableHTTPHandler(func(*http.Request) *mcp.Server { return server }, &mcp.StreamableHTTPOptions{
 		Stateless: true, JSONResponse: true, PropagateRequestCancellation: true, MaxRequestBodyBytes: maxBodyBytes,
 		DisableLocalhostProtection: true, // Guard checks the host, and knows the allowed ones

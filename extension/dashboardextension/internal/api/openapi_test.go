@@ -101,9 +101,7 @@ func checkReply(t *testing.T, request *http.Request, status int, body []byte) {
 }
 
 func TestDocumentNamesEveryRouteAndNoOther(t *testing.T) {
-	documented := slices.DeleteFunc(slices.Collect(maps.Keys(described().operations)), func(route string) bool {
-		return strings.Contains(route, " /findings")
-	})
+	documented := slices.Collect(maps.Keys(described().operations))
 	assert.ElementsMatch(t, documented, slices.Collect(maps.Keys(newFixture(t).api.routes())))
 }
 

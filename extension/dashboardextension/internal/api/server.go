@@ -14,6 +14,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/otelcolgenai/otelcol-genai/extension/dashboardextension/internal/metadata"
+	"github.com/otelcolgenai/otelcol-genai/internal/findings"
 	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
 	"github.com/otelcolgenai/otelcol-genai/internal/series"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
@@ -23,8 +24,9 @@ const prefix = "/api/v1"
 
 // Settings holds what a Server serves.
 type Settings struct {
-	Store  store.Backend
-	Prices *pricing.Book
+	Store    store.Backend
+	Prices   *pricing.Book
+	Findings *findings.Engine
 	// UI holds the built pages. Without an index.html, one plain page is served.
 	UI fs.FS
 	// OpenAPI is the YAML document that describes the routes.
@@ -92,6 +94,9 @@ func (s *Server) routes() map[string]handler {
 		"GET /logs/summary":   get(s.summarizeLogs),
 		"GET /metrics":        get(s.listMetrics),
 		"GET /metrics/series": get(s.metricSeries),
+
+		"GET /findings":         get(s.listFindings),
+		"POST /findings/replay": s.replayRule,
 
 		"GET /audit/events":        get(s.listAuditEvents),
 		"GET /audit/events/export": s.exportAuditEvents,
