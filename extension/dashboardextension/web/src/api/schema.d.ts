@@ -1185,19 +1185,22 @@ export interface components {
         };
         Finding: {
             id: string;
-            /** @description Such as tool_loop, secret_to_mcp, cost_outlier, mcp_failing, budget, cache_miss or rule. */
+            /** @description One of tool_loop, secret_to_mcp, cost_outlier, mcp_failing, budget, cache_miss and rule. */
             kind: string;
+            /** @description The name of the rule that raised it. */
+            rule?: string;
             severity: components["schemas"]["Severity"];
             title: string;
             detail: string;
             service?: string;
             tenant_id?: string;
+            user_id?: string;
             /** Format: date-time */
             first_seen: string;
             /** Format: date-time */
             last_seen: string;
             count: number;
-            /** @description Turns that show it. */
+            /** @description Up to 20 turns that show it. */
             trace_ids: string[];
             /** @description The money at stake. */
             cost_usd?: components["schemas"]["Money"];
@@ -1212,6 +1215,10 @@ export interface components {
         Replay: {
             scanned: number;
             matched: number;
+            /** @description Turns on which the condition could not be evaluated. */
+            failed: number;
+            /** @description The first reason for that. */
+            failure?: string;
             /** @description The newest matches. */
             turns: components["schemas"]["Turn"][];
             truncated: boolean;
@@ -2237,6 +2244,9 @@ export interface operations {
                 tz?: components["parameters"]["tz"];
                 kind?: string;
                 severity?: components["schemas"]["Severity"];
+                service?: string;
+                tenant_id?: string;
+                /** @description 100 by default, 1000 at most. */
                 limit?: number;
             };
             header?: never;
