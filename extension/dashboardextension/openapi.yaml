@@ -742,6 +742,7 @@ components:
             cost_usd: {$ref: "#/components/schemas/Cost"}
             reported_cost_usd: {type: string, description: "The emitter's own figure, which no total includes."}
             estimated: {type: boolean, description: "The emitter marked its usage as an estimate."}
+            usage_in_later_call: {type: boolean, description: "The emitter gave only a total for several rounds, which the last of them holds."}
             gateway_cached: {type: boolean, description: "A gateway answered from its own cache, which costs nothing."}
             prompt_hash: {type: integer}
     Tool:

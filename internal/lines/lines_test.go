@@ -204,7 +204,9 @@ func (g generator) fill(v reflect.Value) {
 		v.SetFloat(float64(g.IntN(4)) / 2 * 1000.001)
 	case reflect.Struct:
 		for i := range v.NumField() {
-			g.fill(v.Field(i))
+			if v.Type().Field(i).Tag.Get("json") != "-" {
+				g.fill(v.Field(i))
+			}
 		}
 	case reflect.Slice, reflect.Array:
 		if n := g.IntN(3); v.Kind() == reflect.Slice && n > 0 {

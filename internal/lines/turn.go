@@ -79,6 +79,9 @@ func appendCall(b []byte, c *turn.Call) []byte {
 	if c.Estimated {
 		b = append(b, `,"estimated":true`...)
 	}
+	if c.UsageInLaterCall {
+		b = append(b, `,"usage_in_later_call":true`...)
+	}
 	if c.GatewayCached {
 		b = append(b, `,"gateway_cached":true`...)
 	}

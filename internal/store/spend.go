@@ -22,6 +22,7 @@ type Billable struct {
 	Usage         pricing.Usage
 	UsageKnown    bool
 	Failed        bool
+	// GatewayCached is set for any call that turn.Call.CostsNothing.
 	GatewayCached bool
 }
 
@@ -75,7 +76,7 @@ func SpendOf(prices *pricing.Table, calls ...turn.Call) Spend {
 			},
 			UsageKnown:    call.Known(),
 			Failed:        call.Status == turn.StatusError,
-			GatewayCached: call.GatewayCached,
+			GatewayCached: call.CostsNothing(),
 		})
 	}
 	return spend

@@ -84,7 +84,7 @@ func modelCalls(t *tree, notes notes) []Call {
 }
 
 func (g *group) call() Call {
-	call := Call{Outcome: g.outcome(), Operation: g.counted().Operation, Usage: g.usage, ResponseID: g.id}
+	call := Call{Outcome: g.outcome(), Operation: g.counted().Operation, Usage: g.usage, ResponseID: g.id, UsageInLaterCall: g.usageInLaterCall}
 	served, measured := false, false
 	for _, m := range g.members {
 		facts := m.modelFacts()

@@ -30,7 +30,7 @@ func Explain(spans []Span) map[SpanID]Attribution {
 func fold(id TraceID, spans []Span, rootless Status, notes notes) *Record {
 	t := newTree(spans)
 	root, ended := t.root()
-	r := &Record{TraceID: id, Name: root.Name, Service: root.Service, SpanCount: len(t.byStart), Status: StatusOK}
+	r := &Record{TraceID: id, Name: root.Name, Service: root.Service, SpanCount: len(t.byStart), Status: StatusOK, Cyclic: t.cyclic}
 	r.addSpans(&t, root, notes)
 	if !ended && r.Status != StatusError {
 		r.Status = rootless

@@ -34,6 +34,8 @@ type group struct {
 	start, end int64
 	usage      Usage
 	absorbed   bool
+	// usageInLaterCall is set on a round whose own part of a running total is not known.
+	usageInLaterCall bool
 }
 
 func (g *group) counted() *node { return g.members[0].node }

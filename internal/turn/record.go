@@ -45,6 +45,8 @@ type Record struct {
 	Labels map[string]string `json:"labels,omitempty"`
 	// Masked counts the spans in which masking found each kind of value.
 	Masked map[string]int `json:"masked,omitempty"`
+	// Cyclic is set when some spans were their own ancestors.
+	Cyclic bool `json:"-"`
 }
 
 // Outcome is what every call, tool call and step has.
@@ -73,7 +75,12 @@ type Call struct {
 	Estimated     bool    `json:"estimated,omitempty"`
 	GatewayCached bool    `json:"gateway_cached,omitempty"`
 	PromptHash    uint16  `json:"prompt_hash,omitempty"`
+	// UsageInLaterCall is set when the emitter gave only a total for several rounds, which the last of them holds.
+	UsageInLaterCall bool `json:"usage_in_later_call,omitempty"`
 }
+
+// CostsNothing reports whether the call adds nothing to its turn's cost, whatever its model's price.
+func (c *Call) CostsNothing() bool { return c.GatewayCached || c.UsageInLaterCall }
 
 // Tool is one tool call.
 type Tool struct {

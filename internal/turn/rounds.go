@@ -33,7 +33,9 @@ func separateRounds(t *tree, calls []*group) {
 		current := round{call, call.usage}
 		if outer, ok := bySpan[n.model]; ok && nestedRounds(n.model, n) {
 			// A streamed round starts inside the one before, whose span may show the final total too.
-			if covers(outer.total, current.total) {
+			if outer.total == current.total {
+				outer.call.usage, outer.call.usageInLaterCall, outer.call.members[0].reason = Usage{}, true, reasonRounds
+			} else if covers(outer.total, current.total) {
 				outer.call.subtract(current.total)
 			} else if covers(current.total, outer.total) {
 				call.subtract(outer.total)

@@ -30,6 +30,7 @@ type tree struct {
 	byStart []node
 	// downward lists every parent before its children.
 	downward []*node
+	cyclic   bool
 }
 
 func compareSpans(a, b *Span) int {
@@ -73,7 +74,7 @@ func newTree(spans []Span) tree {
 	// Whatever no top reached hangs from a cycle: cut it above its earliest span.
 	for i := range t.byStart {
 		if n := &t.byStart[i]; !n.visited {
-			n.parent = nil
+			n.parent, t.cyclic = nil, true
 			t.descend(n)
 		}
 	}

@@ -64,12 +64,6 @@ type snapshot struct {
 	genAI, partial bool
 }
 
-func (s snapshot) fold() *turn.Record {
-	record := turn.Fold(s.id, s.spans, turn.StatusIncomplete)
-	record.Revision = s.revision
-	return record
-}
-
 func (t *trace) snapshot() snapshot {
 	return snapshot{t.id, t.spans.All(), t.revision, t.genAI, t.partial}
 }

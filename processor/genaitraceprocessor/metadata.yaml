@@ -12,9 +12,9 @@ tests:
 
 attributes:
   problem:
-    description: What was wrong with the span.
+    description: What was wrong with the span. A cycle of parents counts once for each record of its turn.
     type: string
-    enum: [empty_id, bad_times, bad_count, invalid_utf8, bad_json]
+    enum: [empty_id, bad_times, bad_count, invalid_utf8, bad_json, parent_cycle]
   via:
     description: The span that carried the record.
     type: string

@@ -122,7 +122,7 @@ func (p *traceProcessor) process(ctx context.Context, traces ptrace.Traces) (ptr
 	touched, evicted := p.assembler.add(spans, now)
 	records := int64(0)
 	for _, visit := range touched {
-		records += p.finishVisit(visit)
+		records += p.finishVisit(ctx, visit)
 	}
 	if records > 0 {
 		p.telemetry.ProcessorGenaiTraceRecords.Add(ctx, records, viaRoot)
@@ -141,7 +141,7 @@ func (p *traceProcessor) process(ctx context.Context, traces ptrace.Traces) (ptr
 }
 
 // finishVisit stamps a GenAI trace's record on each root that is passing, and returns how many there were.
-func (p *traceProcessor) finishVisit(v *visit) (roots int64) {
+func (p *traceProcessor) finishVisit(ctx context.Context, v *visit) (roots int64) {
 	if !v.genAI {
 		return 0
 	}
@@ -149,7 +149,7 @@ func (p *traceProcessor) finishVisit(v *visit) (roots int64) {
 	for _, s := range v.passing {
 		if s.facts.Parent.IsZero() {
 			if record == nil {
-				record = v.fold()
+				record = p.fold(ctx, v.snapshot)
 			}
 			stampRecord(s.span.Attributes(), record, v.partial)
 			roots++
@@ -164,9 +164,17 @@ func (p *traceProcessor) finishVisit(v *visit) (roots int64) {
 	return roots
 }
 
+func (p *traceProcessor) fold(ctx context.Context, t snapshot) *turn.Record {
+	record := turn.Fold(t.id, t.spans, turn.StatusIncomplete)
+	if record.Revision = t.revision; record.Cyclic {
+		p.telemetry.ProcessorGenaiTraceBadSpans.Add(ctx, 1, metric.WithAttributes(attribute.String("problem", "parent_cycle")))
+	}
+	return record
+}
+
 func (p *traceProcessor) appendSummaries(ctx context.Context, out ptrace.Traces, turns []snapshot) {
 	if len(turns) > 0 {
-		appendSummaries(out, turns)
+		appendSummaries(out, turns, func(t snapshot) *turn.Record { return p.fold(ctx, t) })
 		p.telemetry.ProcessorGenaiTraceRecords.Add(ctx, int64(len(turns)), viaSummary)
 	}
 }

@@ -66,10 +66,10 @@ func stampRecord(attributes pcommon.Map, r *turn.Record, partial bool) {
 }
 
 // appendSummaries adds a span for each turn that has no passing root to carry its record.
-func appendSummaries(out ptrace.Traces, turns []snapshot) {
+func appendSummaries(out ptrace.Traces, turns []snapshot, fold func(snapshot) *turn.Record) {
 	byService := map[string]ptrace.SpanSlice{}
 	for _, t := range turns {
-		record := t.fold()
+		record := fold(t)
 		spans, ok := byService[record.Service]
 		if !ok {
 			resource := out.ResourceSpans().AppendEmpty()

@@ -35,9 +35,7 @@ func (s *Store) follow() {
 	known := map[dayNumber]*day{}
 	for _, d := range s.currentDays() {
 		if known[d.number] = d; !slices.Contains(numbers, d.number) {
-			s.mu.Lock()
-			s.dropDay(d)
-			s.mu.Unlock()
+			s.forgetDay(d)
 		}
 	}
 	for _, number := range numbers {

@@ -101,9 +101,19 @@ func (s *Store) forgetRemovedDays() {
 		}
 		if _, err := os.Stat(d.folder); errors.Is(err, fs.ErrNotExist) {
 			s.warn("%s was removed while the collector was running", d.folder)
-			s.mu.Lock()
-			s.dropDay(d)
-			s.mu.Unlock()
+			s.forgetDay(d)
+		}
+	}
+}
+
+// forgetDay drops a day whose folder is gone, and the open turns that had all their spans in it.
+func (s *Store) forgetDay(d *day) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.dropDay(d)
+	for _, t := range s.open.byID {
+		if _, stored := s.findSpans(t.key); stored == 0 {
+			s.open.remove(t)
 		}
 	}
 }

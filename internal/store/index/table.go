@@ -261,7 +261,7 @@ func (t *Table) addCall(call *turn.Call, turnStart int64) {
 	if call.Estimated {
 		shape.flags |= flagEstimated
 	}
-	if call.GatewayCached {
+	if call.CostsNothing() {
 		shape.flags |= flagGatewayCached
 	}
 	t.calls = append(t.calls, callRow{

@@ -1,0 +1,29 @@
+display_name: Request Limiter Extension
+type: request_limiter
+
+status:
+  disable_codecov_badge: true
+  class: extension
+  stability:
+    beta: [extension]
+
+tests:
+  config:
+
+attributes:
+  reason:
+    description: Why the request was refused. Only a sender that was told `busy` should retry.
+    type: string
+    enum: [busy, too_large, too_deep]
+
+telemetry:
+  metrics:
+    extension_request_limiter_refused:
+      enabled: true
+      description: Number of requests refused.
+      stability: alpha
+      unit: "{request}"
+      attributes: [reason]
+      sum:
+        value_type: int
+        monotonic: true
