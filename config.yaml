@@ -8,12 +8,12 @@ receivers:
         endpoint: ${env:OBS_OTLP_GRPC:-localhost:4317}
         max_recv_msg_size_mib: 64
         middlewares:
-          - id: memory_limiter
+          - id: request_limiter
       http:
         endpoint: ${env:OBS_OTLP_HTTP:-localhost:4318}
         max_request_body_size: 67108864
         middlewares:
-          - id: memory_limiter
+          - id: request_limiter
 
 connectors:
   # Makes spans of the log events of coding agents and gateways.
@@ -44,14 +44,11 @@ extensions:
   dashboard:
     endpoint: ${env:OBS_DASHBOARD:-localhost:4319}
     directory: ${env:OBS_DATA_DIR:-./data}
-  # Tells senders to retry, before their request is decoded, while the heap is over 512 MiB.
-  memory_limiter:
-    check_interval: 250ms
-    limit_mib: 768
-    spike_limit_mib: 256
+  # Tells senders to retry while the requests in memory are as large as they may be.
+  request_limiter:
 
 service:
-  extensions: [memory_limiter, dashboard]
+  extensions: [request_limiter, dashboard]
   pipelines:
     # Spans pass through genai_events too, so that it knows a call that is both a span and a log record.
     traces/in:
