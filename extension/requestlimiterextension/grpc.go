@@ -17,6 +17,8 @@ const (
 	maxReceiving = 2
 	// receiveLease is how long a slow sender may keep others waiting.
 	receiveLease = 5 * time.Second
+	// roomPatience is how long a call waits for room, before its message is read and again after.
+	roomPatience = 30 * time.Second
 )
 
 type callKey struct{}
@@ -25,8 +27,9 @@ type callKey struct{}
 type call struct {
 	claim claim
 	size  int64
-	// received gives back the call's slot. It may be called more than once.
-	received func()
+	// leave gives back the call's slot, as lease does by itself. It may be called more than once.
+	leave func()
+	lease *time.Timer
 }
 
 // GetGRPCServerOptions implements extensionmiddleware.GRPCServer.
@@ -39,15 +42,16 @@ func (l *limiter) intercept(ctx context.Context, request any, _ *grpc.UnaryServe
 	if !ok {
 		return handler(ctx, request)
 	}
-	if !c.claim.growTo(c.size) {
+	// The message is in memory already, so it keeps its slot while it waits for room.
+	c.lease.Stop()
+	waiting, cancel := context.WithTimeout(ctx, l.patience)
+	defer cancel()
+	if !l.await(waiting, func() bool { return c.claim.growTo(c.size) }) {
 		l.countRefusal(ctx, busy.reason)
 		// Unlike ResourceExhausted, this is a code that every OTLP sender retries.
 		return nil, status.Error(codes.Unavailable, busyMessage)
 	}
-	// While a large request is being handled, one other arriving is enough.
-	if c.size < largeRequest {
-		c.received()
-	}
+	c.leave()
 	return handler(ctx, request)
 }
 
@@ -55,21 +59,19 @@ func (l *limiter) intercept(ctx context.Context, request any, _ *grpc.UnaryServe
 type gate struct{ limiter *limiter }
 
 func (g gate) TagRPC(ctx context.Context, _ *stats.RPCTagInfo) context.Context {
-	c := &call{claim: claim{limiter: g.limiter}, received: func() {}}
+	l := g.limiter
 	select {
-	case g.limiter.receiving <- struct{}{}:
-		leave := sync.OnceFunc(func() { <-g.limiter.receiving })
-		lease := time.AfterFunc(receiveLease, leave)
-		// A call to an unknown method never ends as far as HandleRPC is told, but its context does.
-		stop := context.AfterFunc(ctx, leave)
-		c.received = func() {
-			lease.Stop()
-			stop()
-			leave()
-		}
+	case l.receiving <- struct{}{}:
 	case <-ctx.Done():
+		return ctx
 	}
-	return context.WithValue(ctx, callKey{}, c)
+	waiting, cancel := context.WithTimeout(ctx, l.patience)
+	defer cancel()
+	l.await(waiting, l.isHalfEmpty)
+	leave := sync.OnceFunc(func() { <-l.receiving })
+	// A call to an unknown method never ends as far as HandleRPC is told, but its context does.
+	context.AfterFunc(ctx, leave)
+	return context.WithValue(ctx, callKey{}, &call{claim: claim{limiter: l}, leave: leave, lease: time.AfterFunc(receiveLease, leave)})
 }
 
 func (gate) HandleRPC(ctx context.Context, event stats.RPCStats) {
@@ -82,7 +84,8 @@ func (gate) HandleRPC(ctx context.Context, event stats.RPCStats) {
 		c.size = int64(event.Length)
 	case *stats.End:
 		c.claim.release()
-		c.received()
+		c.lease.Stop()
+		c.leave()
 	}
 }
 

@@ -2,8 +2,9 @@ package requestlimiterextension
 
 import (
 	"context"
-	"runtime"
+	"runtime/debug"
 	"sync"
+	"time"
 
 	"go.opentelemetry.io/collector/component"
 	"go.opentelemetry.io/collector/extension/extensionmiddleware"
@@ -20,8 +21,12 @@ var (
 
 const busyMessage = "the collector has as many requests in memory as it may: retry"
 
-// largeRequest is the size from which a request's garbage is collected before its room is given to another.
-const largeRequest = 16 << 20
+const (
+	// largeRequest is the size of the requests in memory from which garbage is collected more eagerly.
+	// At Go's usual pace the heap would grow to twice what such a request needs.
+	largeRequest   = 16 << 20
+	eagerGCPercent = 20
+)
 
 type limiter struct {
 	component.StartFunc
@@ -31,15 +36,21 @@ type limiter struct {
 	telemetry *metadata.TelemetryBuilder
 	// receiving has a slot for each gRPC message that may be arriving.
 	receiving chan struct{}
+	patience  time.Duration
 
 	mu    sync.Mutex
 	bytes int64
+	// freed is closed, and replaced, when room is given back while a call waits for it.
+	freed chan struct{}
+	// usualGCPercent is the setting to go back to, while eager is set.
+	eager          bool
+	usualGCPercent int
 }
 
 func newLimiter(cfg *Config, telemetry *metadata.TelemetryBuilder) *limiter {
 	return &limiter{
 		maxBytes: cfg.MaxInFlightMiB << 20, maxDepth: cfg.MaxJSONDepth, telemetry: telemetry,
-		receiving: make(chan struct{}, maxReceiving),
+		receiving: make(chan struct{}, maxReceiving), patience: roomPatience,
 	}
 }
 
@@ -58,22 +69,63 @@ func (c *claim) growTo(bytes int64) bool {
 	l := c.limiter
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	others := l.bytes - c.bytes
-	if others > 0 && others+bytes > l.maxBytes {
-		l.bytes, c.bytes = others, 0
+	if others := l.bytes - c.bytes; others > 0 && others+bytes > l.maxBytes {
+		c.resize(0)
 		return false
 	}
-	l.bytes, c.bytes = others+bytes, bytes
+	c.resize(bytes)
 	return true
 }
 
 func (c *claim) release() {
-	if c.bytes >= largeRequest {
-		runtime.GC()
-	}
 	c.limiter.mu.Lock()
 	defer c.limiter.mu.Unlock()
-	c.limiter.bytes, c.bytes = c.limiter.bytes-c.bytes, 0
+	c.resize(0)
+}
+
+// The caller holds the limiter's lock.
+func (c *claim) resize(bytes int64) {
+	l := c.limiter
+	if bytes < c.bytes && l.freed != nil {
+		close(l.freed)
+		l.freed = nil
+	}
+	l.bytes, c.bytes = l.bytes-c.bytes+bytes, bytes
+	switch large := l.bytes >= largeRequest; {
+	case large && !l.eager:
+		l.eager, l.usualGCPercent = true, debug.SetGCPercent(eagerGCPercent)
+	case !large && l.eager:
+		l.eager = false
+		debug.SetGCPercent(l.usualGCPercent)
+	}
+}
+
+// await waits until ready holds, trying it whenever room is given back. It reports false if ctx ends first.
+func (l *limiter) await(ctx context.Context, ready func() bool) bool {
+	for !ready() {
+		l.mu.Lock()
+		if l.freed == nil {
+			l.freed = make(chan struct{})
+		}
+		freed := l.freed
+		l.mu.Unlock()
+		// Room may have been given back before there was a channel to close.
+		if ready() {
+			break
+		}
+		select {
+		case <-freed:
+		case <-ctx.Done():
+			return false
+		}
+	}
+	return true
+}
+
+func (l *limiter) isHalfEmpty() bool {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.bytes <= l.maxBytes/2
 }
 
 func (l *limiter) countRefusal(ctx context.Context, reason string) {

@@ -8,6 +8,7 @@ import (
 	"net/http/httptest"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -77,6 +78,7 @@ func (*acceptingServer) Export(context.Context, ptraceotlp.ExportRequest) (ptrac
 
 func TestGRPCRequestsWithNoRoomAreToldToRetry(t *testing.T) {
 	l := newTestLimiter(t)
+	l.patience = time.Millisecond
 	options, err := l.GetGRPCServerOptions(t.Context())
 	require.NoError(t, err)
 	server := grpc.NewServer(options...)
@@ -96,7 +98,8 @@ func TestGRPCRequestsWithNoRoomAreToldToRetry(t *testing.T) {
 		_, err = ptraceotlp.NewGRPCClient(connection).Export(t.Context(), request)
 		require.Equal(t, codes.Unavailable, status.Code(err))
 	}
-	other.release()
+	l.patience = time.Minute
+	time.AfterFunc(50*time.Millisecond, other.release)
 	_, err = ptraceotlp.NewGRPCClient(connection).Export(t.Context(), request)
 	require.NoError(t, err)
 	server.GracefulStop()
