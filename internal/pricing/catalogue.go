@@ -71,6 +71,10 @@ func loadCatalogue(path string) (*catalogue, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
+	// The published list says nothing of itself, so the file's name and date stand in.
+	if info, err := os.Stat(path); err == nil && c.Version == "" {
+		c.Version, c.Date = info.Name(), info.ModTime().UTC().Format(time.DateOnly)
+	}
 	return c, nil
 }
 

@@ -57,6 +57,7 @@ func TestFilesLoadHoweverTheyWereSaved(t *testing.T) {
 		book, err := NewBook(t.Context(), Config{CatalogueFile: saved(t, "data.json", text)}, NewMemoryStorage())
 		require.NoError(t, err, form)
 		assert.Equal(t, "0.15", inputRate(t, book, "", "modèle-2", "2026-01-01"), form)
+		assert.Equal(t, "data.json", book.Table().SearchCatalogue("", 1, someTime).Version)
 		assert.Empty(t, inputRate(t, book, "", "modèle-tts", "2026-01-01"), form)
 		assert.Empty(t, inputRate(t, book, "openai", "gpt-4o", "2026-01-01"), form)
 	}
