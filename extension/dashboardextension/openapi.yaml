@@ -1255,7 +1255,7 @@ components:
       properties:
         metrics: {type: array, items: {$ref: "#/components/schemas/Metric"}}
         self: {type: string, description: "The service name of the collector's own process."}
-        truncated: {type: boolean, description: "Series past the bound were left out."}
+        truncated: {type: boolean, description: "Series past the bound were left out, or older history is still being read."}
     Measures:
       type: object
       properties:

@@ -37,6 +37,8 @@ type Source func(ctx context.Context, from, to time.Time, yield func(pmetric.Met
 type Cache struct {
 	source Source
 	now    func() time.Time
+	// horizon, when set, is how far back the first read goes.
+	horizon time.Duration
 	// All that was received before readTo has been read; recent holds the hashes of the requests read since.
 	// Only Refresh uses them.
 	readTo time.Time
@@ -58,6 +60,9 @@ func (c *Cache) Refresh(ctx context.Context) error {
 	settled := c.now().Add(-writeLag).Round(0) // without its monotonic reading, so that a clock set back shows
 	if settled.Before(c.readTo) {
 		c.reset()
+	}
+	if c.readTo.IsZero() && c.horizon > 0 {
+		c.readTo = settled.Add(-c.horizon)
 	}
 	recent := map[uint64]bool{}
 	read := func(from, to time.Time, unsettled bool) error {
@@ -92,6 +97,11 @@ func (c *Cache) reset() {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.streams, c.readTo, c.recent = map[streamKey]*stream{}, time.Time{}, nil
+}
+
+// incomplete reports whether a window that starts at this time may lack series or points.
+func (c *Cache) incomplete(from time.Time) bool {
+	return c.truncated || (c.horizon > 0 && from.Before(c.now().Add(-c.horizon)))
 }
 
 // trim drops cells that are too old for their tier, then whole series until the bounds hold.

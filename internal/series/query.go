@@ -73,7 +73,7 @@ type Point struct {
 	Measures
 }
 
-// List describes the metrics with points in a window, and reports whether any series was dropped.
+// List describes the metrics with points in a window, and reports whether any may be missing.
 func (c *Cache) List(from, to time.Time, service string) (metrics []Metric, truncated bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -100,7 +100,7 @@ func (c *Cache) List(from, to time.Time, service string) (metrics []Metric, trun
 	for _, name := range slices.Sorted(maps.Keys(byName)) {
 		metrics = append(metrics, *byName[name])
 	}
-	return metrics, c.truncated
+	return metrics, c.incomplete(from)
 }
 
 func insertSorted(set []string, value string) []string {
@@ -118,7 +118,7 @@ func (c *Cache) Query(q Query) Result {
 	span, step := q.To.Unix()-q.From.Unix(), tiers[tier].step
 	width := max(cmp.Or(int64(q.Bucket.Seconds()), span/60), span/maxPoints, 1)
 	width = (width + step - 1) / step * step
-	result := Result{Name: q.Name, BucketSeconds: width, Series: []Series{}, Truncated: c.truncated}
+	result := Result{Name: q.Name, BucketSeconds: width, Series: []Series{}, Truncated: c.incomplete(q.From)}
 
 	var selected []*stream
 	for _, s := range c.streams {

@@ -44,20 +44,20 @@ type Server struct {
 	endpoints atomic.Pointer[Endpoints]
 	streams   atomic.Int32
 	logCounts keptSlices
-	metrics   *series.Cache
-	refreshes chan chan error
+	metrics   *series.Keeper
 }
 
 // New returns a Server. Its metrics routes answer only while Run runs.
 func New(settings Settings) *Server {
+	started := time.Now()
 	return &Server{
-		Settings: settings, started: time.Now(),
-		metrics: series.NewCache(settings.Store.Metrics, time.Now), refreshes: make(chan chan error),
+		Settings: settings, started: started,
+		metrics: series.NewKeeper(settings.Store.Metrics, series.NewProcess(settings.Build.Command, started)),
 	}
 }
 
 // Run does the server's background work until the context ends.
-func (s *Server) Run(ctx context.Context) { s.keepMetrics(ctx) }
+func (s *Server) Run(ctx context.Context) { s.metrics.Run(ctx) }
 
 // routes maps "METHOD /path", beneath the prefix, to its handler. A test holds it to openapi.yaml.
 func (s *Server) routes() map[string]handler {
