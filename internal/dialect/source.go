@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/bits"
 	"strings"
+	"sync"
 	"unicode/utf8"
 
 	"github.com/zeebo/xxh3"
@@ -72,11 +73,18 @@ func IsGenAI(span ptrace.Span, scopeName string) bool {
 		_, hasKind := span.Attributes().Get(keyKind)
 		return hasKind
 	}
-	s := Source{lowerScope: strings.ToLower(scopeName), resource: noAttributes, dialects: dialectsOfScope(scopeName)}
-	return s.classify(span, nil).kind != turn.KindOther
+	s := scopeSources.Get().(*Source)
+	defer scopeSources.Put(s)
+	if s.scope != scopeName || s.dialects == 0 {
+		s.scope, s.lowerScope, s.dialects = scopeName, strings.ToLower(scopeName), dialectsOfScope(scopeName)
+	}
+	genAI := s.classify(span, nil).kind != turn.KindOther
+	s.reading = reading{}
+	return genAI
 }
 
-var noAttributes = pcommon.NewMap()
+// scopeSources holds sources with no resource, each ready for the scope that it last read.
+var scopeSources = sync.Pool{New: func() any { return &Source{resource: pcommon.NewMap()} }}
 
 // classify lets the dialects look at a span. The result is valid until the next call.
 func (s *Source) classify(span ptrace.Span, overrides *Overrides) *reading {

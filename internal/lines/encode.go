@@ -4,11 +4,11 @@ package lines
 
 import (
 	"encoding/base64"
+	"encoding/binary"
 	"encoding/hex"
 	"math"
 	"math/bits"
 	"strconv"
-	"strings"
 	"unicode/utf8"
 
 	"go.opentelemetry.io/collector/pdata/pcommon"
@@ -29,55 +29,64 @@ const (
 	tagMap    = "$map"
 )
 
-// AppendString appends text as a JSON string. Invalid UTF-8 becomes U+FFFD.
+// AppendString appends text as a JSON string. Each byte of invalid UTF-8 becomes U+FFFD.
 func AppendString(b []byte, text string) []byte {
-	start := len(b)
-	b, ascii := appendEscaped(append(b, '"'), text)
-	if !ascii && !utf8.ValidString(text) {
-		b, _ = appendEscaped(b[:start+1], strings.ToValidUTF8(text, "\uFFFD"))
+	b = append(b, '"')
+	for {
+		plain := plainPrefix(text)
+		if b = append(b, text[:plain]...); plain == len(text) {
+			return append(b, '"')
+		}
+		switch c := text[plain]; {
+		case c == '"' || c == '\\':
+			b = append(b, '\\', c)
+		case c == '\n':
+			b = append(b, '\\', 'n')
+		case c == '\r':
+			b = append(b, '\\', 'r')
+		case c == '\t':
+			b = append(b, '\\', 't')
+		case c < ' ':
+			b = hex.AppendEncode(append(b, `\u00`...), []byte{c})
+		default:
+			b = utf8.AppendRune(b, utf8.RuneError)
+		}
+		text = text[plain+1:]
 	}
-	return append(b, '"')
 }
 
-// appendEscaped looks at eight bytes at a time, since prompts are most of what is written.
-func appendEscaped(b []byte, text string) (_ []byte, ascii bool) {
-	const ones, highs = 0x0101010101010101, 0x8080808080808080
-	var seen uint64
-	copied := 0
-	for i := 0; i < len(text); {
-		if i+8 <= len(text) {
-			s := text[i : i+8]
-			w := uint64(s[0]) | uint64(s[1])<<8 | uint64(s[2])<<16 | uint64(s[3])<<24 |
-				uint64(s[4])<<32 | uint64(s[5])<<40 | uint64(s[6])<<48 | uint64(s[7])<<56
-			seen |= w
-			special := ((w - ones*' ') | ((w ^ ones*'"') - ones) | ((w ^ ones*'\\') - ones)) &^ w & highs
-			if special == 0 {
-				i += 8
-				continue
+// plainPrefix returns the length of the opening of text that can be copied as it is. It looks at eight
+// bytes at a time, since prompts are most of what is written.
+func plainPrefix(text string) int {
+	for i := 0; ; {
+		for ; i+8 <= len(text); i += 8 {
+			if special := specialBytes(text[i : i+8]); special != 0 {
+				i += bits.TrailingZeros64(special) / 8
+				break
 			}
-			i += bits.TrailingZeros64(special) / 8
-		} else if c := text[i]; c >= ' ' && c != '"' && c != '\\' {
-			seen |= uint64(c)
-			i++
-			continue
 		}
-		b = append(b, text[copied:i]...)
-		switch c := text[i]; c {
-		case '"', '\\':
-			b = append(b, '\\', c)
-		case '\n':
-			b = append(b, '\\', 'n')
-		case '\r':
-			b = append(b, '\\', 'r')
-		case '\t':
-			b = append(b, '\\', 't')
-		default:
-			b = hex.AppendEncode(append(b, `\u00`...), []byte{c})
+		if i == len(text) || i+8 > len(text) && len(text) >= 8 && specialBytes(text[len(text)-8:]) == 0 {
+			return len(text)
+		}
+		for i < len(text) && text[i] >= utf8.RuneSelf {
+			_, size := utf8.DecodeRuneInString(text[i:])
+			if size == 1 {
+				return i
+			}
+			i += size
+		}
+		if i == len(text) || text[i] < ' ' || text[i] == '"' || text[i] == '\\' {
+			return i
 		}
 		i++
-		copied = i
 	}
-	return append(b, text[copied:]...), seen&highs == 0
+}
+
+// specialBytes marks the first of eight bytes that is a control character, a quote, a backslash or not ASCII.
+func specialBytes(s string) uint64 {
+	const ones, highs = 0x0101010101010101, 0x8080808080808080
+	w := binary.LittleEndian.Uint64([]byte(s))
+	return (w | (w - ones*' ') | ((w ^ ones*'"') - ones) | ((w ^ ones*'\\') - ones)) & highs
 }
 
 func appendValue(b []byte, v pcommon.Value, depth int) []byte {

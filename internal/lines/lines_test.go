@@ -273,7 +273,7 @@ func FuzzAppendString(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string) {
 		var got string
 		require.NoError(t, json.Unmarshal(AppendString(nil, text), &got))
-		require.Equal(t, strings.ToValidUTF8(text, "\uFFFD"), got)
+		require.Equal(t, string([]rune(text)), got)
 	})
 }
 

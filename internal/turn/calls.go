@@ -125,7 +125,7 @@ func addAgentUsage(t *tree, calls []*group, notes notes) []*group {
 			case n.lastCall != nil:
 				n.lastCall.add(member{node: n, reason: reasonAgentOwn})
 			default:
-				n.lastCall = &group{members: []member{{node: n}}, start: n.Start, end: n.End, usage: facts.Usage}
+				n.lastCall = t.newGroup(n)
 				calls = append(calls, n.lastCall)
 			}
 			n.usageBeneath = true

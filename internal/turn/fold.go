@@ -29,17 +29,18 @@ func Explain(spans []Span) map[SpanID]Attribution {
 
 func fold(id TraceID, spans []Span, rootless Status, notes notes) *Record {
 	t := newTree(spans)
+	defer t.release()
 	root, ended := t.root()
 	r := &Record{TraceID: id, Name: root.Name, Service: root.Service, SpanCount: len(t.byStart), Status: StatusOK, Cyclic: t.cyclic}
-	r.addSpans(&t, root, notes)
+	r.addSpans(t, root, notes)
 	if !ended && r.Status != StatusError {
 		r.Status = rootless
 	}
-	r.Steps = steps(&t, notes)
+	r.Steps = steps(t, notes)
 	r.HasRAG = slices.ContainsFunc(r.Steps, func(s Step) bool { return s.Kind == KindRetrieval && s.Operation == OperationQuery })
-	r.Tools = toolCalls(&t, r.Steps, notes)
+	r.Tools = toolCalls(t, r.Steps, notes)
 	r.ToolCalls = len(r.Tools)
-	r.Calls = modelCalls(&t, notes)
+	r.Calls = modelCalls(t, notes)
 	r.addCalls()
 	return r
 }

@@ -69,12 +69,13 @@ type rules struct {
 // grouper finds the calls of one kind.
 type grouper struct {
 	rules
+	tree   *tree
 	groups []*group
 }
 
 // groupCalls returns the calls of one kind, by start time.
 func groupCalls(t *tree, r rules) []*group {
-	g := grouper{rules: r}
+	g := grouper{rules: r, tree: t}
 	for _, n := range slices.Backward(t.downward) {
 		if n.kind() != r.kind {
 			continue
@@ -97,9 +98,8 @@ func (g *grouper) place(n *node) *group {
 	switch {
 	case call == nil:
 		n.wraps = false
-		call = &group{id: id, start: n.Start, end: n.End}
-		call.members = call.first[:0]
-		call.add(member{node: n})
+		call = g.tree.newGroup(n)
+		call.id = id
 		g.groups = append(g.groups, call)
 	case n.wraps:
 		anyUsage := slices.ContainsFunc(beneath, func(c *group) bool { return c.usage.Known() })

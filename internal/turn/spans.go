@@ -57,6 +57,7 @@ func (s *Spans) Add(span *Span) bool {
 // Top returns the span that names a turn: its root, or else its earliest span without a parent.
 func Top(spans []Span) SpanID {
 	t := newTree(spans)
+	defer t.release()
 	root, _ := t.root()
 	return root.ID
 }

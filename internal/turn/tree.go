@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"encoding/binary"
 	"slices"
+	"sync"
 )
 
 // node is a span in its place in the trace.
@@ -31,6 +32,10 @@ type tree struct {
 	// downward lists every parent before its children.
 	downward []*node
 	cyclic   bool
+
+	sorted []*Span
+	byID   map[uint64]*node
+	groups []group
 }
 
 func compareSpans(a, b *Span) int {
@@ -45,16 +50,51 @@ func compareSpans(a, b *Span) int {
 
 func idKey(id SpanID) uint64 { return binary.LittleEndian.Uint64(id[:]) }
 
-func newTree(spans []Span) tree {
-	sorted := make([]*Span, len(spans))
-	for i := range spans {
-		sorted[i] = &spans[i]
-	}
-	slices.SortFunc(sorted, compareSpans)
+// trees keeps the working memory of small folds, of which there is one or two for every turn.
+var trees = sync.Pool{New: func() any { return &tree{byID: map[uint64]*node{}} }}
 
-	t := tree{byStart: make([]node, 0, len(spans)), downward: make([]*node, 0, len(spans))}
-	byID := make(map[uint64]*node, len(spans))
-	for _, span := range sorted {
+// maxPooledSpans is the size of the largest tree that is used again.
+const maxPooledSpans = 64
+
+// release gives the tree up. Nothing that points into it may be used afterwards.
+func (t *tree) release() {
+	if cap(t.sorted) > maxPooledSpans {
+		return
+	}
+	clear(t.sorted)
+	clear(t.byStart)
+	clear(t.groups)
+	clear(t.byID)
+	t.byStart, t.downward, t.sorted, t.groups, t.cyclic = t.byStart[:0], t.downward[:0], t.sorted[:0], t.groups[:0], false
+	trees.Put(t)
+}
+
+// newGroup returns an empty call that starts with a span.
+func (t *tree) newGroup(n *node) *group {
+	if len(t.groups) == cap(t.groups) {
+		t.groups = make([]group, 0, maxPooledSpans)
+	}
+	t.groups = append(t.groups, group{start: n.Start, end: n.End})
+	g := &t.groups[len(t.groups)-1]
+	g.members = g.first[:0]
+	g.add(member{node: n})
+	return g
+}
+
+func newTree(spans []Span) *tree {
+	var t *tree
+	if len(spans) > maxPooledSpans {
+		t = &tree{byID: make(map[uint64]*node, len(spans))}
+	} else {
+		t = trees.Get().(*tree)
+	}
+	t.sorted, t.byStart, t.downward = slices.Grow(t.sorted, len(spans)), slices.Grow(t.byStart, len(spans)), slices.Grow(t.downward, len(spans))
+	for i := range spans {
+		t.sorted = append(t.sorted, &spans[i])
+	}
+	slices.SortFunc(t.sorted, compareSpans)
+	byID := t.byID
+	for _, span := range t.sorted {
 		if byID[idKey(span.ID)] == nil {
 			t.byStart = append(t.byStart, node{Span: span})
 			byID[idKey(span.ID)] = &t.byStart[len(t.byStart)-1]
