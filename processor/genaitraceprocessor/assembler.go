@@ -20,7 +20,7 @@ type trace struct {
 	revision int
 	changed  bool
 	lastSeen time.Time
-	emitted  *emitted
+	emitted  emitted
 
 	shelf *shelf
 	place *list.Element

@@ -1,166 +1,105 @@
 package genaitraceprocessor
 
 import (
-	"go.opentelemetry.io/collector/pdata/pcommon"
+	"cmp"
+	"encoding/json"
+	"slices"
 
-	"github.com/otelcolgenai/otelcol-genai/internal/dialect"
+	"github.com/otelcolgenai/otelcol-genai/internal/thread"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
-// emitted is what the emit option remembers of a trace.
-type emitted struct {
-	// conventional holds the spans that have passed with the conventions' operation or usage keys.
-	conventional     map[turn.SpanID]bool
-	question, answer excerpt
-}
+const keyOperation = "gen_ai.operation.name"
 
-// The caller holds the assembler's lock.
-func (t *trace) emissions() *emitted {
-	if t.emitted == nil {
-		t.emitted = &emitted{conventional: map[turn.SpanID]bool{}}
-	}
-	return t.emitted
-}
-
-const (
-	keyOperation   = "gen_ai.operation.name"
-	keyInputTokens = "gen_ai.usage.input_tokens"
-)
-
-// maxExplainedSpans bounds the turns that are folded for every request. In a longer one, a span is judged by itself.
-const maxExplainedSpans = 2000
-
-// emitSemconv adds the conventions' keys where a span lacks them. A vendor counts a call for each span
-// with an operation or usage, so only one span of each call gets those.
-func (a *assembler) emitSemconv(v *visit) {
-	var explained map[turn.SpanID]turn.Attribution
-	if len(v.spans) <= maxExplainedSpans {
-		explained = turn.Explain(v.spans)
-	}
-	callOf := func(id turn.SpanID) turn.SpanID {
-		if repeats := explained[id].Repeats; !repeats.IsZero() {
-			return repeats
-		}
-		return id
-	}
-	a.mu.Lock()
-	defer a.mu.Unlock()
-	conventional := v.trace.emissions().conventional
-	for _, s := range v.passing {
-		if isCall := s.facts.Kind == turn.KindModel || s.facts.Kind == turn.KindTool; isCall && isConventional(s) {
-			conventional[s.facts.ID] = true
-		}
-	}
-	spokenFor := map[turn.SpanID]turn.SpanID{}
-	for i := 0; explained != nil && i < len(v.spans); i++ {
-		if id := v.spans[i].ID; conventional[id] {
-			spokenFor[callOf(id)] = id
-		}
-	}
-	for _, s := range v.passing {
-		if !s.facts.IsGenAI() {
-			continue
-		}
-		id, attributes := s.facts.ID, filler{s.span.Attributes()}
-		attributes.describe(&s.facts)
-		speaker, spoken := spokenFor[callOf(id)]
-		if s.facts.Kind == turn.KindModel || s.facts.Kind == turn.KindTool {
-			if !conventional[id] && (spoken && speaker != id || explained != nil && !explained[id].Counted) {
-				continue
-			}
-			conventional[id], spokenFor[callOf(id)] = true, id
-		}
-		attributes.count(&s.facts)
-	}
-}
-
-func isConventional(s *passing) bool {
-	for key := range s.span.Attributes().All() {
-		if key == keyInputTokens || key == "gen_ai.usage.prompt_tokens" || key == keyOperation && s.facts.Kind == turn.KindTool {
-			return true
-		}
-	}
-	return false
-}
-
-// filler adds attributes, and never replaces one.
-type filler struct{ pcommon.Map }
-
-func (f filler) lacks(key string) bool {
-	_, ok := f.Get(key)
-	return !ok
-}
-
-func (f filler) text(key, value string) {
-	if f.lacks(key) {
-		dialect.Writer{Map: f.Map}.Text(key, value)
-	}
-}
-
-func (f filler) number(key string, value turn.Count) {
-	if f.lacks(key) {
-		dialect.Writer{Map: f.Map}.Count(key, value)
-	}
-}
-
-// agrees reports whether the sender's count, if there is one, is the normalised count.
-func (f filler) agrees(key string, count turn.Count) bool {
-	own, ok := f.Get(key)
-	return !ok || own.AsString() == pcommon.NewValueInt(count.Value()).AsString()
-}
-
-// describe adds the keys that no vendor counts.
-func (f filler) describe(facts *turn.Span) {
-	if id := facts.Identity; id != nil {
-		f.text("gen_ai.conversation.id", id.ConversationID)
-		f.text("gen_ai.conversation.id", id.SessionID)
-	}
+// describe adds the conventions' keys that make no vendor count a call.
+func (f filler) describe(facts *turn.Span, id *turn.Identity, c *thread.Content) {
+	f.text("gen_ai.conversation.id", cmp.Or(id.ConversationID, id.SessionID))
 	f.text("error.type", facts.ErrorType)
-	if t := facts.Target; t != nil && facts.Kind == turn.KindTool {
-		f.text("gen_ai.tool.name", t.Name)
-		f.text("gen_ai.tool.call.id", t.CallID)
-	}
-}
-
-// count adds the keys that make a vendor count the span as a call.
-func (f filler) count(facts *turn.Span) {
 	switch facts.Kind {
-	case turn.KindTool:
-		f.text(keyOperation, turn.OperationTool)
 	case turn.KindAgent:
 		f.text(keyOperation, "invoke_agent")
+		f.messages(c)
+	case turn.KindModel:
+		f.messages(c)
+	case turn.KindTool:
+		if t := facts.Target; t != nil {
+			f.text("gen_ai.tool.name", t.Name)
+			f.text("gen_ai.tool.call.id", t.CallID)
+		}
+		f.text("gen_ai.tool.call.arguments", c.Arguments)
+		f.text("gen_ai.tool.call.result", c.Result)
 	case turn.KindRetrieval:
 		if facts.Operation == turn.OperationQuery {
 			f.text(keyOperation, "retrieval")
-		}
-	case turn.KindModel:
-		f.text(keyOperation, facts.Operation)
-		if facts.Model != nil {
-			f.model(facts.Model)
+			f.text("gen_ai.retrieval.query.text", c.Query)
 		}
 	}
 }
 
-func (f filler) model(m *turn.ModelFacts) {
-	f.text("gen_ai.provider.name", m.Provider)
-	f.text("gen_ai.request.model", m.Model)
-	if m.Served {
+// nameCall adds the keys that make a vendor count the span as a model call.
+func (f filler) nameCall(call *turn.Call, facts *turn.Span) {
+	f.text(keyOperation, call.Operation)
+	f.text("gen_ai.provider.name", call.Provider)
+	f.text("gen_ai.request.model", call.Model)
+	if m := facts.Model; m != nil && m.Served {
 		f.text("gen_ai.response.model", m.Model)
 	}
-	f.text("gen_ai.response.id", m.ResponseID)
-	if m.FinishReason != "" && f.lacks("gen_ai.response.finish_reasons") {
-		f.PutEmptySlice("gen_ai.response.finish_reasons").AppendEmpty().SetStr(m.FinishReason)
+	f.text("gen_ai.response.id", call.ResponseID)
+	if call.FinishReason != "" && f.lacks("gen_ai.response.finish_reasons") {
+		f.PutEmptySlice("gen_ai.response.finish_reasons").AppendEmpty().SetStr(call.FinishReason)
 	}
-	// The conventions' details are parts of their totals, so they cannot stand beside a total that leaves them out.
-	if f.agrees(keyInputTokens, m.Usage.Input) {
-		f.number(keyInputTokens, m.Usage.Input)
-		f.number("gen_ai.usage.cache_read.input_tokens", m.Usage.CacheRead)
-		if f.lacks("gen_ai.usage.cache_creation.input_tokens") {
-			f.number("gen_ai.usage.cache_write.input_tokens", m.Usage.CacheWrite)
+}
+
+func (f filler) messages(c *thread.Content) {
+	if f.lacks("gen_ai.input.messages") {
+		input := c.Input
+		if !f.lacks("gen_ai.system_instructions") {
+			input = slices.DeleteFunc(slices.Clone(input), func(m thread.Message) bool { return m.Role == thread.RoleSystem })
 		}
+		f.text("gen_ai.input.messages", conventionalMessages(input))
 	}
-	if f.agrees("gen_ai.usage.output_tokens", m.Usage.Output) {
-		f.number("gen_ai.usage.output_tokens", m.Usage.Output)
-		f.number("gen_ai.usage.reasoning.output_tokens", m.Usage.Reasoning)
+	if f.lacks("gen_ai.output.messages") {
+		f.text("gen_ai.output.messages", conventionalMessages(c.Output))
 	}
+}
+
+type conventionalMessage struct {
+	Role  thread.Role   `json:"role"`
+	Parts []messagePart `json:"parts"`
+}
+
+type messagePart struct {
+	Type      string `json:"type"`
+	Content   string `json:"content,omitempty"`
+	ID        string `json:"id,omitempty"`
+	Name      string `json:"name,omitempty"`
+	Arguments any    `json:"arguments,omitempty"`
+	Response  string `json:"response,omitempty"`
+}
+
+func conventionalMessages(messages []thread.Message) string {
+	var list []conventionalMessage
+	for _, m := range messages {
+		if !says(m) {
+			continue
+		}
+		var parts []messagePart
+		if m.Reasoning != "" {
+			parts = append(parts, messagePart{Type: "reasoning", Content: m.Reasoning})
+		}
+		if m.Role == thread.RoleTool {
+			parts = append(parts, messagePart{Type: "tool_call_response", ID: m.ToolCallID, Response: m.Text})
+		} else if m.Text != "" {
+			parts = append(parts, messagePart{Type: "text", Content: m.Text})
+		}
+		for _, call := range m.ToolCalls {
+			part := messagePart{Type: "tool_call", ID: call.ID, Name: call.Name, Arguments: call.Arguments}
+			if json.Valid([]byte(call.Arguments)) {
+				part.Arguments = json.RawMessage(call.Arguments)
+			}
+			parts = append(parts, part)
+		}
+		list = append(list, conventionalMessage{m.Role, parts})
+	}
+	return encode(list)
 }

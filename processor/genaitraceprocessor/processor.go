@@ -2,7 +2,6 @@ package genaitraceprocessor
 
 import (
 	"context"
-	"slices"
 	"sync"
 	"time"
 
@@ -34,6 +33,7 @@ type traceProcessor struct {
 	telemetry *metadata.TelemetryBuilder
 
 	assembler *assembler
+	emitter   *emitter
 	// pruner is nil when all spans are kept.
 	pruner *pruner
 
@@ -58,8 +58,9 @@ func newProcessor(set processor.Settings, cfg *Config, next consumer.Traces) (*t
 		return nil, err
 	}
 	p := &traceProcessor{cfg: cfg, rules: rules, next: next, logger: set.Logger, telemetry: telemetry, assembler: newAssembler(cfg)}
+	p.emitter = newEmitter(cfg)
 	if cfg.Keep != keepAll {
-		p.pruner = newPruner(cfg)
+		p.pruner = newPruner(cfg, p.emitter.emitOnRoot)
 	}
 	return p, telemetry.RegisterProcessorGenaiTraceRememberedSpansCallback(func(_ context.Context, o metric.Int64Observer) error {
 		o.Observe(int64(p.assembler.rememberedSpans()))
@@ -114,6 +115,9 @@ func (p *traceProcessor) flush(ctx context.Context, now time.Time) {
 }
 
 func (p *traceProcessor) process(ctx context.Context, traces ptrace.Traces) (ptrace.Traces, error) {
+	if p.pruner != nil {
+		removeSummaries(traces)
+	}
 	spans := p.stampFacts(ctx, traces)
 	if !p.cfg.Assemble {
 		return traces, nil
@@ -155,12 +159,7 @@ func (p *traceProcessor) finishVisit(ctx context.Context, v *visit) (roots int64
 			roots++
 		}
 	}
-	if slices.Contains(p.cfg.Emit, emitSemconv) {
-		p.assembler.emitSemconv(v)
-	}
-	if slices.Contains(p.cfg.Emit, emitLangfuse) {
-		p.assembler.emitLangfuse(v, record)
-	}
+	p.emitter.emit(v)
 	return roots
 }
 

@@ -13,50 +13,96 @@ import (
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
+// maxHeldBytes bounds the encoded size of the held spans, since one prompt can outweigh a thousand spans.
+const maxHeldBytes = 64 << 20
+
 // pruner drops the spans that the keep option leaves out. Children come before their parents, so it
 // must hold a span until it knows whether its trace is GenAI, or what its parent will be.
 type pruner struct {
-	onlyAISpans       bool
-	ttl               time.Duration
-	maxHeld, maxLinks int
+	onlyAISpans                 bool
+	ttl                         time.Duration
+	maxHeld, maxBytes, maxLinks int
+	// onRoot is called for the span that ai_spans makes the root, once it has the record.
+	onRoot func(turn.TraceID, ptrace.Span)
 
-	mu          sync.Mutex
-	traces      map[turn.TraceID]*prunedTrace
-	byIdleness  list.List
-	held, links int
+	mu     sync.Mutex
+	traces map[turn.TraceID]*prunedTrace
+	// Plain traces give way first, so that a flood of web requests cannot break up a turn.
+	plain, turns    traceQueue
+	held, heldBytes int
+}
+
+// traceQueue lists traces of one sort, the longest idle first.
+type traceQueue struct {
+	all, holding list.List
+	links        int
 }
 
 type prunedTrace struct {
+	spanTree
 	id    turn.TraceID
 	genAI bool
-	// links holds every span seen, for finding the nearest ancestor that is kept.
-	links map[turn.SpanID]link
-	held  []heldSpan
-	// root is the span that the kept spans hang from, once it is chosen.
-	root     turn.SpanID
+	// touched is set while the trace has new spans that have not been judged.
+	touched  bool
 	lastSeen time.Time
-	place    *list.Element
+
+	queue            *traceQueue
+	inAll, inHolding *list.Element
+	// countedLinks is this trace's part of queue.links.
+	countedLinks int
 }
 
-type link struct {
-	parent turn.SpanID
-	kind   turn.Kind
+// origin is the resource and scope that some spans came with.
+type origin struct {
+	resource                    pcommon.Resource
+	scope                       pcommon.InstrumentationScope
+	resourceSchema, scopeSchema string
 }
 
-// heldSpan is a span alone with its resource and scope.
 type heldSpan struct {
-	alone ptrace.ResourceSpans
-	span  ptrace.Span
-	kind  turn.Kind
+	span   ptrace.Span
+	origin *origin
+	id     turn.SpanID
+	kind   turn.Kind
+	bytes  int
 }
 
-// kindSummary keeps a summary span wherever its turn's spans are kept.
-const kindSummary turn.Kind = "summary"
+// outbox gathers the spans that go on.
+type outbox struct {
+	traces   ptrace.Traces
+	byOrigin map[*origin]ptrace.SpanSlice
+	dropped  int
+}
 
-func newPruner(cfg *Config) *pruner {
+func (o *outbox) add(s *heldSpan) {
+	spans, ok := o.byOrigin[s.origin]
+	if !ok {
+		resource := o.traces.ResourceSpans().AppendEmpty()
+		s.origin.resource.CopyTo(resource.Resource())
+		resource.SetSchemaUrl(s.origin.resourceSchema)
+		scope := resource.ScopeSpans().AppendEmpty()
+		s.origin.scope.CopyTo(scope.Scope())
+		scope.SetSchemaUrl(s.origin.scopeSchema)
+		spans = scope.Spans()
+		o.byOrigin[s.origin] = spans
+	}
+	s.span.MoveTo(spans.AppendEmpty())
+}
+
+func newPruner(cfg *Config, onRoot func(turn.TraceID, ptrace.Span)) *pruner {
 	return &pruner{
-		onlyAISpans: cfg.Keep == keepAISpans, ttl: cfg.ActiveTraceTTL, maxHeld: cfg.MaxHeldSpans, maxLinks: cfg.MaxSpans,
+		onlyAISpans: cfg.Keep == keepAISpans, ttl: cfg.ActiveTraceTTL, onRoot: onRoot,
+		maxHeld: cfg.MaxHeldSpans, maxBytes: maxHeldBytes, maxLinks: cfg.MaxSpans,
 		traces: map[turn.TraceID]*prunedTrace{},
+	}
+}
+
+// removeSummaries removes the summary spans of an earlier genai_trace, which this one will make again.
+func removeSummaries(traces ptrace.Traces) {
+	for _, resource := range traces.ResourceSpans().All() {
+		for _, scope := range resource.ScopeSpans().All() {
+			scope.Spans().RemoveIf(dialect.IsSummary)
+		}
 	}
 }
 
@@ -70,205 +116,156 @@ func (p *pruner) prune(traces ptrace.Traces, spans []passing, now time.Time) (dr
 	}
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	var touched []*prunedTrace
+	touched := p.take(traces, kinds)
+	out := &outbox{traces: traces, byOrigin: map[*origin]ptrace.SpanSlice{}}
+	for _, t := range touched {
+		t.touched, t.lastSeen = false, now
+		p.release(t, out, urgencyNone)
+		p.enqueue(t)
+	}
+	for _, queue := range []*traceQueue{&p.plain, &p.turns} {
+		for queue.all.Len() > 0 {
+			t := queue.all.Front().Value.(*prunedTrace)
+			if now.Sub(t.lastSeen) < p.ttl && queue.links <= p.maxLinks {
+				break
+			}
+			p.release(t, out, urgencyFinal)
+			t.dequeue()
+			delete(p.traces, t.id)
+		}
+		for queue.holding.Len() > 0 && (p.held > p.maxHeld || p.heldBytes > p.maxBytes) {
+			t := queue.holding.Remove(queue.holding.Front()).(*prunedTrace)
+			t.inHolding = nil
+			p.release(t, out, urgencyFull)
+			t.countLinks()
+		}
+	}
+	return out.dropped
+}
+
+// take moves every span to its trace, and returns those traces.
+func (p *pruner) take(traces ptrace.Traces, kinds map[ptrace.Span]turn.Kind) (touched []*prunedTrace) {
 	for _, resource := range traces.ResourceSpans().All() {
+		ownResource := pcommon.NewResource()
+		resource.Resource().MoveTo(ownResource)
 		for _, scope := range resource.ScopeSpans().All() {
+			from := &origin{ownResource, pcommon.NewInstrumentationScope(), resource.SchemaUrl(), scope.SchemaUrl()}
+			scope.Scope().MoveTo(from.scope)
 			for _, span := range scope.Spans().All() {
-				id, _ := dialect.IDs(span)
-				t := p.trace(id)
-				if t.lastSeen != now {
-					t.lastSeen, touched = now, append(touched, t)
+				traceID, id := dialect.IDs(span)
+				t := p.traces[traceID]
+				if t == nil {
+					t = &prunedTrace{id: traceID, spanTree: spanTree{links: map[turn.SpanID]link{}}}
+					p.traces[traceID] = t
 				}
-				kind := kinds[span]
+				if !t.touched {
+					t.touched, touched = true, append(touched, t)
+				}
+				s := &heldSpan{span: ptrace.NewSpan(), origin: from, id: id, kind: kinds[span], bytes: (&ptrace.ProtoMarshaler{}).SpanSize(span)}
 				if dialect.IsSummary(span) {
-					kind = kindSummary
+					s.kind = kindSummary
 				}
-				p.hold(t, isolate(resource, scope, span, kind))
+				span.MoveTo(s.span)
+				p.hold(t, s)
 			}
 		}
 	}
 	traces.ResourceSpans().RemoveIf(func(ptrace.ResourceSpans) bool { return true })
-	for _, t := range touched {
-		dropped += p.release(t, traces, false)
-	}
-	for place := p.byIdleness.Front(); place != nil; {
-		t, next := place.Value.(*prunedTrace), place.Next()
-		stale := now.Sub(t.lastSeen) >= p.ttl || p.links > p.maxLinks
-		if !stale && p.held <= p.maxHeld {
-			break
-		}
-		if dropped += p.release(t, traces, true); stale {
-			p.links -= len(t.links) + 1
-			p.byIdleness.Remove(place)
-			delete(p.traces, t.id)
-		}
-		place = next
-	}
-	return dropped
+	return touched
 }
 
-func (p *pruner) trace(id turn.TraceID) *prunedTrace {
-	t := p.traces[id]
-	if t == nil {
-		t = &prunedTrace{id: id, links: map[turn.SpanID]link{}}
-		p.traces[id], t.place = t, p.byIdleness.PushBack(t)
-		p.links++
-	}
-	p.byIdleness.MoveToBack(t.place)
-	return t
-}
-
-func isolate(resource ptrace.ResourceSpans, scope ptrace.ScopeSpans, span ptrace.Span, kind turn.Kind) heldSpan {
-	alone := ptrace.NewResourceSpans()
-	resource.Resource().CopyTo(alone.Resource())
-	alone.SetSchemaUrl(resource.SchemaUrl())
-	scoped := alone.ScopeSpans().AppendEmpty()
-	scope.Scope().CopyTo(scoped.Scope())
-	scoped.SetSchemaUrl(scope.SchemaUrl())
-	held := heldSpan{alone: alone, span: scoped.Spans().AppendEmpty(), kind: kind}
-	span.MoveTo(held.span)
-	return held
-}
-
-func (p *pruner) hold(t *prunedTrace, s heldSpan) {
-	t.genAI = t.genAI || s.kind != turn.KindOther
-	t.held = append(t.held, s)
-	p.held++
-	if p.onlyAISpans {
-		before := len(t.links)
-		t.links[turn.SpanID(s.span.SpanID())] = link{turn.SpanID(s.span.ParentSpanID()), s.kind}
-		p.links += len(t.links) - before
-	}
-}
-
-// release moves the spans whose fate is known to out, or all of them when forced, and returns how many it dropped.
-func (p *pruner) release(t *prunedTrace, out ptrace.Traces, force bool) (dropped int) {
-	if p.onlyAISpans && t.genAI && t.root.IsZero() {
-		t.chooseRoot(force)
-	}
-	before := len(t.held)
-	t.held = slices.DeleteFunc(t.held, func(s heldSpan) bool {
-		keep, known := t.genAI, t.genAI || force
-		if p.onlyAISpans {
-			keep, known = t.reparent(s, force)
-		}
-		if known && keep {
-			appendMerged(out, s.alone)
-		} else if known {
-			dropped++
-		}
-		return known
-	})
-	p.held -= before - len(t.held)
-	return dropped
-}
-
-// keptAncestor returns the nearest GenAI span above one. With none, found is false, and reachesRoot says
-// whether that is certain.
-func (t *prunedTrace) keptAncestor(span ptrace.Span) (id turn.SpanID, found, reachesRoot bool) {
-	id = turn.SpanID(span.ParentSpanID())
-	for range len(t.links) + 1 { // a cycle has no end of its own
-		above, seen := t.links[id]
-		switch {
-		case id.IsZero():
-			return id, false, true
-		case !seen:
-			return id, false, false
-		case above.kind != turn.KindOther:
-			return id, true, false
-		}
-		id = above.parent
-	}
-	return id, false, true
-}
-
-// chooseRoot makes the agent's span the root. Where calls have no agent or chain above them, the trace's
-// own root stays, so that they remain one trace.
-func (t *prunedTrace) chooseRoot(force bool) {
-	var best, original *heldSpan
-	tops := 0
-	for i := range t.held {
-		s := &t.held[i]
-		if s.span.ParentSpanID().IsEmpty() {
-			original = s
-		}
-		if _, found, reachesRoot := t.keptAncestor(s.span); s.kind == turn.KindOther || s.kind == kindSummary || found || !reachesRoot && !force {
-			continue
-		}
-		if tops++; best == nil || leads(s, best) {
-			best = s
-		}
-	}
-	if best == nil {
-		return
-	}
-	if original != nil && tops > 1 && rootRank(best.kind) == 0 {
-		best = original
-	}
-	t.root = turn.SpanID(best.span.SpanID())
-	if original != nil && original != best {
-		for key, value := range original.span.Attributes().All() {
-			if isRecordKey(key) || isLangfuseTraceKey(key) {
-				value.CopyTo(best.span.Attributes().PutEmpty(key))
-			}
-		}
-	}
-}
-
-func rootRank(kind turn.Kind) int {
-	return slices.Index([]turn.Kind{turn.KindChain, turn.KindAgent}, kind) + 1
-}
-
-func leads(a, b *heldSpan) bool {
-	if x, y := rootRank(a.kind), rootRank(b.kind); x != y {
-		return x > y
-	}
-	return a.span.EndTimestamp()-a.span.StartTimestamp() > b.span.EndTimestamp()-b.span.StartTimestamp()
-}
-
-// reparent gives a span the parent that it has among the kept spans, and says whether it is kept and
-// whether that is known yet.
-func (t *prunedTrace) reparent(s heldSpan, force bool) (keep, known bool) {
-	if turn.SpanID(s.span.SpanID()) == t.root {
-		s.span.SetParentSpanID(pcommon.NewSpanIDEmpty())
-		return true, true
-	}
-	if s.kind == turn.KindOther {
-		// The trace's own root waits, since it holds the record and may have to stay.
-		return false, force || !s.span.ParentSpanID().IsEmpty() || !t.root.IsZero()
-	}
-	parent, found, reachesRoot := t.keptAncestor(s.span)
-	switch {
-	case found:
-	case (reachesRoot || force) && !t.root.IsZero():
-		parent = t.root
-	case !force:
-		return true, false
-	}
-	s.span.SetParentSpanID(pcommon.SpanID(parent))
-	return true, true
-}
-
-// appendMerged adds a lone span to out, under the last resource and scope when they are its own.
-func appendMerged(out ptrace.Traces, alone ptrace.ResourceSpans) {
-	resources := out.ResourceSpans()
-	if resources.Len() == 0 || !sameResource(resources.At(resources.Len()-1), alone) {
-		alone.MoveTo(resources.AppendEmpty())
-		return
-	}
-	scopes, scope := resources.At(resources.Len()-1).ScopeSpans(), alone.ScopeSpans().At(0)
-	if last := scopes.At(scopes.Len() - 1); sameScope(last, scope) {
-		scope.Spans().MoveAndAppendTo(last.Spans())
+// hold adds a span to its trace. One that is sent again replaces its earlier self, whose record may be older.
+func (p *pruner) hold(t *prunedTrace, s *heldSpan) {
+	t.genAI = t.genAI || s.kind != turn.KindOther || hasRecord(s.span)
+	t.rootCame = t.rootCame || s.span.ParentSpanID().IsEmpty() && hasRecord(s.span)
+	p.heldBytes += s.bytes
+	l := t.links[s.id]
+	if l.held != nil {
+		p.heldBytes -= l.held.bytes
+		*l.held = *s
 	} else {
-		scope.MoveTo(scopes.AppendEmpty())
+		l.held, t.held = s, append(t.held, s)
+		p.held++
+	}
+	l.parent, l.kept = turn.SpanID(s.span.ParentSpanID()), l.kept || s.kind != turn.KindOther || !p.onlyAISpans
+	t.links[s.id] = l
+}
+
+// release moves the spans whose fate is known to out. Any urgency leaves none behind.
+func (p *pruner) release(t *prunedTrace, out *outbox, urgency urgency) {
+	judge := t.judgeByTrace
+	if p.onlyAISpans && t.genAI {
+		judge = t.judgeBySpan
+		if t.heldSummary() != nil {
+			urgency = urgencyFinal // the turn has been quiet for as long as anything waits
+		}
+		if root := t.crown(urgency); root != nil {
+			p.onRoot(t.id, root.span)
+		}
+	}
+	t.held = slices.DeleteFunc(t.held, func(s *heldSpan) bool {
+		fate := judge(s, urgency)
+		if fate == fateWait {
+			return false
+		}
+		p.held, p.heldBytes = p.held-1, p.heldBytes-s.bytes
+		t.links[s.id] = link{parent: t.links[s.id].parent, kept: fate == fateKeep}
+		if fate == fateKeep {
+			out.add(s)
+		} else if s.kind != kindSummary {
+			out.dropped++
+		}
+		return true
+	})
+	if t.rootCame = false; len(t.held) == 0 {
+		t.held = nil
 	}
 }
 
-func sameResource(a, b ptrace.ResourceSpans) bool {
-	return a.SchemaUrl() == b.SchemaUrl() && a.Resource().Attributes().Equal(b.Resource().Attributes())
+// judgeByTrace keeps every span of a GenAI trace.
+func (t *prunedTrace) judgeByTrace(s *heldSpan, urgency urgency) fate {
+	switch {
+	case !t.genAI && urgency == urgencyNone:
+		return fateWait
+	case !t.genAI:
+		return fateDrop
+	}
+	// A parent may have been dropped for lack of room, before the trace was known to be GenAI.
+	if parent, seen := t.links[turn.SpanID(s.span.ParentSpanID())]; seen && !parent.kept {
+		above, _ := t.above(s)
+		if above.IsZero() {
+			above = t.standIn(s)
+		}
+		s.span.SetParentSpanID(pcommon.SpanID(above))
+	}
+	return fateKeep
 }
 
-func sameScope(a, b ptrace.ScopeSpans) bool {
-	return a.SchemaUrl() == b.SchemaUrl() && a.Scope().Name() == b.Scope().Name() && a.Scope().Version() == b.Scope().Version() &&
-		a.Scope().Attributes().Equal(b.Scope().Attributes())
+func (p *pruner) enqueue(t *prunedTrace) {
+	t.dequeue()
+	if t.queue = &p.plain; t.genAI {
+		t.queue = &p.turns
+	}
+	t.inAll = t.queue.all.PushBack(t)
+	if len(t.held) > 0 {
+		t.inHolding = t.queue.holding.PushBack(t)
+	}
+	t.countLinks()
+}
+
+func (t *prunedTrace) countLinks() {
+	t.queue.links += len(t.links) - t.countedLinks
+	t.countedLinks = len(t.links)
+}
+
+func (t *prunedTrace) dequeue() {
+	if t.queue == nil {
+		return
+	}
+	t.queue.all.Remove(t.inAll)
+	if t.inHolding != nil {
+		t.queue.holding.Remove(t.inHolding)
+	}
+	t.queue.links -= t.countedLinks
+	t.queue, t.inAll, t.inHolding, t.countedLinks = nil, nil, nil, 0
 }
