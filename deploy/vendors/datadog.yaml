@@ -21,7 +21,7 @@ exporters:
       dd-api-key: ${env:DD_API_KEY}
       dd-otlp-source: llmobs
     sending_queue:
-      # The queue is in memory, and must stay far below the limit at which memory_limiter refuses senders.
+      # The queue is in memory, and must stay far below the limit at which request_limiter refuses senders.
       sizer: bytes
       queue_size: 33554432
       batch:

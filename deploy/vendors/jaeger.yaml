@@ -15,7 +15,7 @@ exporters:
     # No default: localhost:4318 is this collector.
     endpoint: ${env:JAEGER_OTLP_ENDPOINT}
     sending_queue:
-      # The queue is in memory, and must stay far below the limit at which memory_limiter refuses senders.
+      # The queue is in memory, and must stay far below the limit at which request_limiter refuses senders.
       sizer: bytes
       queue_size: 33554432
       batch:

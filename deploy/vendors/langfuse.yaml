@@ -44,7 +44,7 @@ extensions:
 
 # A list here replaces the one in config.yaml, so it repeats that one's members.
 service:
-  extensions: [memory_limiter, dashboard, file_storage, basicauth/langfuse]
+  extensions: [request_limiter, dashboard, file_storage, basicauth/langfuse]
   pipelines:
     traces:
       exporters: [jsonl, forward/vendor]

@@ -57,7 +57,7 @@ extensions:
 
 # A list here replaces the one in config.yaml, so it repeats that one's members.
 service:
-  extensions: [memory_limiter, dashboard, file_storage]
+  extensions: [request_limiter, dashboard, file_storage]
   pipelines:
     logs/logback:
       receivers: [file_log/logback]

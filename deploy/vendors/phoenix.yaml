@@ -19,9 +19,10 @@ exporters:
     endpoint: ${env:PHOENIX_COLLECTOR_ENDPOINT:-http://localhost:6006}
     headers:
       authorization: Bearer ${env:PHOENIX_API_KEY:-none}
-      x-project-name: ${env:PHOENIX_PROJECT_NAME:-default}
+      # Overrides the project that a sender names, unless it is empty.
+      x-project-name: "${env:PHOENIX_PROJECT_NAME:-}"
     sending_queue:
-      # The queue is in memory, and must stay far below the limit at which memory_limiter refuses senders.
+      # The queue is in memory, and must stay far below the limit at which request_limiter refuses senders.
       sizer: bytes
       queue_size: 33554432
       batch:

@@ -12,7 +12,7 @@ processors:
     # A trace goes on as soon as the span with its record matches. Until then it waits, at most this long.
     sampling_strategy: span-ingest
     decision_wait: 10m
-    # Waiting traces are in memory, and must stay below the limit at which memory_limiter refuses senders.
+    # Waiting traces are in memory, and must stay below the limit at which request_limiter refuses senders.
     num_traces: 2000
     decision_cache:
       sampled_cache_size: 100000
