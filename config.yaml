@@ -14,6 +14,9 @@ receivers:
         max_request_body_size: 67108864
         middlewares:
           - id: request_limiter
+  # Makes metrics of the turns that jsonl has stored.
+  genai_metrics:
+    directory: ${env:OBS_DATA_DIR:-./data}
 
 connectors:
   # Makes spans of the log events of coding agents and gateways.
@@ -39,6 +42,9 @@ exporters:
     ring_capacity: ${env:OBS_RING_CAPACITY:-2000}
     max_spans: ${env:OBS_MAX_SPANS:-10000}
     audit_key: "${env:OBS_AUDIT_KEY:-}"
+  prometheus:
+    endpoint: ${env:OBS_METRICS:-localhost:8889}
+    without_scope_info: true
 
 extensions:
   dashboard:
@@ -70,9 +76,20 @@ service:
       receivers: [otlp]
       processors: [masking]
       exporters: [jsonl]
+    metrics/genai:
+      receivers: [genai_metrics]
+      exporters: [prometheus]
   telemetry:
     logs:
       encoding: ${env:OBS_LOG_FORMAT:-console}
       disable_stacktrace: true
     metrics:
-      level: none
+      readers:
+        - pull:
+            exporter:
+              prometheus:
+                host: ${address:host:${env:OBS_TELEMETRY:-localhost:8888}}
+                port: ${address:port:${env:OBS_TELEMETRY:-localhost:8888}}
+                without_scope_info: true
+                without_type_suffix: true
+                without_units: true

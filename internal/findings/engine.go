@@ -154,6 +154,9 @@ func (e *Engine) Shutdown(ctx context.Context) error {
 	return e.save(ctx)
 }
 
+// Prices returns the prices that the Engine works with.
+func (e *Engine) Prices() *pricing.Book { return e.prices }
+
 func (e *Engine) settled(record, previous *turn.Record) {
 	prices := e.prices.Table()
 	e.mu.Lock()
