@@ -59,7 +59,7 @@ func TestPrometheusScrapesTheDemo(t *testing.T) {
 		p.awaitData(t, fmt.Sprintf("sum(genai_turns_total) == %d", turns))
 	}
 
-	t.Run("counters equal the API's totals", p.testTotals)
+	t.Run("counters equal the API's totals", func(t *testing.T) { eventually(t, p.checkTotals) })
 	t.Run("every query of the dashboards returns data", p.testDashboards)
 	t.Run("alerts and monitors name what is scraped", p.testNames)
 	t.Run("the demo shows each finding", func(t *testing.T) {
@@ -75,7 +75,7 @@ func TestPrometheusScrapesTheDemo(t *testing.T) {
 	})
 }
 
-func (p *prometheus) testTotals(t *testing.T) {
+func (p *prometheus) checkTotals(t *assert.CollectT) {
 	exprs := map[string]string{
 		"turns": "genai_turns_total", "model_calls": "genai_calls_total", "tool_calls": "genai_tool_calls_total",
 		"cost_usd": "genai_cost_usd_total", "unpriced_calls": "genai_unpriced_calls_total",
