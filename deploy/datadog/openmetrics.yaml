@@ -15,4 +15,4 @@ instances:
   - openmetrics_endpoint: http://localhost:8888/metrics
     namespace: otelcol
     raw_metric_prefix: otelcol_
-    metrics: ["^(receiver|exporter|processor|process|memorylimiter)_.+"]
+    metrics: ["^(receiver|exporter|processor|process|extension)_.+"]

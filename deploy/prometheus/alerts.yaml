@@ -145,7 +145,7 @@ groups:
             label_replace(rate(otelcol_receiver_refused_spans[5m]), "what", "spans", "", "")
             or label_replace(rate(otelcol_receiver_refused_log_records[5m]), "what", "logs", "", "")
             or label_replace(rate(otelcol_receiver_refused_metric_points[5m]), "what", "metrics", "", "")
-            or label_replace(rate(otelcol_memorylimiter_refused_requests[5m]), "what", "requests", "", "")
+            or label_replace(rate(otelcol_extension_request_limiter_refused[5m]), "what", "requests", "", "")
           ) > 0
         for: 5m
         labels: {severity: warning}

@@ -250,7 +250,7 @@ tests:
         values: 0x120
       - series: 'otelcol_receiver_refused_log_records{instance="i"}'
         values: 0x30 1+1x29 30x60
-      - series: 'otelcol_memorylimiter_refused_requests{instance="i"}'
+      - series: 'otelcol_extension_request_limiter_refused{instance="i"}'
         values: 0x120
     alert_rule_test:
       - {alertname: GenAIDataRefused, eval_time: 29m}

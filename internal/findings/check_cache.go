@@ -45,7 +45,7 @@ type prompt struct {
 
 // telling reports whether a call says anything of caching. One with no cache count may have hit.
 func (c *cacheCheck) telling(call *turn.Call) bool {
-	return call.PromptHash != 0 && call.CacheRead.Known() && !call.GatewayCached && call.Status == turn.StatusOK &&
+	return call.PromptHash != 0 && call.CacheRead.Known() && !call.CostsNothing() && call.Status == turn.StatusOK &&
 		call.Input.Value() >= c.engine.cfg.CacheMiss.MinTokens
 }
 

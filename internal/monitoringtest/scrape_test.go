@@ -18,8 +18,8 @@ import (
 	"github.com/otelcolgenai/otelcol-genai/internal/findings"
 )
 
-// onlyUnderPressure is a metric that the Collector reports only once it has run short of memory.
-const onlyUnderPressure = "otelcol_memorylimiter_refused_requests"
+// onlyUnderPressure is a metric that exists only once a request has been refused.
+const onlyUnderPressure = "otelcol_extension_request_limiter_refused"
 
 func eventually(t *testing.T, check func(*assert.CollectT)) {
 	t.Helper()
