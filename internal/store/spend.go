@@ -18,10 +18,10 @@ type Spend struct {
 
 // Billable is what the price of one call depends on, besides its tariff.
 type Billable struct {
-	UnixSeconds   int64
-	Usage         pricing.Usage
-	UsageKnown    bool
-	Failed        bool
+	UnixSeconds int64
+	Usage       pricing.Usage
+	UsageKnown  bool
+	Failed      bool
 	// GatewayCached is set for any call that turn.Call.CostsNothing.
 	GatewayCached bool
 }

@@ -52,7 +52,7 @@ const (
 	maxActiveTurns = 20_000
 	maxOpenSpans   = 100_000
 	// maxRestingTurns bounds the turns that wait to settle. Past it, the oldest settle early.
-	maxRestingTurns = 5_000
+	maxRestingTurns = 2_000
 	// maxTurnSpans bounds the spans of one turn that are counted. Later ones are stored and not counted.
 	maxTurnSpans = 1_000_000
 	// maxWaitingBytes bounds the spans that wait to learn whether their trace is a GenAI trace.

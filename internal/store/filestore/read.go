@@ -159,7 +159,7 @@ func (s *Store) Aggregate(ctx context.Context, query store.Query) (store.Result,
 				}
 			}
 		}
-		return index.Aggregate(ctx, snap.views, query)
+		return s.aggregator.Aggregate(ctx, snap.views, query)
 	})
 }
 

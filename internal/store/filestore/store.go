@@ -17,6 +17,7 @@ import (
 	"github.com/otelcolgenai/otelcol-genai/internal/audit"
 	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
+	"github.com/otelcolgenai/otelcol-genai/internal/store/index"
 )
 
 var _ store.Backend = (*Store)(nil)
@@ -36,6 +37,8 @@ type Store struct {
 	trail    trail
 	health   health
 	watch    watchers
+
+	aggregator index.Aggregator
 
 	// foldMu is held by whoever folds turns or writes their records.
 	foldMu sync.Mutex

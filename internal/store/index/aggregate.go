@@ -5,38 +5,35 @@ import (
 	"context"
 	"runtime"
 	"slices"
-	"strings"
+	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
 )
 
-// aggregation is one run of a query.
+// maxWorkers bounds the cores that one query takes.
+const maxWorkers = 4
+
+// aggregation is one run of a query. Its scanners only read it.
 type aggregation struct {
 	query      *store.Query
 	keyers     []*keyer
 	vocabulary *vocabulary
-	clock      clock
-	// conversations is set when they are the source.
-	conversations *conversations
-
-	groups map[groupKey]*measures
-	recent [256]recentGroup
-	// rest is set once the groups to keep are chosen, and takes the rows of all others.
-	rest       *measures
-	overflowed bool
-	// all counts the turns and conversations of all groups together.
-	all  measures
-	seen conversationSets
+	// conversations is set when they are the source, and is indexed by their ids' numbers in the vocabulary.
+	conversations []conversation
 }
 
-type recentGroup struct {
-	key      groupKey
-	measures *measures
+// Aggregator answers queries. The zero value is ready, and is safe for concurrent use.
+type Aggregator struct {
+	// Numbering the conversations of a long history takes longer than scanning it, so their numbers are
+	// kept from one query to the next. mu guards the vocabulary and the tables' numberings in it.
+	mu     sync.Mutex
+	shared *vocabulary
 }
 
 // Aggregate answers a query over views. It leaves text to the caller, who narrows the views first.
-func Aggregate(ctx context.Context, views []*View, query store.Query) (store.Result, error) {
+func (g *Aggregator) Aggregate(ctx context.Context, views []*View, query store.Query) (store.Result, error) {
 	defer runtime.KeepAlive(views)
 	if err := query.Validate(); err != nil {
 		return store.Result{}, err
@@ -44,270 +41,172 @@ func Aggregate(ctx context.Context, views []*View, query store.Query) (store.Res
 	if query.Limit <= 0 || query.Limit > store.MaxGroups {
 		query.Limit = store.MaxGroups
 	}
-	a := &aggregation{query: &query, vocabulary: newVocabulary(), clock: clock{step: int64(query.Bucket), zone: query.Days}}
+	a := g.prepare(views, &query)
+	groups, complete := a.measure(ctx, nil)
+	if complete {
+		return a.result(groups, groups.total(), len(groups.byKey)), ctx.Err()
+	}
+	// Too many groups to measure each in full: rank them by one number, then measure the highest.
+	leaders, total, count := a.rankGroups(ctx)
+	groups, _ = a.measure(ctx, leaders)
+	return a.result(groups, total, count), ctx.Err()
+}
+
+// sharedFromWords is the number of words from which a query of conversations uses the shared vocabulary.
+const sharedFromWords = 10_000
+
+func (g *Aggregator) prepare(views []*View, query *store.Query) *aggregation {
+	var selections []*selection
+	allWords, selectedWords := 0, 0
 	for _, view := range views {
+		allWords += len(view.ends)
 		if s := newSelection(view, query.Filter, query.Source, query.Prices); s != nil {
-			a.keyers = append(a.keyers, newKeyer(s, a.vocabulary, &query))
+			selections, selectedWords = append(selections, s), selectedWords+len(view.ends)
 		}
+	}
+	words, shared := newVocabulary(0), usesConversations(query) && selectedWords >= sharedFromWords
+	if shared {
+		g.mu.Lock()
+		defer g.mu.Unlock()
+		// Starting again forgets the words of deleted days.
+		if g.shared == nil || len(g.shared.strings) > 2*allWords {
+			g.shared = newVocabulary(allWords)
+		}
+		words = g.shared
+	}
+	a := &aggregation{query: query, vocabulary: words}
+	for _, s := range selections {
+		var numbers []uint32
+		if shared {
+			numbers = s.numbering.in(words, &s.dictionary)
+		}
+		a.keyers = append(a.keyers, newKeyer(s, words, numbers, query))
 	}
 	if query.Source == store.SourceConversations {
 		a.conversations = a.findConversations()
 	}
-	a.reset()
-	if err := a.scan(ctx, a.measuresOf); err != nil {
-		return store.Result{}, err
-	}
-	groupCount := len(a.groups)
-	// Too many groups to measure each in full: rank them by one number, then measure the highest.
-	if a.overflowed {
-		leaders, count, err := a.rankGroups(ctx)
-		if err != nil {
-			return store.Result{}, err
-		}
-		a.reset()
-		for _, key := range leaders {
-			a.groups[key] = a.newMeasures()
-		}
-		a.rest, groupCount = a.newMeasures(), count
-		if err := a.scan(ctx, a.measuresOf); err != nil {
-			return store.Result{}, err
-		}
-	}
-	return a.result(groupCount), nil
+	a.vocabulary = &vocabulary{strings: words.strings}
+	return a
 }
 
-func (a *aggregation) reset() {
-	a.groups, a.recent, a.overflowed, a.all, a.seen = map[groupKey]*measures{}, [256]recentGroup{}, false, measures{}, conversationSets{}
+func usesConversations(query *store.Query) bool {
+	return query.Conversations || query.Source == store.SourceConversations || slices.Contains(query.GroupBy, store.DimensionConversation)
 }
 
-func (a *aggregation) newMeasures() *measures {
-	m := &measures{number: len(a.groups) + 1}
-	if a.query.Percentiles {
+func workersFor(views int) int { return max(min(views, runtime.GOMAXPROCS(0), maxWorkers), 1) }
+
+// shareOut has workers take the numbers below n, highest first, until work reports false or ctx ends.
+func shareOut(ctx context.Context, workers, n int, work func(worker, number int) bool) (complete bool) {
+	var (
+		taken   atomic.Int64
+		stopped atomic.Bool
+		running sync.WaitGroup
+	)
+	for worker := range workers {
+		running.Go(func() {
+			for number := n - int(taken.Add(1)); number >= 0 && !stopped.Load() && ctx.Err() == nil; number = n - int(taken.Add(1)) {
+				if !work(worker, number) {
+					stopped.Store(true)
+				}
+			}
+		})
+	}
+	running.Wait()
+	return !stopped.Load()
+}
+
+// groupSet holds the measures of groups.
+type groupSet struct {
+	byKey map[groupKey]*measures
+	// chosen is set when the rows of groups that byKey lacks are to be passed over, and has their first values.
+	chosen bitset
+	// all counts the turns and conversations of all groups together.
+	all         *measures
+	percentiles bool
+	recent      [256]recentGroup
+}
+
+type recentGroup struct {
+	key      groupKey
+	measures *measures
+}
+
+func (g *groupSet) newMeasures() *measures {
+	m := &measures{}
+	if g.percentiles {
 		m.histogram = &store.Histogram{}
 	}
 	return m
 }
 
-func (a *aggregation) measuresOf(key groupKey) *measures {
+func (g *groupSet) measuresOf(key groupKey) *measures {
+	if g.chosen != nil && !g.chosen.has(int(key.values[0])) {
+		return nil
+	}
 	hash := (uint64(key.values[0]) + uint64(key.values[1])<<21 + uint64(key.values[2])<<42 + uint64(key.time)) * 0x9e3779b97f4a7c15
-	recent := &a.recent[hash>>56]
+	recent := &g.recent[hash>>56]
 	if recent.measures != nil && recent.key == key {
 		return recent.measures
 	}
-	m := a.groups[key]
-	switch {
-	case m != nil:
-	case a.rest != nil:
-		m = a.rest
-	default:
-		m = a.newMeasures()
-		a.groups[key] = m
-		a.overflowed = len(a.groups) > store.MaxGroups
+	m := g.byKey[key]
+	if m == nil && g.chosen == nil {
+		m = g.newMeasures()
+		g.byKey[key] = m
 	}
 	*recent = recentGroup{key, m}
 	return m
 }
 
-// scan adds every selected row to the measures of its group.
-func (a *aggregation) scan(ctx context.Context, groupOf func(groupKey) *measures) error {
-	source := slices.Index(rowSources, a.query.Source)
-	if a.conversations != nil {
-		a.conversations.restart()
-	}
-	for _, k := range a.keyers {
-		for i := range k.turns {
-			if a.overflowed {
-				return nil
-			}
-			if !k.selects(i) {
-				continue
-			}
-			switch row := &k.turns[i]; {
-			case a.conversations != nil:
-				a.scanConversation(k, row, groupOf)
-			case source < 0:
-				m := groupOf(k.turnKey(row, &a.clock))
-				m.addRow(row.duration, k.failed[row.shape])
-				m.addContents(k.selection, row)
-				a.touch(m, k, row)
-			case source == sourceCalls:
-				a.scanCalls(k, row, groupOf)
-			default:
-				a.scanSteps(k, row, uint32(source), groupOf)
-			}
+// measure returns the measures of the given groups, or of all when none is given and there are not too many.
+func (a *aggregation) measure(ctx context.Context, only []groupKey) (*groupSet, bool) {
+	sets, scanners := make([]*groupSet, workersFor(len(a.keyers))), []*scanner{}
+	for i := range sets {
+		g := &groupSet{byKey: map[groupKey]*measures{}, all: &measures{}, percentiles: a.query.Percentiles}
+		for _, key := range only {
+			g.byKey[key] = g.newMeasures()
+			g.chosen.set(int(key.values[0]))
 		}
-		if err := ctx.Err(); err != nil {
-			return err
+		sets[i], scanners = g, append(scanners, a.newScanner(g.measuresOf, g.all))
+		scanners[i].stop = func() bool { return len(g.byKey) > store.MaxGroups }
+	}
+	if !shareOut(ctx, len(sets), len(a.keyers), func(worker, view int) bool { return scanners[worker].scan(a.keyers[view]) }) {
+		return sets[0], false
+	}
+	merged := sets[0]
+	for _, g := range sets[1:] {
+		for key, m := range g.byKey {
+			merged.measuresOf(key).mergeViews(m)
 		}
+		merged.all.mergeViews(g.all)
 	}
-	return nil
+	return merged, true
 }
 
-func (a *aggregation) scanCalls(k *keyer, row *turnRow, groupOf func(groupKey) *measures) {
-	key, calls := k.turnKey(row, &a.clock), k.callsOf(row)
-	for i := range calls {
-		if call := &calls[i]; k.rowFits[call.shape] {
-			m := groupOf(k.rowKey(key, call.shape))
-			m.addRow(call.duration, k.rowShapes[call.shape].flags&flagFailed != 0)
-			m.addCall(k.selection, row, call)
-			a.touch(m, k, row)
-		}
+func (g *groupSet) total() *measures {
+	total := g.newMeasures()
+	total.mergeViews(g.all)
+	for _, m := range g.byKey {
+		total.mergeRows(m)
 	}
+	return total
 }
 
-func (a *aggregation) scanSteps(k *keyer, row *turnRow, source uint32, groupOf func(groupKey) *measures) {
-	key, steps := k.turnKey(row, &a.clock), k.stepsOf(row)
-	for i := range steps {
-		step := &steps[i]
-		if shape := &k.rowShapes[step.shape]; shape.source == source && k.rowFits[step.shape] {
-			m := groupOf(k.rowKey(key, step.shape))
-			m.addRow(step.duration, shape.flags&flagFailed != 0)
-			m.addStep(shape, step)
-			a.touch(m, k, row)
-		}
-	}
-}
-
-// touch counts a row's turn and conversation, in its group and overall.
-func (a *aggregation) touch(m *measures, k *keyer, row *turnRow) {
-	if !m.touch(row) {
-		return
-	}
-	a.all.touch(row)
-	if a.query.Conversations && a.conversations == nil && row.conversation != 0 {
-		conversation := k.number(row.conversation)
-		a.seen.add(m, conversation)
-		a.seen.add(&a.all, conversation)
-	}
-}
-
-type rankedGroup struct {
-	key   groupKey
-	score float64
-}
-
-func (a *aggregation) compareGroups(x, y rankedGroup) int {
-	if x.score != y.score {
-		return cmp.Compare(y.score, x.score)
-	}
-	return a.vocabulary.compare(&x.key, &y.key)
-}
-
-// rankGroups returns the highest groups and the number of all. It holds one number for each group, and
-// measures only the run of rows that it is in.
-func (a *aggregation) rankGroups(ctx context.Context) ([]groupKey, int, error) {
-	var (
-		ranked  []rankedGroup
-		places  groupPlaces
-		run     measures
-		current = -1
-	)
-	endRun := func() {
-		if current < 0 {
-			return
-		}
-		if score := run.score(a.query.Order); a.query.Order == store.OrderLast {
-			ranked[current].score = max(ranked[current].score, score)
-		} else {
-			ranked[current].score += score
-		}
-		run = measures{}
-	}
-	defer a.measureOnlyScore()()
-	a.reset()
-	err := a.scan(ctx, func(key groupKey) *measures {
-		if current < 0 || ranked[current].key != key {
-			endRun()
-			if current = places.find(key, len(ranked)); current == len(ranked) {
-				ranked = append(ranked, rankedGroup{key: key})
-			}
-		}
-		return &run
-	})
-	endRun()
-	var leaders []rankedGroup
-	keep := func() {
-		slices.SortFunc(leaders, a.compareGroups)
-		leaders = leaders[:min(len(leaders), a.query.Limit)]
-	}
-	for i, group := range ranked {
-		if i < 2*a.query.Limit || a.compareGroups(group, leaders[a.query.Limit-1]) < 0 {
-			if leaders = append(leaders, group); len(leaders) == 2*a.query.Limit {
-				keep()
-			}
-		}
-	}
-	keep()
-	keys := make([]groupKey, len(leaders))
-	for i := range leaders {
-		keys[i] = leaders[i].key
-	}
-	return keys, len(ranked), err
-}
-
-// measureOnlyScore switches off the dear measures that ranking does not need, until its result is called.
-func (a *aggregation) measureOnlyScore() (restore func()) {
-	query, keyers := a.query, a.keyers
-	cheap := *query
-	cheap.Conversations = false
-	a.query, a.keyers = &cheap, slices.Clone(keyers)
-	for i := 0; query.Order != store.OrderCost && i < len(keyers); i++ {
-		k, s := *keyers[i], *keyers[i].selection
-		s.tariffs, k.selection = nil, &s
-		a.keyers[i] = &k
-	}
-	return func() { a.query, a.keyers = query, keyers }
-}
-
-// groupPlaces numbers groups. Most long lists have one dimension, for which a slice serves as the map.
-type groupPlaces struct {
-	byValue []int32 // a place plus one
-	byKey   map[groupKey]int32
-}
-
-// find returns a group's place, giving it next when it has none.
-func (p *groupPlaces) find(key groupKey, next int) int {
-	if value := int(key.values[0]); key == (groupKey{values: [store.MaxGroupBy]uint32{key.values[0]}}) {
-		for len(p.byValue) <= value {
-			p.byValue = append(p.byValue, 0)
-		}
-		p.byValue[value] = cmp.Or(p.byValue[value], int32(next+1))
-		return int(p.byValue[value] - 1)
-	}
-	if place, ok := p.byKey[key]; ok {
-		return int(place)
-	}
-	if p.byKey == nil {
-		p.byKey = map[groupKey]int32{}
-	}
-	p.byKey[key] = int32(next)
-	return next
-}
-
-func (a *aggregation) result(groupCount int) store.Result {
-	total := a.newMeasures()
-	total.Turns, total.Conversations, total.first, total.last = a.all.Turns, a.all.Conversations, a.all.first, a.all.last
-	ranked := make([]rankedGroup, 0, len(a.groups))
-	for key, m := range a.groups {
+func (a *aggregation) result(groups *groupSet, total *measures, groupCount int) store.Result {
+	ranked := make([]rankedGroup, 0, len(groups.byKey))
+	for key, m := range groups.byKey {
 		ranked = append(ranked, rankedGroup{key, m.score(a.query.Order)})
 	}
 	slices.SortFunc(ranked, a.compareGroups)
-	for _, group := range ranked {
-		total.merge(a.groups[group.key])
-	}
-	if a.rest != nil {
-		total.merge(a.rest)
-	}
-	result := store.Result{Total: total.totals()}
+	result := store.Result{Total: a.totalsOf(total)}
 	timed := a.query.Bucket > 0 || a.query.Days != nil
 	if len(a.query.GroupBy) == 0 && !timed {
 		return result
 	}
 	result.GroupCount = groupCount
 	for _, ranking := range ranked[:min(len(ranked), a.query.Limit)] {
-		group := store.Group{Keys: make([]string, len(a.query.GroupBy)), Totals: a.groups[ranking.key].totals()}
+		group := store.Group{Keys: make([]string, len(a.query.GroupBy)), Totals: a.totalsOf(groups.byKey[ranking.key])}
 		for i := range group.Keys {
-			group.Keys[i] = strings.Clone(a.vocabulary.strings[ranking.key.values[i]])
+			group.Keys[i] = a.vocabulary.strings[ranking.key.values[i]]
 		}
 		if timed {
 			group.Time = time.Unix(0, ranking.key.time).In(cmp.Or(a.query.Days, time.UTC))
@@ -316,4 +215,12 @@ func (a *aggregation) result(groupCount int) store.Result {
 	}
 	slices.SortStableFunc(result.Groups, func(x, y store.Group) int { return x.Time.Compare(y.Time) })
 	return result
+}
+
+func (a *aggregation) totalsOf(m *measures) store.Totals {
+	totals := m.totals()
+	if a.query.Source == store.SourceConversations {
+		totals.Conversations = totals.Count
+	}
+	return totals
 }

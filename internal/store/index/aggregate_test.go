@@ -19,6 +19,8 @@ import (
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
+var aggregator Aggregator
+
 var firstDay = time.Date(2026, 3, 27, 0, 0, 0, 0, time.UTC)
 
 func randomRecords(n int) []*turn.Record {
@@ -71,7 +73,7 @@ func viewsOf(t *testing.T, records []*turn.Record) []*View {
 	return views
 }
 
-func pricesForTests(t *testing.T) *pricing.Table {
+func pricesForTests(t testing.TB) *pricing.Table {
 	book, err := pricing.NewBook(t.Context(), pricing.Config{}, pricing.NewMemoryStorage())
 	require.NoError(t, err)
 	return book.Table()
@@ -97,7 +99,7 @@ func TestGroupsMatchAPlainCount(t *testing.T) {
 			}
 		}
 	}
-	result, err := Aggregate(t.Context(), viewsOf(t, records), store.Query{
+	result, err := aggregator.Aggregate(t.Context(), viewsOf(t, records), store.Query{
 		Source: store.SourceCalls, Filter: filter, Days: zone, Prices: prices, Percentiles: true, Conversations: true,
 		GroupBy: []store.Dimension{store.DimensionModel, store.DimensionUser, store.DimensionService},
 	})
@@ -134,7 +136,7 @@ func TestTheHighestOfTooManyGroups(t *testing.T) {
 	}
 	require.Greater(t, len(costs), store.MaxGroups)
 	for _, source := range []store.Source{store.SourceTurns, store.SourceConversations} {
-		result, err := Aggregate(t.Context(), views, store.Query{
+		result, err := aggregator.Aggregate(t.Context(), views, store.Query{
 			Source: source, GroupBy: []store.Dimension{store.DimensionConversation}, Order: store.OrderCost, Limit: 20, Prices: prices,
 		})
 		require.NoError(t, err)
@@ -148,7 +150,7 @@ func TestTheHighestOfTooManyGroups(t *testing.T) {
 		assert.Equal(t, 19, dearer)
 		assert.Equal(t, costs[result.Groups[0].Keys[0]], result.Groups[0].Cost.Total())
 	}
-	result, err := Aggregate(t.Context(), views, store.Query{Source: store.SourceConversations, GroupBy: []store.Dimension{store.DimensionMultiTurn}})
+	result, err := aggregator.Aggregate(t.Context(), views, store.Query{Source: store.SourceConversations, GroupBy: []store.Dimension{store.DimensionMultiTurn}})
 	require.NoError(t, err)
 	assert.EqualValues(t, len(costs), result.Total.Count)
 	assert.Equal(t, []string{"true"}, result.Groups[1].Keys)
@@ -184,7 +186,7 @@ func TestPagesGiveEveryTurnOnceInOrder(t *testing.T) {
 }
 
 func TestBadQueriesAreNamed(t *testing.T) {
-	_, err := Aggregate(t.Context(), nil, store.Query{Source: store.SourceCalls, GroupBy: []store.Dimension{store.DimensionTool}})
+	_, err := aggregator.Aggregate(t.Context(), nil, store.Query{Source: store.SourceCalls, GroupBy: []store.Dimension{store.DimensionTool}})
 	require.ErrorIs(t, err, store.ErrBadQuery)
 	require.ErrorContains(t, err, `calls cannot be grouped by "tool"`)
 	_, err = Top(t.Context(), nil, store.TurnQuery{Cursor: "nonsense"}, 1)

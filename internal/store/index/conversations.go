@@ -14,20 +14,13 @@ type conversation struct {
 	turns, maxTools uint32
 	values          [store.MaxGroupBy]uint32
 	gravity         uint8 // an index into store.StatusesByGravity
-	hasRAG, counted bool
+	hasRAG          bool
+	// countedAt is the turn at which a scan counts the conversation itself.
+	countedAt *turnRow
 }
 
-// conversations is indexed by the number of a conversation's id in the vocabulary.
-type conversations struct{ all []conversation }
-
-func (c *conversations) restart() {
-	for i := range c.all {
-		c.all[i].counted = false
-	}
-}
-
-func (a *aggregation) findConversations() *conversations {
-	var all []conversation
+func (a *aggregation) findConversations() []conversation {
+	all := make([]conversation, len(a.vocabulary.strings))
 	for _, k := range a.keyers {
 		gravity, hasRAG := make([]uint8, len(k.turnShapes)), make([]bool, len(k.turnShapes))
 		for i, shape := range k.turnShapes {
@@ -39,29 +32,31 @@ func (a *aggregation) findConversations() *conversations {
 			if row.conversation == 0 || !k.selects(i) {
 				continue
 			}
-			number := int(k.number(row.conversation))
-			for len(all) <= number {
-				all = append(all, conversation{})
-			}
-			c := &all[number]
+			c := &all[k.numbers[row.conversation]]
 			if c.turns == 0 {
-				c.start = row.start
+				c.start, c.countedAt = row.start, row
 			}
 			c.start, c.end = min(c.start, row.start), max(c.end, row.start+int64(float64(row.duration)*1e6))
 			c.turns, c.maxTools = c.turns+1, max(c.maxTools, row.tools)
 			c.gravity, c.hasRAG = max(c.gravity, gravity[row.shape]), c.hasRAG || hasRAG[row.shape]
 		}
 	}
+	// The few other values are remembered apart, which spares a look in a large vocabulary for each conversation.
+	known := map[string]uint32{}
 	for number := range all {
 		for at, dimension := range a.query.GroupBy {
 			if c := &all[number]; dimension == store.DimensionConversation {
 				c.values[at] = uint32(number)
 			} else if c.turns > 0 {
-				c.values[at] = a.vocabulary.number(c.value(dimension))
+				value := c.value(dimension)
+				if c.values[at] = known[value]; c.values[at] == 0 {
+					c.values[at] = a.vocabulary.number(value)
+					known[value] = c.values[at]
+				}
 			}
 		}
 	}
-	return &conversations{all}
+	return all
 }
 
 func (c *conversation) durationMs() float64 { return float64(c.end-c.start) / 1e6 }
@@ -80,48 +75,4 @@ func (c *conversation) value(dimension store.Dimension) string {
 		return store.ToolBand(int(c.maxTools))
 	}
 	return store.DurationBand(c.durationMs())
-}
-
-func (a *aggregation) scanConversation(k *keyer, row *turnRow, groupOf func(groupKey) *measures) {
-	if row.conversation == 0 {
-		return
-	}
-	c := &a.conversations.all[k.number(row.conversation)]
-	m := groupOf(groupKey{values: c.values, time: a.clock.bucket(c.start)})
-	if !c.counted {
-		c.counted = true
-		m.addRow(float32(max(c.durationMs(), 0)), store.StatusesByGravity[c.gravity] == turn.StatusError)
-		m.Conversations++
-		a.all.Conversations++
-	}
-	m.addContents(k.selection, row)
-	a.touch(m, k, row)
-}
-
-// conversationSets remembers which conversations each group has counted: in one word a conversation for
-// the first groups, which is all that most queries have, and in a map for the rest.
-type conversationSets struct {
-	first []uint64
-	later map[[2]uint32]struct{}
-}
-
-func (s *conversationSets) add(m *measures, conversation uint32) {
-	if m.number < 64 {
-		for len(s.first) <= int(conversation) {
-			s.first = append(s.first, 0)
-		}
-		if bit := uint64(1) << m.number; s.first[conversation]&bit == 0 {
-			s.first[conversation] |= bit
-			m.Conversations++
-		}
-		return
-	}
-	pair := [2]uint32{uint32(m.number), conversation}
-	if _, ok := s.later[pair]; !ok {
-		if s.later == nil {
-			s.later = map[[2]uint32]struct{}{}
-		}
-		s.later[pair] = struct{}{}
-		m.Conversations++
-	}
 }

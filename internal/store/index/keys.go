@@ -1,6 +1,7 @@
 package index
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"time"
@@ -20,11 +21,35 @@ type vocabulary struct {
 	strings []string
 }
 
-func newVocabulary() *vocabulary {
-	return &vocabulary{numbers: map[string]uint32{"": 0}, strings: []string{""}}
+func newVocabulary(room int) *vocabulary {
+	v := &vocabulary{numbers: make(map[string]uint32, room), strings: make([]string, 0, room)}
+	v.number("")
+	return v
 }
 
-func (v *vocabulary) number(text string) uint32 { return intern(&v.strings, v.numbers, text) }
+func (v *vocabulary) number(text string) uint32 {
+	if number, ok := v.numbers[text]; ok {
+		return number
+	}
+	return intern(&v.strings, v.numbers, strings.Clone(text))
+}
+
+// numbering holds the numbers that a table's words have in the shared vocabulary.
+type numbering struct {
+	vocabulary *vocabulary
+	numbers    []uint32
+}
+
+// in returns the number of every word of a dictionary.
+func (n *numbering) in(v *vocabulary, d *dictionary) []uint32 {
+	if n.vocabulary != v {
+		*n = numbering{vocabulary: v}
+	}
+	for word := len(n.numbers); word < len(d.ends); word++ {
+		n.numbers = append(n.numbers, v.number(d.peek(uint32(word))))
+	}
+	return n.numbers
+}
 
 func (v *vocabulary) compare(a, b *groupKey) int {
 	for i := range a.values {
@@ -32,26 +57,30 @@ func (v *vocabulary) compare(a, b *groupKey) int {
 			return strings.Compare(v.strings[a.values[i]], v.strings[b.values[i]])
 		}
 	}
-	return int(min(max(a.time/2-b.time/2, -1), 1))
+	return cmp.Compare(a.time, b.time)
 }
 
 // keyer gives the group keys of one view's rows.
 type keyer struct {
 	*selection
 	vocabulary *vocabulary
-	numbers    []uint32 // by word; 0 until first needed
+	numbers    []uint32 // by word, for the words that the query needs
 	// turnParts and rowParts hold, for each shape, the values that it contributes to a key.
 	turnParts, rowParts    [][store.MaxGroupBy]uint32
 	conversationAt, userAt int // a position in the key, or -1
 	failed                 []bool
 }
 
-func newKeyer(s *selection, v *vocabulary, query *store.Query) *keyer {
+// newKeyer takes the numbers of all the view's words, or nil to number only those that the query needs.
+func newKeyer(s *selection, v *vocabulary, numbers []uint32, query *store.Query) *keyer {
 	k := &keyer{
-		selection: s, vocabulary: v, numbers: make([]uint32, len(s.ends)),
+		selection: s, vocabulary: v, numbers: numbers,
 		turnParts: make([][store.MaxGroupBy]uint32, len(s.turnShapes)), rowParts: make([][store.MaxGroupBy]uint32, len(s.rowShapes)),
 		conversationAt: slices.Index(query.GroupBy, store.DimensionConversation), userAt: slices.Index(query.GroupBy, store.DimensionUser),
 		failed: make([]bool, len(s.turnShapes)),
+	}
+	if numbers == nil {
+		k.numbers = make([]uint32, len(s.ends))
 	}
 	for at, dimension := range query.GroupBy {
 		if column := slices.Index(store.RowDimensions[query.Source], dimension); column >= 0 {
@@ -66,6 +95,16 @@ func newKeyer(s *selection, v *vocabulary, query *store.Query) *keyer {
 	}
 	for i := range s.turnShapes {
 		k.failed[i] = s.peek(s.turnShapes[i][statusColumn]) == "error"
+	}
+	if conversations := usesConversations(query); numbers == nil && (conversations || k.userAt >= 0) {
+		for i := range s.turns {
+			if conversations {
+				k.number(s.turns[i].conversation)
+			}
+			if k.userAt >= 0 {
+				k.number(s.turns[i].user)
+			}
+		}
 	}
 	return k
 }
@@ -85,10 +124,10 @@ func (k *keyer) number(word uint32) uint32 {
 func (k *keyer) turnKey(row *turnRow, clock *clock) groupKey {
 	key := groupKey{values: k.turnParts[row.shape], time: clock.bucket(row.start)}
 	if k.conversationAt >= 0 {
-		key.values[k.conversationAt] = k.number(row.conversation)
+		key.values[k.conversationAt] = k.numbers[row.conversation]
 	}
 	if k.userAt >= 0 {
-		key.values[k.userAt] = k.number(row.user)
+		key.values[k.userAt] = k.numbers[row.user]
 	}
 	return key
 }

@@ -16,8 +16,8 @@ type measures struct {
 	known     uint8
 	histogram *store.Histogram
 	// lastTurn is the turn of the last row, whose other rows follow it at once.
-	lastTurn *turnRow
-	number   int
+	lastTurn      *turnRow
+	conversations numberSet
 }
 
 // addRow counts a row of the queried source.
@@ -35,17 +35,13 @@ func (m *measures) addRow(duration float32, failed bool) {
 	}
 }
 
-// touch counts the turn that a row belongs to, and reports whether it is new to the group.
-func (m *measures) touch(row *turnRow) bool {
-	if m.lastTurn == row {
-		return false
-	}
+// touch counts the turn that a row belongs to.
+func (m *measures) touch(row *turnRow) {
 	if m.Turns == 0 {
 		m.first, m.last = row.start, row.start
 	}
 	m.first, m.last, m.lastTurn = min(m.first, row.start), max(m.last, row.start), row
 	m.Turns++
-	return true
 }
 
 func (m *measures) addTokens(i int, count uint32) {
@@ -105,8 +101,21 @@ func (m *measures) addContents(s *selection, row *turnRow) {
 	m.ToolCalls, m.MaxToolCalls = m.ToolCalls+tools, max(m.MaxToolCalls, tools)
 }
 
-// merge adds another group's rows. Turns and conversations are left out, since groups may share them.
-func (m *measures) merge(other *measures) {
+// mergeViews adds what other views hold of the same group.
+func (m *measures) mergeViews(other *measures) {
+	if other.Turns == 0 {
+		return
+	}
+	if m.Turns == 0 {
+		m.first, m.last = other.first, other.last
+	}
+	m.Turns, m.first, m.last = m.Turns+other.Turns, min(m.first, other.first), max(m.last, other.last)
+	m.conversations.merge(&other.conversations)
+	m.mergeRows(other)
+}
+
+// mergeRows adds another group's rows. Turns and conversations are left out, since groups may share them.
+func (m *measures) mergeRows(other *measures) {
 	m.Count += other.Count
 	m.Errors += other.Errors
 	m.DurationSumMs, m.DurationMaxMs = m.DurationSumMs+other.DurationSumMs, max(m.DurationMaxMs, other.DurationMaxMs)
@@ -122,13 +131,14 @@ func (m *measures) merge(other *measures) {
 		m.tokens[i] += sum
 	}
 	m.known |= other.known
-	if m.histogram != nil {
+	if other.histogram != nil {
 		m.histogram.Merge(other.histogram)
 	}
 }
 
 func (m *measures) totals() store.Totals {
 	t := m.Totals
+	t.Conversations = m.conversations.count()
 	for i, count := range []*turn.Count{&t.Usage.Input, &t.Usage.CacheRead, &t.Usage.CacheWrite, &t.Usage.Output, &t.Usage.Reasoning} {
 		if m.known&(1<<i) != 0 {
 			*count = turn.NewCount(m.tokens[i])

@@ -2,6 +2,7 @@ package index
 
 import (
 	"math/bits"
+	"slices"
 	"unsafe"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
@@ -26,6 +27,49 @@ func (b bitset) firstUnset() int {
 		}
 	}
 	return len(b) * 64
+}
+
+// numberSet counts distinct numbers. It is a list while that is smaller than a bit for every number.
+type numberSet struct {
+	list []uint32
+	bits bitset
+}
+
+func (s *numberSet) add(number uint32, of int) {
+	switch last := len(s.list) - 1; {
+	case s.bits != nil:
+		s.bits.set(int(number))
+	case last >= 0 && s.list[last] == number:
+	case len(s.list) < of/32:
+		s.list = append(s.list, number)
+	default:
+		s.bits = make(bitset, of/64+1)
+		s.bits.set(int(number))
+	}
+}
+
+func (s *numberSet) merge(other *numberSet) {
+	s.list = append(s.list, other.list...)
+	if s.bits == nil {
+		s.bits = slices.Clone(other.bits)
+		return
+	}
+	for i, word := range other.bits {
+		s.bits[i] |= word
+	}
+}
+
+func (s *numberSet) count() (distinct int64) {
+	slices.Sort(s.list)
+	for i, number := range s.list {
+		if (i == 0 || number != s.list[i-1]) && !s.bits.has(int(number)) {
+			distinct++
+		}
+	}
+	for _, word := range s.bits {
+		distinct += int64(bits.OnesCount64(word))
+	}
+	return distinct
 }
 
 // idIndex finds a row by trace id. It holds only row numbers, a fifth of what a Go map would take.

@@ -113,6 +113,7 @@ type Table struct {
 	live                int
 	minStart, maxStart  int64
 	extentByID, rowByID idIndex
+	numbering           *numbering
 	writer              *writerState
 }
 
@@ -125,7 +126,7 @@ type writerState struct {
 
 // NewTable returns an empty table.
 func NewTable() *Table {
-	return &Table{columns: columns{dictionary: dictionary{ends: []uint32{0}}}, minStart: math.MaxInt64}
+	return &Table{columns: columns{dictionary: dictionary{ends: []uint32{0}}}, minStart: math.MaxInt64, numbering: &numbering{}}
 }
 
 var idSeed = maphash.MakeSeed()
@@ -328,6 +329,7 @@ func (t *Table) Superseded() map[int64]bool {
 // View is a table as it was at one moment.
 type View struct {
 	columns
+	numbering          *numbering
 	blocks             []Block
 	dead               bitset
 	minStart, maxStart int64
@@ -335,7 +337,7 @@ type View struct {
 
 // View returns a snapshot, which later changes to the table do not touch.
 func (t *Table) View() *View {
-	return &View{t.columns, slices.Clone(t.blocks), slices.Clone(t.dead), t.minStart, t.maxStart}
+	return &View{t.columns, t.numbering, slices.Clone(t.blocks), slices.Clone(t.dead), t.minStart, t.maxStart}
 }
 
 // Hide leaves a turn out of the view.

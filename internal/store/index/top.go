@@ -76,33 +76,41 @@ func Top(ctx context.Context, views []*View, query store.TurnQuery, limit int) (
 	if sort != store.SortCost {
 		query.Prices = nil
 	}
-	best := leaders{limit: limit}
-	// Newest first, so that a list by start time soon knows which days it need not read.
-	for at, view := range slices.Backward(views) {
+	// A list by start time takes its views newest first, and soon knows which it need not read.
+	all := make([]leaders, workersFor(len(views)))
+	shareOut(ctx, len(all), len(views), func(worker, at int) bool {
+		view, best := views[at], &all[worker]
+		best.limit = limit
 		if sort == store.SortStart && (startRank(view.minStart) > after.high || best.full && startRank(view.maxStart) < best.floor.high) {
+			return true
+		}
+		if s := newSelection(view, query.Filter, store.SourceTurns, query.Prices); s != nil {
+			s.offer(best, at, sort, &after)
+		}
+		return true
+	})
+	best := leaders{limit: limit}
+	for _, some := range all {
+		best.hits = append(best.hits, some.hits...)
+	}
+	best.trim()
+	return best.hits, ctx.Err()
+}
+
+// offer gives the leaders each selected turn that ranks below after.
+func (s *selection) offer(best *leaders, view int, sort store.Sort, after *rank) {
+	for i := len(s.turns) - 1; i >= 0; i-- {
+		if !s.selects(i) {
 			continue
 		}
-		s := newSelection(view, query.Filter, store.SourceTurns, query.Prices)
-		if s == nil {
-			continue
-		}
-		for i := len(view.turns) - 1; i >= 0; i-- {
-			if !s.selects(i) {
-				continue
-			}
-			row := &view.turns[i]
-			r := rank{trace: row.trace}
-			r.high, r.low = s.score(row, sort)
-			if r.compare(&after) < 0 && (!best.full || r.compare(&best.floor) > 0) {
-				best.add(Hit{at, Location{row.offset, int64(row.length)}, r})
-			}
-		}
-		best.trim()
-		if err := ctx.Err(); err != nil {
-			return nil, err
+		row := &s.turns[i]
+		r := rank{trace: row.trace}
+		r.high, r.low = s.score(row, sort)
+		if r.compare(after) < 0 && (!best.full || r.compare(&best.floor) > 0) {
+			best.add(Hit{view, Location{row.offset, int64(row.length)}, r})
 		}
 	}
-	return best.hits, nil
+	best.trim()
 }
 
 func startRank(start int64) uint64 { return uint64(start) + 1<<63 }
