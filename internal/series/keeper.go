@@ -71,7 +71,7 @@ func (k *Keeper) Run(ctx context.Context) {
 		select {
 		case <-ctx.Done():
 			if k.reading != nil {
-				<-k.reading
+				k.finishReading(<-k.reading)
 			}
 			return
 		case <-ticker.C:

@@ -123,7 +123,7 @@ func TestEveryReadRouteAnswersAsDescribed(t *testing.T) {
 		}
 		for route, operation := range described().operations {
 			path, reads := strings.CutPrefix(route, "GET ")
-			if !reads || strings.HasSuffix(path, "/stream") || f.api.routes()[route] == nil {
+			if !reads || strings.HasSuffix(path, "/stream") {
 				continue
 			}
 			query, want := "", http.StatusOK
