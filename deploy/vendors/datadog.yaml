@@ -5,6 +5,7 @@
 
 connectors:
   forward/vendor:
+  forward/batched:
 
 processors:
   # Answers at once, so that a full queue never fails a sender.
@@ -21,7 +22,6 @@ exporters:
       dd-api-key: ${env:DD_API_KEY}
       dd-otlp-source: llmobs
     sending_queue:
-      # The queue is in memory, and must stay far below the limit at which request_limiter refuses senders.
       sizer: bytes
       queue_size: 33554432
       batch:
@@ -33,7 +33,11 @@ service:
   pipelines:
     traces:
       exporters: [jsonl, forward/vendor]
-    traces/datadog:
+    traces/vendor:
       receivers: [forward/vendor]
-      processors: [batch/vendor, genai_trace/datadog]
+      processors: [batch/vendor]
+      exporters: [forward/batched]
+    traces/datadog:
+      receivers: [forward/batched]
+      processors: [genai_trace/datadog]
       exporters: [otlp_http/datadog]

@@ -5,6 +5,7 @@
 
 connectors:
   forward/vendor:
+  forward/batched:
 
 processors:
   # Answers at once, so that a full queue never fails a sender.
@@ -15,7 +16,6 @@ exporters:
     # No default: localhost:4318 is this collector.
     endpoint: ${env:JAEGER_OTLP_ENDPOINT}
     sending_queue:
-      # The queue is in memory, and must stay far below the limit at which request_limiter refuses senders.
       sizer: bytes
       queue_size: 33554432
       batch:
@@ -27,7 +27,10 @@ service:
   pipelines:
     traces:
       exporters: [jsonl, forward/vendor]
-    traces/jaeger:
+    traces/vendor:
       receivers: [forward/vendor]
       processors: [batch/vendor]
+      exporters: [forward/batched]
+    traces/jaeger:
+      receivers: [forward/batched]
       exporters: [otlp_http/jaeger]

@@ -5,6 +5,7 @@
 
 connectors:
   forward/vendor:
+  forward/batched:
 
 processors:
   # Answers at once, so that a full queue never fails a sender.
@@ -48,7 +49,11 @@ service:
   pipelines:
     traces:
       exporters: [jsonl, forward/vendor]
-    traces/langfuse:
+    traces/vendor:
       receivers: [forward/vendor]
-      processors: [batch/vendor, genai_trace/langfuse]
+      processors: [batch/vendor]
+      exporters: [forward/batched]
+    traces/langfuse:
+      receivers: [forward/batched]
+      processors: [genai_trace/langfuse]
       exporters: [otlp_http/langfuse]

@@ -5,6 +5,7 @@
 
 connectors:
   forward/vendor:
+  forward/batched:
 
 processors:
   # Answers at once, so that a full queue never fails a sender.
@@ -22,7 +23,6 @@ exporters:
       # Overrides the project that a sender names, unless it is empty.
       x-project-name: "${env:PHOENIX_PROJECT_NAME:-}"
     sending_queue:
-      # The queue is in memory, and must stay far below the limit at which request_limiter refuses senders.
       sizer: bytes
       queue_size: 33554432
       batch:
@@ -34,7 +34,11 @@ service:
   pipelines:
     traces:
       exporters: [jsonl, forward/vendor]
-    traces/phoenix:
+    traces/vendor:
       receivers: [forward/vendor]
-      processors: [batch/vendor, genai_trace/phoenix]
+      processors: [batch/vendor]
+      exporters: [forward/batched]
+    traces/phoenix:
+      receivers: [forward/batched]
+      processors: [genai_trace/phoenix]
       exporters: [otlp_http/phoenix]

@@ -3,17 +3,15 @@
 #
 #   otelcol-genai --config config.yaml --config deploy/vendors/jaeger.yaml --config deploy/vendors/tail-sampling.yaml
 
-connectors:
-  forward/sampling:
-
 processors:
-  batch/sampling:
   tail_sampling:
     # A trace goes on as soon as the span with its record matches. Until then it waits, at most this long.
     sampling_strategy: span-ingest
     decision_wait: 10m
-    # Waiting traces are in memory, and must stay below the limit at which request_limiter refuses senders.
-    num_traces: 2000
+    # Long enough for the summary span of a turn that changed after its root.
+    decision_wait_after_root_received: 30s
+    # Beyond this many, the oldest waiting trace is dropped.
+    num_traces: 20000
     decision_cache:
       sampled_cache_size: 100000
     policies:
@@ -36,12 +34,7 @@ processors:
         probabilistic:
           sampling_percentage: ${env:OBS_SAMPLE_PERCENT:-10}
 
-# A list here replaces the one in config.yaml, so it repeats that one's members.
 service:
   pipelines:
-    traces:
-      exporters: [jsonl, forward/sampling]
-    traces/sampling:
-      receivers: [forward/sampling]
-      processors: [batch/sampling, tail_sampling]
-      exporters: [forward/vendor]
+    traces/vendor:
+      processors: [batch/vendor, tail_sampling]

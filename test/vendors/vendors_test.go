@@ -48,6 +48,7 @@ func TestEachVendorGetsItsHeadersAndAMaskedTrace(t *testing.T) {
 			eventually(t, "the vendor has the turn", func() bool { return len(b.spans()) >= len(want.spans) })
 			eventually(t, "the ledger has the web request too", func() bool { return c.API("/turns/" + traceID(1).String())["span_count"] == 3.0 })
 			c.Stop()
+			assert.NotContains(t, c.Log(), "batch processor")
 
 			for _, r := range b.requests() {
 				assert.Equal(t, want.path, r.path)
