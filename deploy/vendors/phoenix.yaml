@@ -20,8 +20,8 @@ exporters:
     endpoint: ${env:PHOENIX_COLLECTOR_ENDPOINT:-http://localhost:6006}
     headers:
       authorization: Bearer ${env:PHOENIX_API_KEY:-none}
-      # Overrides the project that a sender names, unless it is empty.
-      x-project-name: "${env:PHOENIX_PROJECT_NAME:-}"
+      # Remove this header to keep the project that each sender names.
+      x-project-name: ${env:PHOENIX_PROJECT_NAME:-default}
     sending_queue:
       sizer: bytes
       queue_size: 33554432
