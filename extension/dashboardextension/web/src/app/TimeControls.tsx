@@ -6,7 +6,7 @@ import { Field, Form, type Values } from "../components/Form";
 import { Menu } from "../components/Overlay";
 import { localInput, MINUTE, timeSpan, timeZone } from "../format/time";
 import { setParams } from "../state/location";
-import { DEFAULT_REFRESH_SECONDS, refresh, refreshSeconds } from "../state/refresh";
+import { DEFAULT_REFRESH_SECONDS, loading, refresh, refreshSeconds } from "../state/refresh";
 import { fixedRange, rangeParams, scope, windowId, windowParams } from "../state/scope";
 import { WINDOWS } from "../state/windows";
 
@@ -103,7 +103,7 @@ export function RefreshControl() {
   const choose = (rate: string) =>
     setParams({ refresh: Number(rate) === DEFAULT_REFRESH_SECONDS ? undefined : rate }, { replace: true });
   return (
-    <div class="joined">
+    <div class={loading.value ? "joined loading" : "joined"}>
       <IconButton icon={RefreshCw} label="Refresh now" variant="" onClick={refresh} />
       <select
         class="input"

@@ -14,11 +14,12 @@ export function seriesColor(index: number): string {
 const WARN = seriesColor(2);
 
 const MEANINGS = new Map<string, string>([
-  ...["ok", "allowed", "approved", "2xx"].map((value) => [value, GOOD] as const),
+  ...["ok", "allowed", "2xx"].map((value) => [value, GOOD] as const),
   ...["error", "fatal", "blocked", "5xx"].map((value) => [value, BAD] as const),
   ...["incomplete", "flagged", "warn", "4xx"].map((value) => [value, WARN] as const),
   ...["", "cancelled", "unknown", "debug", "trace", "timeout"].map((value) => [value, OTHER] as const),
   ...["running", "info", "3xx"].map((value) => [value, seriesColor(0)] as const),
+  ["approved", seriesColor(4)],
   ["injection", seriesColor(3)],
   ["denied", seriesColor(5)],
 ]);

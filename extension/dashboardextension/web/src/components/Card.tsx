@@ -36,8 +36,10 @@ export function Card({ title, subtitle, note, width = 12, actions, flush, childr
     <section class="card" style={{ "--width": width }} aria-label={title}>
       <header class="card-header row wrap">
         <h2>{title}</h2>
-        {note && <Hint about={title} text={note} />}
-        <span class="card-subtitle truncate">{subtitle}</span>
+        <div class="row fill">
+          {subtitle && <span class="card-subtitle truncate">{subtitle}</span>}
+          {note && <Hint about={title} text={note} />}
+        </div>
         {actions}
       </header>
       <div class={flush ? "card-body flush" : "card-body"}>{children}</div>

@@ -7,6 +7,8 @@ import type { Column } from "./Table";
 interface Priced {
   cost_usd: string | null;
   unpriced_calls?: number;
+  input_tokens?: number;
+  output_tokens?: number;
 }
 
 /** A cost that never passes off what is unpriced as free. `model` is the one to offer a price for. */
@@ -20,13 +22,14 @@ export function Cost({ of, model }: { of: Priced; model?: string }) {
       <span title={exactMoney(cost)}>{money(cost)}</span>
     );
   }
+  const hasUsage = (of.input_tokens ?? of.output_tokens) !== undefined;
   return (
     <a
       class={cost === undefined ? "badge warn" : "tone-warn"}
-      href={model ? priceHref(model) : pageHref("/pricing")}
+      href={model && hasUsage && cost === undefined ? priceHref(model) : pageHref("/pricing")}
       title={`${plural(unpriced, "call")} with no known price or usage`}
     >
-      {cost === undefined ? "unpriced" : `≥ ${money(cost)}`}
+      {cost !== undefined ? `≥ ${money(cost)}` : hasUsage ? "unpriced" : "no usage"}
     </a>
   );
 }

@@ -33,7 +33,7 @@ export function Kpi({ label, note, reading }: { label: string; note?: string; re
         >
           {text}
         </a>
-        {trend && <Sparkline values={trend} />}
+        {trend && <Sparkline trend={trend} />}
       </div>
       <div class="kpi-detail truncate" title={detail}>
         <a class={detailTone && `tone-${detailTone}`} href={detailHref}>
@@ -50,7 +50,7 @@ const MAX_COLUMNS = 6;
 export function Kpis({ count, children }: { count: number; children: ComponentChildren }) {
   const columns = Math.ceil(count / Math.ceil(count / MAX_COLUMNS));
   return (
-    <ul class="kpis" style={{ "--columns": columns }}>
+    <ul class={columns > 4 ? "kpis many" : "kpis"} style={{ "--columns": columns }}>
       {children}
     </ul>
   );

@@ -1,6 +1,7 @@
 import { ArrowDown, ArrowUp } from "lucide-preact";
 import type { ComponentChildren } from "preact";
-import type { Figure, Format } from "../format/number";
+import { useState } from "preact/hooks";
+import { count, type Figure, type Format } from "../format/number";
 import { navigate, param, setParams } from "../state/location";
 
 export interface Column<T> {
@@ -11,6 +12,8 @@ export interface Column<T> {
   numeric?: boolean;
   /** Takes the width that is left, and holds the row's link. */
   main?: boolean;
+  /** Gives up width when the table has too little. */
+  shrinks?: boolean;
   /** Left out at a phone's width. */
   secondary?: boolean;
   /** Left out at a small laptop's width too. */
@@ -40,7 +43,10 @@ interface Props<T> {
   href?: (row: T) => string | undefined;
   /** The parameter of the address that keeps the order. Without it the rows stay as given. */
   sortParam?: string;
-  limit?: number;
+  /** The rows to show at first. A button shows more. */
+  fold?: number;
+  /** Says that the rows are not all there are. */
+  caveat?: string | false;
 }
 
 /** Unknown values come last in either direction. */
@@ -53,8 +59,10 @@ function sorted<T>(rows: readonly T[], rank: (row: T) => Figure | string, ascend
   });
 }
 
-function classOf<T>({ numeric, main, secondary, spare }: Column<T>): string {
-  return [numeric && "numeric", main && "grow", secondary && "secondary", spare && "spare"].filter(Boolean).join(" ");
+function classOf<T>({ numeric, main, shrinks, secondary, spare }: Column<T>): string {
+  return [numeric && "numeric", main && "grow", shrinks && "shrink", secondary && "secondary", spare && "spare"]
+    .filter(Boolean)
+    .join(" ");
 }
 
 // The row's link serves the keyboard. A click elsewhere in the row follows it too, unless it selected text.
@@ -64,7 +72,8 @@ function followRow(event: MouseEvent, href: string): void {
   else navigate(href);
 }
 
-export function Table<T>({ label, columns, rows, rowKey, href, sortParam, limit }: Props<T>) {
+export function Table<T>({ label, columns, rows, rowKey, href, sortParam, fold = Infinity, caveat }: Props<T>) {
+  const [limit, setLimit] = useState(fold);
   const order = (sortParam && param(sortParam)) ?? "";
   const ascending = !order.startsWith("-");
   const sortedBy = columns.find(({ title }) => title === order.replace(/^-/, ""));
@@ -84,50 +93,62 @@ export function Table<T>({ label, columns, rows, rowKey, href, sortParam, limit 
   }
 
   return (
-    // biome-ignore lint/a11y/noNoninteractiveTabindex: a table wider than the screen is scrolled from the keyboard
-    <div class="table-scroll" tabIndex={0}>
-      <table class="table" aria-label={label}>
-        <thead>
-          <tr>
-            {columns.map((column) => (
-              <th
-                key={column.title}
-                scope="col"
-                class={classOf(column)}
-                aria-sort={column === sortedBy ? (ascending ? "ascending" : "descending") : undefined}
-              >
-                {heading(column)}
-              </th>
-            ))}
-          </tr>
-        </thead>
-        <tbody>
-          {shown.map((row, index) => {
-            const target = href?.(row);
-            return (
-              <tr
-                key={rowKey?.(row) ?? index}
-                class={target && "clickable"}
-                onClick={target ? (event) => followRow(event, target) : undefined}
-              >
-                {columns.map((column) => (
-                  <td key={column.title} class={classOf(column)}>
-                    <div class="cell truncate">
-                      {column.main && target ? (
-                        <a class="row-link" href={target}>
-                          {column.cell(row)}
-                        </a>
-                      ) : (
-                        column.cell(row)
-                      )}
-                    </div>
-                  </td>
-                ))}
-              </tr>
-            );
-          })}
-        </tbody>
-      </table>
-    </div>
+    <>
+      {/* biome-ignore lint/a11y/noNoninteractiveTabindex: a table wider than the screen is scrolled from the keyboard */}
+      <div class="table-scroll" tabIndex={0}>
+        <table class="table" aria-label={label}>
+          <thead>
+            <tr>
+              {columns.map((column) => (
+                <th
+                  key={column.title}
+                  scope="col"
+                  class={classOf(column)}
+                  aria-sort={column === sortedBy ? (ascending ? "ascending" : "descending") : undefined}
+                >
+                  {heading(column)}
+                </th>
+              ))}
+            </tr>
+          </thead>
+          <tbody>
+            {shown.map((row, index) => {
+              const target = href?.(row);
+              return (
+                <tr
+                  key={rowKey?.(row) ?? index}
+                  class={target && "clickable"}
+                  onClick={target ? (event) => followRow(event, target) : undefined}
+                >
+                  {columns.map((column) => (
+                    <td key={column.title} class={classOf(column)}>
+                      <div class="cell truncate">
+                        {column.main && target ? (
+                          <a class="row-link" href={target}>
+                            {column.cell(row)}
+                          </a>
+                        ) : (
+                          column.cell(row)
+                        )}
+                      </div>
+                    </td>
+                  ))}
+                </tr>
+              );
+            })}
+          </tbody>
+        </table>
+      </div>
+      {(rows.length > limit || caveat) && (
+        <div class="card-footer row">
+          {count(shown.length)} of {caveat || count(rows.length)}
+          {rows.length > limit && (
+            <button type="button" class="button small" onClick={() => setLimit(limit * 5)}>
+              Show more
+            </button>
+          )}
+        </div>
+      )}
+    </>
   );
 }

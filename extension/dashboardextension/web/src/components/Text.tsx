@@ -18,6 +18,8 @@ export function Time({ value }: { value: string }) {
   );
 }
 
+const ONE_LINE = 60;
+
 interface LongTextProps {
   text: string;
   /** Shown in a fixed-width font, and indented if it is JSON. */
@@ -27,7 +29,7 @@ interface LongTextProps {
 
 export function LongText({ text, code, limit = 1200 }: LongTextProps) {
   const [whole, setWhole] = useState(false);
-  const full = code ? indentJson(text) : text;
+  const full = code && text.length > ONE_LINE ? indentJson(text) : text;
   const long = full.length > limit * 1.25;
   return (
     <div>

@@ -62,8 +62,8 @@ const COLUMNS: Column<Turn>[] = [
   { title: "Time", cell: (turn) => <Time value={turn.start} /> },
   { title: "Status", cell: (turn) => <Status value={turn.status} /> },
   { title: "Turn", main: true, cell: (turn) => <Name value={turn.name || turn.trace_id} /> },
-  { title: "Service", secondary: true, cell: (turn) => <Name value={turn.service} /> },
-  { title: "Model", secondary: true, cell: (turn) => <Models turn={turn} /> },
+  { title: "Service", secondary: true, shrinks: true, cell: (turn) => <Name value={turn.service} /> },
+  { title: "Model", secondary: true, shrinks: true, cell: (turn) => <Models turn={turn} /> },
   {
     title: "Conversation",
     secondary: true,

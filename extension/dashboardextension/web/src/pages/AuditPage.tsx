@@ -29,10 +29,11 @@ const TYPES = [
 ] as const;
 
 function describe({ type, details = {} }: AuditEvent): string {
-  const { model, status, duration_ms, total_tokens } = details;
+  const { model, status, duration_ms, input_tokens, output_tokens } = details;
   if (type === "turn") {
     const figures = [
-      typeof total_tokens === "number" && `${count(total_tokens)} tokens`,
+      typeof input_tokens === "number" && `${count(input_tokens)} in`,
+      typeof output_tokens === "number" && `${count(output_tokens)} out`,
       typeof duration_ms === "number" && duration(duration_ms),
     ];
     return [status, model, ...figures].filter(Boolean).join(" · ");
@@ -64,7 +65,7 @@ function EventDialog({ event, onClose }: { event: AuditEvent; onClose: () => voi
           Actor: event.actor,
           Tenant: event.tenant_id,
           Trace: event.trace_id && <TraceLink id={event.trace_id} />,
-          Hash: <span class="mono">{event.hash}</span>,
+          [event.signed ? "Signed hash" : "Hash"]: <span class="mono">{event.hash}</span>,
           Previous: event.prev && <span class="mono">{event.prev}</span>,
         }}
       />

@@ -10,6 +10,7 @@ export const refreshedAt = signal(Date.now());
 
 /** Requests under way. A slow collector is not asked again until it has answered. */
 export const pendingRequests = signal(0);
+export const loading = computed(() => pendingRequests.value > 0);
 
 export const pageVisible = signal(!document.hidden);
 
@@ -44,7 +45,7 @@ export function refreshPeriodically(isPaused: () => boolean): void {
   let lastBusy = 0;
   setInterval(() => {
     const now = Date.now();
-    if (pendingRequests.value > 0) lastBusy = now;
+    if (loading.value) lastBusy = now;
     if (refreshSeconds.value === 0 || holds > 0 || !pageVisible.value || isPaused()) return;
     // Counted from the last answer, so that long queries never run back to back.
     if (now - Math.max(refreshedAt.value, lastBusy) >= refreshSeconds.value * SECOND) refresh();

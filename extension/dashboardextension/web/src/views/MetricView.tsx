@@ -89,6 +89,7 @@ export function MetricView({ view }: { view: MetricViewSpec }) {
                 label="All metrics"
                 columns={COLUMNS}
                 rows={metrics.metrics}
+                fold={12}
                 href={({ name }) => here({ metric: name })}
               />
             </Card>

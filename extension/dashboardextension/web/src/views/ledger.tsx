@@ -10,7 +10,7 @@ import { Await, Placeholder } from "../components/Feedback";
 import type { Reading } from "../components/Kpi";
 import { type Column, figureColumn, Table } from "../components/Table";
 import { TurnTable } from "../components/TurnTable";
-import { count, integer, percent, plural, ratio, sum } from "../format/number";
+import { count, integer, percent, ratio, sum } from "../format/number";
 import { ago, fullTime, MINUTE } from "../format/time";
 import type { Params } from "../state/location";
 import { type Scope, scopeKey, selection, turnsHref } from "../state/scope";
@@ -26,6 +26,9 @@ export interface Rows {
   /** The link to what lies behind some of the rows. By default it leads to their turns. */
   href?: (params: Params) => string;
 }
+
+// No filter selects the turns that have any row at all of another source.
+const IN_MOST_TURNS: Source[] = ["turns", "conversations", "calls"];
 
 const MAX_RANKED = 8;
 const MAX_SERIES = 5;
@@ -71,7 +74,7 @@ export function total(rows: Rows, { measure, detail, link, ...titled }: TotalSpe
         exact: measure.format === count ? integer(value) : undefined,
         detail: detail?.(totals, scope),
         trend: valuesOf(measure, scope, groups),
-        href: behind(rows, link),
+        href: link || rows.where || IN_MOST_TURNS.includes(rows.source) ? behind(rows, link) : undefined,
       };
       return measure === COST ? { ...reading, ...costReading(totals) } : reading;
     },
@@ -109,7 +112,7 @@ export function having(rows: Rows, spec: Titled & { by: Dimension; values: strin
       const part = percent(ratio(matching, all.count));
       return {
         text: share ? part : count(matching),
-        detail: share ? `${count(matching)} of ${count(all.count)}` : `${part} of ${count(all.count)}`,
+        detail: share ? `${count(matching)} of ${count(all.count)}` : `of ${count(all.count)} in this window`,
         href: found.length === 1 ? behind(rows, { [by]: found[0]?.keys[0] }) : undefined,
       };
     },
@@ -289,20 +292,15 @@ export function breakdown(rows: Rows, { by, columns, order, ...frame }: Breakdow
           groups.length === 0 ? (
             <Placeholder>{frame.absent ?? "None in this window"}</Placeholder>
           ) : (
-            <>
-              <Table
-                label={frame.title}
-                columns={[...keyColumns, ...columns]}
-                rows={groups}
-                href={href}
-                sortParam={`sort_${by[0]}`}
-              />
-              {group_count > groups.length && (
-                <p class="card-footer row">
-                  The highest {groups.length} of {plural(group_count, "group")}
-                </p>
-              )}
-            </>
+            <Table
+              label={frame.title}
+              columns={[...keyColumns, ...columns]}
+              rows={groups}
+              href={href}
+              sortParam={`sort_${by[0]}`}
+              fold={12}
+              caveat={group_count > groups.length && `the highest ${groups.length} among ${count(group_count)}`}
+            />
           )
         }
       </Await>

@@ -106,6 +106,17 @@ async function readSeries(names: readonly MetricName[], scope: Scope, split: boo
   return { service, buckets, parts };
 }
 
+/** The parts of a quantity. Counts add up, so they are read from every service unless the scope names one. */
+async function readParts(names: readonly MetricName[], scope: Scope, read: Read, split: boolean) {
+  if (read !== INCREASE || scope.filter.service !== undefined) return readSeries(names, scope, split);
+  const services = servicesOf(names, await catalogue(scope)).slice(0, MAX_SERVICES);
+  const results = await Promise.all(
+    services.map((service) => readSeries(names, { ...scope, filter: { service } }, split)),
+  );
+  return { service: services.join(", "), parts: results.flatMap((result) => result?.parts ?? []) };
+}
+
+const MAX_SERVICES = 20;
 const MIN_STEP = 10 * SECOND;
 const MAX_EXPORT_INTERVAL = 90 * SECOND;
 
@@ -143,12 +154,13 @@ export function metricKpi({ names, format, read = LEVEL, shareOf, sumOf, ...titl
     ...titled,
     needs: names,
     async load(scope) {
-      const result = await readSeries(names, scope, Boolean(accepts));
+      const result = await readParts(names, scope, read, Boolean(accepts));
       const [first] = result?.parts ?? [];
       if (!result || !first) return { text: UNKNOWN };
       const detail = scope.filter.service === undefined ? result.service : undefined;
-      if (!accepts) return { text: format(first.total(read)), trend: first.values(read), detail };
       const all = sum(result.parts.map((part) => part.total(read)));
+      if (!accepts)
+        return { text: format(all), trend: result.parts.length === 1 ? first.values(read) : undefined, detail };
       const some =
         all && (sum(result.parts.filter(({ label }) => accepts(label)).map((part) => part.total(read))) ?? 0);
       return { text: format(shareOf ? ratio(some, all) : some), detail };
@@ -223,9 +235,11 @@ export function metricParts({
 
 export function metricRanking({ names, format, read = LEVEL, ...frame }: Frame & Quantity): PanelSpec {
   async function load(scope: Scope) {
-    const parts = (await readSeries(names, scope, true))?.parts ?? [];
-    return parts
-      .map((part) => ({ name: part.label || NOT_SET, value: part.total(read) }))
+    const totals = new Map<string, Figure>();
+    for (const { label, total } of (await readParts(names, scope, read, true))?.parts ?? [])
+      totals.set(label, sum([totals.get(label), total(read)]));
+    return [...totals]
+      .map(([label, value]) => ({ name: label || NOT_SET, value }))
       .filter(({ value }) => value != null)
       .sort((a, b) => (b.value ?? 0) - (a.value ?? 0))
       .slice(0, 8);

@@ -1,4 +1,3 @@
-import { useState } from "preact/hooks";
 import type { Dimension, Group } from "../../api/types";
 import { useLoad } from "../../api/useLoad";
 import { Status } from "../../components/Badge";
@@ -14,7 +13,6 @@ import { DIMENSIONS, valueName } from "../../views/dimensions";
 import { query } from "../../views/ledger";
 
 export const MAX_LISTED = 500;
-const PAGE = 12;
 
 // These describe a whole conversation. The filters of the same names would select its turns instead.
 const TRAITS: Dimension[] = ["multi_turn", "has_tools", "has_rag", "tool_band", "duration_band", "status"];
@@ -82,7 +80,6 @@ const COLUMNS: Column<Row>[] = [
 ];
 
 export function ConversationTable({ scope }: { scope: Scope }) {
-  const [limit, setLimit] = useState(PAGE);
   const [name, value = ""] = param("only")?.split(":") ?? [];
   const trait = TRAITS.find((each) => each === name);
   return (
@@ -100,20 +97,12 @@ export function ConversationTable({ scope }: { scope: Scope }) {
             label="Conversations"
             columns={COLUMNS}
             rows={rows}
-            limit={limit}
+            fold={12}
+            caveat={truncated && `${count(rows.length)}, from the latest ${MAX_LISTED} conversations`}
             rowKey={({ id }) => id}
             href={({ id }) => conversationHref(id)}
             sortParam="order"
           />
-          <div class="card-footer row">
-            {count(Math.min(limit, rows.length))} of {count(rows.length)}
-            {truncated && `, among the latest ${MAX_LISTED}`}
-            {rows.length > limit && (
-              <button type="button" class="button small" onClick={() => setLimit(limit + 50)}>
-                Show more
-              </button>
-            )}
-          </div>
         </>
       )}
     </Await>

@@ -42,8 +42,8 @@ function UnpricedModels({ edit }: { edit: Edit }) {
     { title: "Model", main: true, cell: ({ model }) => <Name value={model || NOT_SET} /> },
     { title: "Provider", secondary: true, cell: ({ provider }) => <Name value={provider} /> },
     figureColumn("Calls", (row) => row.unpriced_calls, count),
-    figureColumn("In", (row) => row.input_tokens, count, true),
-    figureColumn("Out", (row) => row.output_tokens, count, true),
+    figureColumn("In", (row) => (row.reason === "no_price" ? row.input_tokens : undefined), count, true),
+    figureColumn("Out", (row) => (row.reason === "no_price" ? row.output_tokens : undefined), count, true),
     { title: "Last seen", numeric: true, secondary: true, cell: ({ last }) => <Time value={last} /> },
     {
       title: "Remedy",

@@ -13,8 +13,6 @@ import { pricedCall } from "./counted";
 type Outcome = Schemas["Outcome"];
 type Run = Schemas["Run"];
 
-const MAX_ROWS = 500;
-
 const STATUS: Column<Outcome> = {
   title: "Status",
   rank: ({ status }) => status,
@@ -66,8 +64,8 @@ function budget({ prompt_budget: prompt }: Run) {
   if (!prompt) return <Name value={undefined} />;
   return (
     <>
-      {prompt.truncated && <Badge tone="warn">truncated</Badge>} {integer(prompt.used_tokens)} of{" "}
-      {integer(prompt.budget_tokens)}
+      {prompt.truncated && <Badge tone="warn">truncated</Badge>} {integer(prompt.used_tokens)}
+      {prompt.budget_tokens !== undefined && ` of ${integer(prompt.budget_tokens)}`}
     </>
   );
 }
@@ -105,16 +103,12 @@ function SpanTable<T extends { span_id: string }>({
   if (rows.length === 0) return null;
   const href = ({ span_id }: T) => here({ tab: undefined, span: span_id });
   return (
-    <Card
-      title={title}
-      subtitle={rows.length > MAX_ROWS ? `${MAX_ROWS} of ${count(rows.length)}` : count(rows.length)}
-      flush
-    >
+    <Card title={title} subtitle={count(rows.length)} flush>
       <Table
         label={title}
         columns={columns}
         rows={rows}
-        limit={MAX_ROWS}
+        fold={50}
         href={href}
         sortParam={`sort_${columns[0]?.title.toLowerCase()}`}
       />

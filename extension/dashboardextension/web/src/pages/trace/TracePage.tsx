@@ -29,7 +29,7 @@ interface Props {
 
 function Timeline({ turn }: Props) {
   const counted = useMemo(() => countedBySpan(turn), [turn]);
-  const wanted = param("span") ?? turn.calls[0]?.span_id;
+  const wanted = param("span") ?? turn.calls.find(({ operation }) => operation !== "embeddings")?.span_id;
   const span = turn.spans.find(({ span_id }) => span_id === wanted) ?? turn.spans[0];
   if (!span) return <Placeholder>No spans of this turn are stored.</Placeholder>;
   return (

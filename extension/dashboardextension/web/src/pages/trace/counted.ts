@@ -18,5 +18,5 @@ export function countedBySpan({ calls, tools, steps }: Turn): Map<string, Counte
 /** A call's cost, with the count that a total would have. A failed call that used nothing is not unpriced. */
 export function pricedCall(call: Schemas["Call"]) {
   const usedNothing = call.status === "error" && (call.input_tokens ?? call.output_tokens) === undefined;
-  return { cost_usd: call.cost_usd, unpriced_calls: call.cost_usd === null && !usedNothing ? 1 : 0 };
+  return { ...call, unpriced_calls: call.cost_usd === null && !usedNothing ? 1 : 0 };
 }

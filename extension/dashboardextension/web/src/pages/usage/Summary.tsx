@@ -20,7 +20,7 @@ import { NoRows } from "../../views/LedgerView";
 
 type Group = Schemas["UsageGroup"];
 
-const MAX_ROWS = 500;
+const MAX_ROWS = 1000;
 
 const GROUPINGS = [
   { id: "model", label: "Model" },
@@ -52,7 +52,7 @@ export function Summary() {
   const { id, label } = chosen("group", GROUPINGS);
   const utc = param("days") === "utc";
   const request = { ...selection(scope.value), group_by: id, tz: utc ? "UTC" : timeZone };
-  const loaded = useLoad(() => get("/usage/summary", request), [scopeKey.value, id, utc]);
+  const loaded = useLoad(() => get("/usage/summary", { ...request, limit: MAX_ROWS }), [scopeKey.value, id, utc]);
 
   return (
     <Await loaded={loaded}>
@@ -117,15 +117,13 @@ export function Summary() {
                 label="Usage"
                 columns={columns}
                 rows={summary.groups}
-                limit={MAX_ROWS}
+                fold={40}
+                caveat={
+                  summary.group_count > summary.groups.length && `${count(summary.group_count)}; the export has more`
+                }
                 href={href}
                 sortParam="order"
               />
-              {summary.group_count > MAX_ROWS && (
-                <p class="card-footer row">
-                  {MAX_ROWS} of {plural(summary.group_count, "group")}. The export has more.
-                </p>
-              )}
             </Card>
           </>
         );

@@ -29,9 +29,16 @@ export const models: View = {
       kpis: [
         total(CALLS, {
           title: "Model calls",
-          note: "Each counts once, however many spans describe it. Below it, tokens over the minutes of the window.",
+          note: "Each counts once, however many spans describe it.",
           measure: m.COUNT,
-          detail: (t, scope) => `${compact(perMinute(t.total_tokens, scope))} tokens a minute`,
+          detail: (t, scope) => `${compact(perMinute(t.count, scope))} a minute`,
+        }),
+        total(CALLS, {
+          title: "Tokens",
+          note: "Input plus output. Below it, over the minutes of the window.",
+          measure: m.TOKENS,
+          detail: (t, scope) => `${compact(perMinute(t.total_tokens, scope))} a minute`,
+          link: { sort: "tokens" },
         }),
         distinct(CALLS, { title: "Models", note: "Distinct model names.", by: "model" }),
         distinct(CALLS, { title: "Providers", note: "Distinct providers.", by: "provider" }),
@@ -93,7 +100,7 @@ export const models: View = {
         metricRanking({
           title: "Outbound HTTP",
           subtitle: "requests",
-          note: "One service's requests by host, from its metrics.",
+          note: "Requests by host, from the apps' metrics.",
           names: OUTBOUND_BY_HOST,
           read: INCREASE,
           format: count,

@@ -53,6 +53,18 @@ export const overview: View = {
           by: "status",
           values: ["running"],
         }),
+        metricKpi({
+          title: "Memory used",
+          note: "The heap, or else the resident memory.",
+          names: MEMORY,
+          format: bytes,
+        }),
+        metricKpi({
+          title: "Process CPU",
+          note: "As the process last reported it.",
+          names: PROCESS_CPU,
+          format: percent,
+        }),
       ],
       panels: [
         overTime(TURNS, {
@@ -100,20 +112,6 @@ export const overview: View = {
     },
     {
       title: "Runtime",
-      kpis: [
-        metricKpi({
-          title: "Memory used",
-          note: "The heap, or else the resident memory.",
-          names: MEMORY,
-          format: bytes,
-        }),
-        metricKpi({
-          title: "Process CPU",
-          note: "As the process last reported it.",
-          names: PROCESS_CPU,
-          format: percent,
-        }),
-      ],
       panels: [
         metricLines({
           title: "Memory",
