@@ -1,0 +1,85 @@
+import { type ChildProcess, spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdtempSync, rmSync } from "node:fs";
+import { type AddressInfo, createServer } from "node:net";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+
+export const REPOSITORY = resolve(import.meta.dirname, "../../../../..");
+
+const LISTENERS = ["OBS_OTLP_GRPC", "OBS_OTLP_HTTP", "OBS_DASHBOARD", "OBS_METRICS", "OBS_TELEMETRY"];
+const DEADLINE_MS = 60_000;
+
+async function freeAddresses(count: number): Promise<string[]> {
+  const servers = Array.from({ length: count }, () => createServer().listen(0, "127.0.0.1"));
+  await Promise.all(servers.map((server) => once(server, "listening")));
+  const addresses = servers.map((server) => `127.0.0.1:${(server.address() as AddressInfo).port}`);
+  await Promise.all(servers.map((server) => once(server.close(), "close")));
+  return addresses;
+}
+
+/** The built binary with the shipped config, on free loopback ports and a scratch folder. */
+export class Collector {
+  readonly directory = mkdtempSync(join(tmpdir(), "dashboard-test-"));
+  url = "";
+  private otlp = "";
+  private process?: ChildProcess;
+  private output = "";
+
+  async start(): Promise<void> {
+    const addresses = await freeAddresses(LISTENERS.length);
+    const listeners = Object.fromEntries(LISTENERS.map((name, index) => [name, addresses[index]]));
+    this.url = `http://${listeners.OBS_DASHBOARD}`;
+    this.otlp = `http://${listeners.OBS_OTLP_HTTP}`;
+    this.process = spawn(join(REPOSITORY, "bin/otelcol-genai"), ["--config", join(REPOSITORY, "config.yaml")], {
+      env: { PATH: process.env.PATH, ...listeners, OBS_DATA_DIR: this.directory },
+      stdio: ["ignore", "ignore", "pipe"],
+    });
+    this.process.stderr?.on("data", (chunk) => {
+      this.output += chunk;
+    });
+    await once(this.process, "spawn");
+    await this.until(async () => (await this.offer("traces", {})).ok && (await fetch(`${this.url}/healthz`)).ok);
+  }
+
+  async stop(): Promise<void> {
+    if (this.process?.exitCode === null && this.process.kill()) await once(this.process, "exit");
+    this.process = undefined;
+    rmSync(this.directory, { recursive: true, force: true });
+  }
+
+  offer(signal: string, request: object | string): Promise<Response> {
+    const body = typeof request === "string" ? request : JSON.stringify(request);
+    return fetch(`${this.otlp}/v1/${signal}`, {
+      method: "POST",
+      headers: { "Content-Type": "application/json" },
+      body,
+    });
+  }
+
+  async send(signal: string, request: object | string): Promise<void> {
+    const response = await this.offer(signal, request);
+    if (!response.ok) throw new Error(`${signal} were refused: ${await response.text()}`);
+  }
+
+  async api<T>(route: string, body?: object): Promise<T> {
+    const init = body && {
+      method: "POST",
+      headers: { "Content-Type": "application/json" },
+      body: JSON.stringify(body),
+    };
+    const response = await fetch(`${this.url}/api/v1${route}`, init);
+    if (!response.ok) throw new Error(`${route}: ${await response.text()}`);
+    return response.json();
+  }
+
+  async until(holds: () => Promise<boolean>): Promise<void> {
+    const deadline = Date.now() + DEADLINE_MS;
+    while (!(await holds().catch(() => false))) {
+      if (Date.now() > deadline || this.process?.exitCode !== null)
+        throw new Error(`Waited in vain for ${holds}\n${this.output}`);
+      await sleep(100);
+    }
+  }
+}
