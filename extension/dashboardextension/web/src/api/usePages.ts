@@ -14,6 +14,8 @@ export interface Pages<T> extends Loaded<T[]> {
   askedAt: number;
   /** Absent at the end of the list. */
   more?: () => void;
+  /** Present once more pages were read: it goes back to the first page, which refreshes. */
+  restart?: () => void;
   busy: boolean;
 }
 
@@ -53,6 +55,7 @@ export function usePages<T>(load: PageLoader<T>, question: unknown): Pages<T> {
     stale: first.stale,
     askedAt: list?.askedAt ?? 0,
     more: list?.cursor && !first.stale ? more : undefined,
+    restart: list && list === extended ? () => setExtended(undefined) : undefined,
     busy: action.busy,
   };
 }

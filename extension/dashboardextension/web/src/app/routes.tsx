@@ -23,7 +23,7 @@ import type { ComponentChildren } from "preact";
 import { Empty } from "../components/Empty";
 import { AuditPage } from "../pages/AuditPage";
 import { ConversationPage } from "../pages/conversations/ConversationPage";
-import { FindingsPage } from "../pages/FindingsPage";
+import { FindingsLink, FindingsPage } from "../pages/FindingsPage";
 import { LogsPage } from "../pages/logs/LogsPage";
 import { PricingLink, PricingPage } from "../pages/pricing/PricingPage";
 import { TracesPage } from "../pages/TracesPage";
@@ -57,7 +57,13 @@ export interface Route {
 export const NAVIGATION: { heading?: string; routes: Route[] }[] = [
   {
     routes: [
-      { path: "/overview", title: "Overview", icon: Gauge, key: "o", page: <LedgerView view={overview} /> },
+      {
+        path: "/overview",
+        title: "Overview",
+        icon: Gauge,
+        key: "o",
+        page: <LedgerView view={overview} actions={<FindingsLink />} />,
+      },
       { path: "/traces", title: "Traces", icon: ListTree, key: "t", page: <TracesPage /> },
       {
         path: "/conversations",

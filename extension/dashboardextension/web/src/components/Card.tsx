@@ -37,7 +37,9 @@ export function Card({ title, subtitle, note, width = 12, actions, flush, childr
       <header class="card-header row wrap">
         <h2>{title}</h2>
         <div class="row fill">
-          {subtitle && <span class="card-subtitle truncate">{subtitle}</span>}
+          {subtitle && (
+            <span class={actions ? "card-subtitle truncate laptop-only" : "card-subtitle truncate"}>{subtitle}</span>
+          )}
           {note && <Hint about={title} text={note} />}
         </div>
         {actions}

@@ -42,12 +42,19 @@ export function Await<T>({ loaded, children }: { loaded: Loaded<T>; children: (d
 }
 
 export function LoadMore({ pages, label = "Load more" }: { pages: Pages<unknown>; label?: string }) {
-  if (!pages.more) return null;
+  if (!pages.more && !pages.restart) return null;
   return (
     <div class="card-footer row">
-      <button type="button" class="button small" disabled={pages.busy} onClick={pages.more}>
-        {label}
-      </button>
+      {pages.more && (
+        <button type="button" class="button small" disabled={pages.busy} onClick={pages.more}>
+          {label}
+        </button>
+      )}
+      {pages.restart && (
+        <button type="button" class="button small quiet" onClick={pages.restart}>
+          Back to the first page
+        </button>
+      )}
     </div>
   );
 }

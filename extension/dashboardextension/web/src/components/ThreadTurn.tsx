@@ -32,14 +32,14 @@ function Origin({ message, turn }: { message: Entry; turn: Turn }) {
 export function ThreadTurn({ turn, messages }: Schemas["ThreadTurn"]) {
   return (
     <article class="card thread-turn">
-      <header class="card-header row wrap">
+      <header class="card-header row">
         <Time value={turn.start} />
         <a class="link truncate" href={traceHref(turn.trace_id)}>
           <Name value={turn.name || turn.trace_id} />
         </a>
         <span class="push" />
         <Status value={turn.status} />
-        <span class="figure muted">{duration(turn.duration_ms)}</span>
+        <span class="figure muted laptop-only">{duration(turn.duration_ms)}</span>
         <Cost of={turn} />
       </header>
       {messages.length === 0 ? (

@@ -109,7 +109,7 @@ export function AuditPage() {
   ];
   const actions = (
     <>
-      {!fixedRange.value && refreshSeconds.value > 0 && (
+      {!fixedRange.value && refreshSeconds.value > 0 && !pages.restart && (
         <LiveControls
           connected={!pages.error}
           waiting={pages.data?.filter(({ seq }) => seq > (events?.[0]?.seq ?? 0)).length}

@@ -1,4 +1,4 @@
-import { CircleCheck } from "lucide-preact";
+import { CircleCheck, Lightbulb } from "lucide-preact";
 import { useState } from "preact/hooks";
 import { get, post } from "../api/client";
 import type { Schemas } from "../api/types";
@@ -6,9 +6,9 @@ import { useAction } from "../api/useAction";
 import { useLoad } from "../api/useLoad";
 import { Badge, toneOf } from "../components/Badge";
 import { Card } from "../components/Card";
-import { chosen, Segmented, Tabs } from "../components/Controls";
+import { Chip, chosen, Segmented, Tabs } from "../components/Controls";
 import { Empty } from "../components/Empty";
-import { Await, ErrorBanner, Placeholder } from "../components/Feedback";
+import { Await, Banner, ErrorBanner, Placeholder } from "../components/Feedback";
 import { FilterBar } from "../components/FilterBar";
 import { Form } from "../components/Form";
 import { Snippet } from "../components/Text";
@@ -17,12 +17,12 @@ import { count, decimal, plural } from "../format/number";
 import { ago, fullTime } from "../format/time";
 import { money } from "../state/collector";
 import { param, setParams } from "../state/location";
-import { scope, scopeKey, selection, traceHref } from "../state/scope";
+import { pageHref, type Scope, scope, scopeKey, selection, traceHref } from "../state/scope";
 
 type Finding = Schemas["Finding"];
 
 const MAX_FINDINGS = 500;
-const FIRST_TURNS = 5;
+const FIRST_TURNS = 3;
 
 const SEVERITIES = [
   { id: "", label: "All" },
@@ -45,11 +45,13 @@ const kindName = (kind: string) => KINDS.get(kind) ?? kind;
 
 function FindingRow({ finding }: { finding: Finding }) {
   const [all, setAll] = useState(false);
-  const { severity, kind, title, detail, service, tenant_id, first_seen, last_seen, trace_ids, cost_usd } = finding;
+  const { severity, kind, title, detail, service, tenant_id, user_id, first_seen, last_seen, trace_ids, cost_usd } =
+    finding;
   const facts = [
     kindName(kind),
     service,
     tenant_id,
+    user_id,
     finding.count > 1 && `${count(finding.count)} times, first ${ago(first_seen)}`,
   ];
   return (
@@ -61,8 +63,8 @@ function FindingRow({ finding }: { finding: Finding }) {
         <div class="row wrap finding-facts">
           <span class="muted">{facts.filter(Boolean).join(" · ")}</span>
           {trace_ids.slice(0, all ? undefined : FIRST_TURNS).map((id) => (
-            <a class="badge accent mono" key={id} href={traceHref(id)} title="Open the turn">
-              {id.slice(0, 8)}
+            <a class="badge accent figure" key={id} href={traceHref(id)} title="Open the turn">
+              turn {id.slice(0, 8)}
             </a>
           ))}
           {!all && trace_ids.length > FIRST_TURNS && (
@@ -76,19 +78,42 @@ function FindingRow({ finding }: { finding: Finding }) {
         <span class="muted" title={fullTime(last_seen)}>
           {ago(last_seen)}
         </span>
-        {cost_usd && <strong title="The money at stake">{money(decimal(cost_usd))}</strong>}
+        {cost_usd && (
+          <span>
+            <strong>{money(decimal(cost_usd))}</strong> <span class="muted">at stake</span>
+          </span>
+        )}
       </div>
     </li>
+  );
+}
+
+function findingsIn(
+  { period, filter: { service, tenant_id } }: Scope,
+  narrowed?: { severity?: Finding["severity"]; kind?: string },
+) {
+  return get("/findings", { ...period, service, tenant_id, ...narrowed, limit: MAX_FINDINGS });
+}
+
+/** Points to the findings in the window, if there are any. */
+export function FindingsLink() {
+  const findings = useLoad(() => findingsIn(scope.value), scopeKey.value).data?.findings ?? [];
+  const critical = findings.filter(({ severity }) => severity === "critical").length;
+  if (findings.length === 0) return null;
+  return (
+    <a class="button" href={pageHref("/findings")}>
+      <Lightbulb size={14} />
+      {plural(findings.length, "finding")}
+      {critical > 0 && <Badge tone="bad">{critical} critical</Badge>}
+    </a>
   );
 }
 
 function Findings() {
   const severity = chosen("severity", SEVERITIES).id || undefined;
   const kind = param("kind") || undefined;
-  const loaded = useLoad(
-    () => get("/findings", { ...scope.value.period, severity, kind, limit: MAX_FINDINGS }),
-    [scopeKey.value, severity, kind],
-  );
+  const { service, tenant_id } = scope.value.filter;
+  const loaded = useLoad(() => findingsIn(scope.value, { severity, kind }), [scopeKey.value, severity, kind]);
   return (
     <>
       <div class="row wrap">
@@ -111,13 +136,25 @@ function Findings() {
             </option>
           ))}
         </select>
+        {service && (
+          <Chip name="service" label="Service">
+            {service}
+          </Chip>
+        )}
+        {tenant_id && (
+          <Chip name="tenant_id" label="Tenant">
+            {tenant_id}
+          </Chip>
+        )}
       </div>
       <Await loaded={loaded}>
         {({ findings }) =>
           findings.length === 0 ? (
             <Empty
               icon={CircleCheck}
-              title={severity || kind ? "No findings match" : "Nothing to look at in this window"}
+              title={
+                severity || kind || service || tenant_id ? "No findings match" : "Nothing to look at in this window"
+              }
               text="Finished turns are checked for tool loops, secrets sent to MCP servers, unusual cost, failing servers, passed budgets, prompts that never hit the cache, and your own rules."
             />
           ) : (
@@ -139,7 +176,7 @@ function Findings() {
   );
 }
 
-const EXAMPLES = ["turn.tool_calls > 10", "turn.cost_usd > 0.5", 'turn.status == "error" and turn.retries > 0'];
+const EXAMPLES = ["turn.tool_calls > 10", "turn.cost_usd > 0.5", 'tool.status == "error"'];
 
 function ruleConfig(condition: string): string {
   return `extensions:\n  dashboard:\n    findings:\n      rules:\n        - name: my_rule\n          condition: ${JSON.stringify(condition)}`;
@@ -186,8 +223,14 @@ function Replay() {
           </div>
         </Form>
       </Card>
+      {busy && <div class="skeleton" aria-busy="true" />}
       {result && (
         <>
+          {result.failed > 0 && (
+            <Banner tone="warn">
+              The condition failed on {plural(result.failed, "turn")}: {result.failure}
+            </Banner>
+          )}
           <Card
             title="Would have caught"
             subtitle={`${count(result.matched)} of ${result.truncated ? "the newest " : ""}${plural(result.scanned, "turn")}`}

@@ -56,13 +56,15 @@ function MetricDialog({ metric, scope: own }: { metric: Metric; scope: Scope }) 
 /** A view of one service's metrics. */
 export function MetricView({ view }: { view: MetricViewSpec }) {
   const current = scope.value;
+  // The tab has a parameter of its own, since the service filter follows the user to other pages.
+  const wanted = param("process") ?? current.filter.service;
   const names = partsOf(view.sections).flatMap(({ needs = [] }) => needs);
   const loaded = useLoad(async () => {
     const all = await catalogue({ ...current, filter: {} });
     const services = servicesOf(names, all);
-    const service = services.find((name) => name === current.filter.service) ?? services[0];
+    const service = services.find((name) => name === wanted) ?? services[0];
     return { services, service, metrics: await catalogue({ ...current, filter: { service } }) };
-  }, scopeKey.value);
+  }, [scopeKey.value, wanted]);
 
   return (
     <Await loaded={loaded}>
@@ -74,7 +76,7 @@ export function MetricView({ view }: { view: MetricViewSpec }) {
           <>
             <nav class="tabs" aria-label="Services">
               {services.map((name) => (
-                <a key={name} href={here({ service: name })} aria-current={name === service ? "page" : undefined}>
+                <a key={name} href={here({ process: name })} aria-current={name === service ? "page" : undefined}>
                   {name === metrics.self ? "This collector" : name}
                 </a>
               ))}

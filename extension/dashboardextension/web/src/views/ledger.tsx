@@ -274,7 +274,7 @@ export function breakdown(rows: Rows, { by, columns, order, ...frame }: Breakdow
   const keyColumns = by.map<Column<Group>>((dimension, index) => ({
     title: DIMENSIONS[dimension].label,
     main: index === 0,
-    secondary: index > 0,
+    secondary: index > 1,
     rank: ({ keys }) => keys[index],
     cell: ({ keys: { [index]: value = "" } }) => (
       <bdi class={value ? undefined : "muted"} title={value}>

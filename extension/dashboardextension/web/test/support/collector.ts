@@ -9,6 +9,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 export const REPOSITORY = resolve(import.meta.dirname, "../../../../..");
 
 const LISTENERS = ["OBS_OTLP_GRPC", "OBS_OTLP_HTTP", "OBS_DASHBOARD", "OBS_METRICS", "OBS_TELEMETRY"];
+const SETTLE_SOON = "exporters.jsonl.settle_after=200ms";
 const DEADLINE_MS = 60_000;
 
 async function freeAddresses(count: number): Promise<string[]> {
@@ -32,10 +33,14 @@ export class Collector {
     const listeners = Object.fromEntries(LISTENERS.map((name, index) => [name, addresses[index]]));
     this.url = `http://${listeners.OBS_DASHBOARD}`;
     this.otlp = `http://${listeners.OBS_OTLP_HTTP}`;
-    this.process = spawn(join(REPOSITORY, "bin/otelcol-genai"), ["--config", join(REPOSITORY, "config.yaml")], {
-      env: { PATH: process.env.PATH, ...listeners, OBS_DATA_DIR: this.directory },
-      stdio: ["ignore", "ignore", "pipe"],
-    });
+    this.process = spawn(
+      join(REPOSITORY, "bin/otelcol-genai"),
+      ["--config", join(REPOSITORY, "config.yaml"), "--set", SETTLE_SOON],
+      {
+        env: { PATH: process.env.PATH, ...listeners, OBS_DATA_DIR: this.directory },
+        stdio: ["ignore", "ignore", "pipe"],
+      },
+    );
     this.process.stderr?.on("data", (chunk) => {
       this.output += chunk;
     });

@@ -69,7 +69,7 @@ export function LogsPage() {
   };
   const question = [scopeKey.value, filter];
   const pages = useLogPages({ ...filter, ...current.period }, question);
-  const plot = useLoad(() => levelPlot(current, filter, here), question).data;
+  const plot = useLoad(() => levelPlot(current, filter, here), question);
 
   const live = !fixedRange.value;
   const stream = useStream<LogRecord>(
@@ -137,9 +137,11 @@ export function LogsPage() {
             </>
           }
         >
-          {plot && plot.series.length > 0 && (
-            <div class="card-tools">
-              <TimeChart title="Log records by level" plot={plot} mark="bars" format={count} short />
+          {!plot.error && (
+            <div class="card-tools log-chart">
+              <Await loaded={plot}>
+                {(data) => <TimeChart title="Log records by level" plot={data} mark="bars" format={count} short />}
+              </Await>
             </div>
           )}
           <Await loaded={{ ...pages, data: logs }}>{(rows) => <LogLines logs={rows} />}</Await>

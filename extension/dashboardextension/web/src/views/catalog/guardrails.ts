@@ -53,7 +53,7 @@ export const guardrails: View = {
         breakdown(CHECKS, {
           title: "Guardrails",
           note: "Every outcome of each guardrail.",
-          by: ["outcome", "guardrail"],
+          by: ["guardrail", "outcome"],
           columns: [
             column(COUNT, { title: "Checks" }),
             column(TURNS, { secondary: true }),
