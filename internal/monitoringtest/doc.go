@@ -1,2 +1,3 @@
-// Package monitoringtest tests the files in deploy/ with a real Prometheus. `make test-prometheus` runs it.
+// Package monitoringtest tests what the built collector tells others: webhooks and, under
+// `make test-prometheus`, a real Prometheus with the files in deploy/.
 package monitoringtest
