@@ -8,6 +8,7 @@ import (
 var adk = dialect{
 	keys: spellings{
 		fieldSession:   {"gcp.vertex.agent.session_id"},
+		fieldReasoning: {"gen_ai.usage.experimental.reasoning_tokens"},
 		fieldRun:       {"gcp.vertex.agent.invocation_id"},
 		fieldArguments: {"gcp.vertex.agent.tool_call_args"},
 	},

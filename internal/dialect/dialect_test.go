@@ -148,6 +148,10 @@ func TestUsageIsNormalised(t *testing.T) {
 			"langfuse.observation.type=generation",
 			`langfuse.observation.usage_details={"input":500,"output":20,"cache_read_input_tokens":300,"input_cache_creation":50,"output_reasoning":5}`,
 		}, "850 300 50 25 5"},
+		"Langfuse with a detail of a detail": {"langfuse-sdk", "g", []string{
+			"langfuse.observation.type=generation",
+			`langfuse.observation.usage_details={"input":500,"output":20,"total":570,"input_cache_creation":50,"input_ephemeral_5m_input_tokens":50}`,
+		}, "550 - 50 20 -"},
 		"Langfuse written by hand": {"langfuse-sdk", "g", []string{
 			"langfuse.observation.type=generation", `langfuse.observation.usage_details={"input":500,"output":20,"total":520,"input_cached_tokens":300}`,
 		}, "500 300 - 20 -"},
@@ -202,6 +206,9 @@ func TestKinds(t *testing.T) {
 		{"logfire.openai_agents", "Function: {name}", []string{"logfire.msg=Function: lookup", "name=lookup"}, turn.KindTool},
 		{"pydantic-ai", "running tools", []string{"logfire.msg=running 1 tool"}, turn.KindChain},
 		{"pydantic-ai", "chat m", []string{chat, "logfire.span_type=pending_span"}, turn.KindOther},
+		{"openinference.instrumentation.llama_index", "OpenAI._prepare_chat_with_tools", []string{"openinference.span.kind=LLM"}, turn.KindChain},
+		{"litellm", "Received Proxy Server Request", []string{"llm.request.type=acompletion"}, turn.KindModel},
+		{"@sentry/node", "generate_text m", []string{"sentry.op=gen_ai.generate_text"}, turn.KindModel},
 		{"litellm", "raw_gen_ai_request", []string{"llm.openai.model=m"}, turn.KindChain},
 		{"Microsoft.SemanticKernel", "chat.completions m", []string{"g:operation.name=chat.completions"}, turn.KindModel},
 		{"gemini-cli", "schedule_tool_calls", []string{"g:operation.name=schedule_tool_calls"}, turn.KindChain},
@@ -253,6 +260,22 @@ func TestFinishReasonIsTheLastInLowerCase(t *testing.T) {
 	for _, spelt := range []string{`["TOOL_CALLS","STOP"]`, "tool_calls, Stop", "('stop',)", "STOP"} {
 		facts, _ := read("app", newSpan("chat", chat, "g:response.finish_reasons="+spelt))
 		assert.Equal(t, "stop", facts.Model.FinishReason, spelt)
+	}
+}
+
+func TestAMadeUpResponseIDIsNone(t *testing.T) {
+	for id, want := range map[string]string{"aitxt-4f": "", "lc_run--4f": "", "msg_4f": "msg_4f"} {
+		facts, _ := read("app", newSpan("chat", chat, "g:response.id="+id))
+		assert.Equal(t, want, facts.Model.ResponseID)
+	}
+}
+
+func TestTheEmittersOwnCostIsKept(t *testing.T) {
+	for want, pairs := range map[string][]string{
+		"0.0000588": {"g:cost.total_cost=5.88e-05"}, "0.3": {"u:input_cost=0.1", "u:output_cost=0.2"}, "": {"u:cost=0"},
+	} {
+		facts, _ := read("app", newSpan("chat", append(pairs, chat)...))
+		assert.Equal(t, want, facts.Model.ReportedCost)
 	}
 }
 

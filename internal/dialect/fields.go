@@ -38,6 +38,8 @@ const (
 	fieldCacheStatus
 	fieldRetries
 	fieldCost
+	fieldInputCost
+	fieldOutputCost
 	fieldFirstTokenSeconds
 	fieldFirstTokenMillis
 	fieldFirstTokenTime

@@ -75,6 +75,9 @@ func langfuseBuckets(usage gjson.Result) turn.Usage {
 	// A total of input and output alone shows that whoever wrote the usage left the details inside them.
 	if total := countAt(usage, "total"); total == plain.Total() {
 		c.Input, c.Output = plain.Input, plain.Output
+	} else if excess := c.Total().Value() - total.Value(); total.Known() && excess > 0 && excess <= c.Input.Value() {
+		// Some detail was a part of another, as Anthropic's cache writes by lifetime are.
+		c.Input = turn.NewCount(c.Input.Value() - excess)
 	}
 	return c.normalise()
 }

@@ -21,12 +21,12 @@ const maxRetries = 10_000
 func (r *reading) modelFacts() *turn.ModelFacts {
 	facts := &turn.ModelFacts{
 		Provider: bounded(r.provider()), Model: bounded(strings.Trim(r.model(), `"`)), Served: r.has(fieldResponseModel),
-		ResponseID: r.fact(fieldResponseID), FinishReason: r.finishReason(), ServiceTier: r.serviceTier(),
+		ResponseID: r.responseID(), FinishReason: r.finishReason(), ServiceTier: r.serviceTier(),
 		Usage: r.usage(), Cumulative: r.cumulative, Estimated: isTrue(r.text(fieldEstimated)),
 		GatewayCached: strings.EqualFold(r.text(fieldCacheStatus), "hit"),
 		Retries:       int(min(r.number(fieldRetries), maxRetries)),
 	}
-	if cost := r.number(fieldCost); cost > 0 && cost < 1e9 {
+	if cost := r.reportedCost(); cost > 0 && cost < 1e9 {
 		facts.ReportedCost = strconv.FormatFloat(math.Round(cost*1e9)/1e9, 'f', -1, 64)
 	}
 	if ms := r.firstTokenMs(); ms > 0 && ms < 1e9 {
@@ -38,6 +38,25 @@ func (r *reading) modelFacts() *turn.ModelFacts {
 		}
 	}
 	return facts
+}
+
+// responseID leaves out an id that a framework made up because it had none from the provider. Another
+// span of the same call would have the provider's, and different ids mean different calls.
+func (r *reading) responseID() string {
+	id := r.fact(fieldResponseID)
+	for _, madeUp := range []string{"aitxt-", "aiobj-", "run-", "lc_run-"} {
+		if strings.HasPrefix(id, madeUp) {
+			return ""
+		}
+	}
+	return id
+}
+
+func (r *reading) reportedCost() float64 {
+	if r.has(fieldCost) {
+		return r.number(fieldCost)
+	}
+	return r.number(fieldInputCost) + r.number(fieldOutputCost)
 }
 
 // finishReason returns the last reason of a list, a JSON array or a comma-joined string.

@@ -37,6 +37,10 @@ var openInference = dialect{
 				r.decide(turn.KindChain, "")
 			}
 		}
+		// In LlamaIndex every method of a model's class is an LLM span, even one that only builds the request.
+		if r.inScope("llama_index") && containsAny(r.name(), "._prepare_", "._validate_") {
+			r.decide(turn.KindChain, "")
+		}
 		r.decideByLabel(label)
 		r.cacheOutside = r.cacheOutside || r.inScope("bedrock", "claude_agent_sdk", "claude-agent-sdk")
 		switch r.kind {
@@ -66,10 +70,7 @@ func (r *reading) readOpenInferenceOutput() {
 	}
 	r.embed(message.Get("usage_metadata"))
 	r.embedResponse(message.Get("response_metadata"))
-	// LangChain makes up an id of its own when it has none from the provider.
-	if id := message.Get("id").Str; !strings.HasPrefix(id, "run") && !strings.HasPrefix(id, "lc_") {
-		r.fallback(fieldResponseID, strings.Clone(id))
-	}
+	r.fallback(fieldResponseID, strings.Clone(message.Get("id").Str))
 }
 
 func (r *reading) countOpenInferenceDocuments() {

@@ -20,6 +20,7 @@ var providers = map[string]string{
 	"gcpgenai": "gcp.gen_ai", "googlegenai": "gcp.gen_ai", "google": "gcp.gen_ai",
 	"gcpvertexai": "gcp.vertex_ai", "vertexai": "gcp.vertex_ai", "vertex": "gcp.vertex_ai", "googlevertex": "gcp.vertex_ai",
 	"googlevertexai": "gcp.vertex_ai", "googlevertexaigemini": "gcp.vertex_ai", "googlevertexaianthropic": "gcp.vertex_ai",
+	"vertexanthropic": "gcp.vertex_ai", "bedrockanthropic": providerBedrock,
 	"mistralai": "mistral_ai", "mistral": "mistral_ai", "xai": "x_ai", "moonshotai": "moonshot_ai", "moonshot": "moonshot_ai",
 	"ibmwatsonxai": "ibm.watsonx.ai", "watsonx": "ibm.watsonx.ai",
 	"cohere": "cohere", "deepseek": "deepseek", "groq": "groq", "perplexity": "perplexity", "ollama": "ollama",

@@ -87,9 +87,9 @@ func (r *reading) decide(kind turn.Kind, operation string) {
 func (r *reading) decideByLabel(label string) {
 	switch strings.ToLower(strings.Trim(label, `"`)) {
 	case "":
-	case "llm", "chat_model", "generation", "model", "chat", "completion":
+	case "llm", "chat_model", "generation", "model", "chat", "completion", "acompletion":
 		r.decide(turn.KindModel, turn.OperationChat)
-	case "embedding", "embeddings", "embedder":
+	case "embedding", "embeddings", "embedder", "aembedding":
 		r.decide(turn.KindModel, turn.OperationEmbeddings)
 	case "rerank", "reranker":
 		r.decide(turn.KindModel, turn.OperationRerank)

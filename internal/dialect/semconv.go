@@ -40,6 +40,8 @@ var semconv = dialect{
 		fieldReasoning: {
 			"gen_ai.usage.reasoning.output_tokens", "gen_ai.usage.reasoning_tokens", "gen_ai.usage.completion_tokens_details.reasoning_tokens",
 		},
+		fieldInputCost:         {"gen_ai.usage.input_cost"},
+		fieldOutputCost:        {"gen_ai.usage.output_cost"},
 		fieldEstimated:         {"gen_ai.usage.estimated"},
 		fieldRetries:           {"http.request.resend_count"},
 		fieldFirstTokenSeconds: {"gen_ai.response.time_to_first_chunk", "gen_ai.client.operation.time_to_first_chunk", keyServerFirstToken},
@@ -80,9 +82,10 @@ func (r *reading) decideByOperation(operation string) {
 	case "chat", "generate_content", "text_completion", "image", "audio", "realtime", "transcription", "speech_generation":
 		r.decide(turn.KindModel, operation)
 	case "text_completions", "completion", "chat.completions", "chat.streaming_completions", "text.completions", "responses",
-		"response", "llm_call", "call_llm", "generate", "chat_completion":
+		"response", "llm_call", "call_llm", "generate", "chat_completion", "messages", "generate_text", "stream_text", "generate_object",
+		"stream_object", "acompletion", "aresponses", "anthropic_messages":
 		r.decide(turn.KindModel, turn.OperationChat)
-	case "embeddings", "embedding", "embed":
+	case "embeddings", "embedding", "embed", "embed_many", "aembedding":
 		r.decide(turn.KindModel, turn.OperationEmbeddings)
 	case "rerank":
 		r.decide(turn.KindModel, turn.OperationRerank)
