@@ -96,7 +96,10 @@ func (k *keeper) tendDay(ctx context.Context, d *day) error {
 // forgetRemovedDays notices a folder that a user has deleted, whose open files would swallow new lines.
 func (s *Store) forgetRemovedDays() {
 	for _, d := range s.currentDays() {
-		if d.diskBytes() == 0 {
+		s.mu.Lock()
+		empty := d.diskBytes() == 0
+		s.mu.Unlock()
+		if empty {
 			continue
 		}
 		if _, err := os.Stat(d.folder); errors.Is(err, fs.ErrNotExist) {
@@ -106,14 +109,33 @@ func (s *Store) forgetRemovedDays() {
 	}
 }
 
-// forgetDay drops a day whose folder is gone, and the open turns that had all their spans in it.
+// forgetDay drops a day whose folder is gone.
 func (s *Store) forgetDay(d *day) {
+	s.foldMu.Lock()
+	defer s.foldMu.Unlock()
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.dropDay(d)
+	s.forgetSpansIn(d.number)
+}
+
+// forgetSpansIn leaves the open turns with only the spans that a restart would find, so that no later
+// audit event vouches for spans that are gone. The caller holds foldMu and mu.
+func (s *Store) forgetSpansIn(number dayNumber) {
+	now := time.Now()
 	for _, t := range s.open.byID {
-		if _, stored := s.findSpans(t.key); stored == 0 {
+		if !slices.ContainsFunc(t.sums, func(sum storedSum) bool { return sum.day == number }) {
+			continue
+		}
+		s.open.dropSpans(t)
+		if t.queue != s.open.active {
+			continue
+		}
+		t.rooted = false
+		if _, err := s.reopen(t.id, t.key, now); err != nil || t.spans.Len() == 0 {
 			s.open.remove(t)
+		} else {
+			s.open.markDirty(t)
 		}
 	}
 }

@@ -40,9 +40,19 @@ func (s *Store) nextToDelete(today dayNumber) (*day, string) {
 	return nil, ""
 }
 
-// deleteDay says so in the audit trail first, so that a crash leaves no deletion unexplained. On a full
-// disk it makes room for that by removing the day's index, which is only a cache.
 func (s *Store) deleteDay(d *day, reason string) error {
+	if err := s.retireDay(d, reason); err != nil {
+		return err
+	}
+	return os.RemoveAll(d.folder + deletedSuffix)
+}
+
+// retireDay takes a day away at once, however long removing its files takes. It says so in the audit
+// trail first, so that a crash leaves no deletion unexplained. On a full disk it makes room for that by
+// removing the day's index, which is only a cache.
+func (s *Store) retireDay(d *day, reason string) error {
+	s.foldMu.Lock()
+	defer s.foldMu.Unlock()
 	s.mu.Lock()
 	deletion := audit.Deletion{Day: d.number.String(), Reason: reason, Turns: d.table.Turns(), Bytes: d.diskBytes()}
 	s.mu.Unlock()
@@ -55,13 +65,9 @@ func (s *Store) deleteDay(d *day, reason string) error {
 			return err
 		}
 	}
-	// The rename takes the whole day away at once, however long removing its files takes.
 	s.mu.Lock()
+	defer s.mu.Unlock()
 	s.dropDay(d)
-	err := os.Rename(d.folder, d.folder+deletedSuffix)
-	s.mu.Unlock()
-	if err != nil {
-		return ignoreMissing(err)
-	}
-	return os.RemoveAll(d.folder + deletedSuffix)
+	s.forgetSpansIn(d.number)
+	return ignoreMissing(os.Rename(d.folder, d.folder+deletedSuffix))
 }

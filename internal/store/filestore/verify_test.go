@@ -127,3 +127,17 @@ func TestCrashesSealingAndRetentionLeaveTheTrailValid(t *testing.T) {
 	}))
 	assert.Equal(t, []string{"2026-03-12", "2026-03-11"}, types)
 }
+
+func TestRetentionUnderARunningTurnLeavesTheTrailValid(t *testing.T) {
+	var c clock
+	opts := Options{Directory: t.TempDir(), RetainDays: 1, now: c.now}
+	s := open(t, opts)
+	write(t, s, spanOf(1, 2, yesterday), spanOf(1, 3, noon), spanOf(2, 2, yesterday))
+	c.offset.Store(int64(24 * time.Hour))
+	require.Eventually(t, func() bool { return totalsOf(t, s) == [...]int64{1, 100} }, patience, 10*time.Millisecond)
+	write(t, s, spanOf(1, 1, noon))
+	require.NoError(t, s.Close())
+	report, err := Verify(opts.Directory, "")
+	require.NoError(t, err)
+	assert.EqualValues(t, 2, report.Spans)
+}
