@@ -30,9 +30,10 @@ ENV PATH=/usr/local/bin \
     OBS_OTLP_GRPC=0.0.0.0:4317 \
     OBS_OTLP_HTTP=0.0.0.0:4318 \
     OBS_DASHBOARD=0.0.0.0:4319 \
-    OBS_METRICS=0.0.0.0:8889
+    OBS_METRICS=0.0.0.0:8889 \
+    OBS_TELEMETRY=0.0.0.0:8888
 VOLUME /data
-EXPOSE 4317 4318 4319 8889
+EXPOSE 4317 4318 4319 8888 8889
 ENTRYPOINT ["otelcol-genai"]
 # The dashboard listens beyond loopback, so it starts only with auth, or when told that it needs none.
 CMD ["--config=config.yaml"]

@@ -39,7 +39,7 @@ pack() {
 for platform in "$@"; do
   name=otelcol-genai_${version}_${platform/\//_}
   echo "dist/$name"
-  copy_tracked "$stage/$name" README.md config.yaml docs deploy ':(glob)*/*/README.md' ':(glob)*/*/documentation.md' ':!examples'
+  copy_tracked "$stage/$name" README.md config.yaml docs deploy ':(glob)*/*/README.md' ':(glob)*/*/documentation.md' ':(glob)*/*/openapi.yaml' ':!examples'
   CGO_ENABLED=0 GOOS=${platform%/*} GOARCH=${platform#*/} "$go" build -o "$stage/$name/" \
     -ldflags "-s -w -X $("$go" list -m)/internal/cli.version=v$version" ./cmd/otelcol-genai ./cmd/genaictl
   if [[ $platform == windows/* ]]; then
