@@ -48,8 +48,9 @@ func fold(id TraceID, spans []Span, rootless Status, notes notes) *Record {
 // addSpans takes from every span what belongs to the turn as a whole. The root speaks first.
 func (r *Record) addSpans(t *tree, root *node, notes notes) {
 	var start, end int64
+	identity := &r.Identity
 	if !root.Skipped {
-		r.Identity.Fill(root.Identity)
+		identity.Fill(root.Identity)
 	}
 	for i := range t.byStart {
 		n := &t.byStart[i]
@@ -65,7 +66,7 @@ func (r *Record) addSpans(t *tree, root *node, notes notes) {
 		} else if n.Cancelled && r.Status == StatusOK {
 			r.Status = StatusCancelled
 		}
-		r.Identity.Fill(n.Identity)
+		identity.Fill(n.Identity)
 		r.addLabels(n.Labels)
 		r.addMasked(n.Masked)
 	}
@@ -119,7 +120,7 @@ func (r *Record) addCalls() {
 	var main *Call
 	for i := range r.Calls {
 		call := &r.Calls[i]
-		r.Usage = r.Usage.Add(call.Usage)
+		r.Usage = call.Add(r.Usage)
 		r.Retries += call.Retries
 		r.FinishReason = cmp.Or(call.FinishReason, r.FinishReason)
 		r.addModel(call.Model)

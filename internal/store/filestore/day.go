@@ -234,10 +234,11 @@ func (l *skippedLines) note(offset int64, why error) {
 	}
 }
 
-// saveIndex writes the day's index, so that the next start need not read its files.
+// saveIndex writes the day's index, so that the next start need not read its files and its rows can
+// leave the heap. Only one goroutine at a time may save or seal.
 func (s *Store) saveIndex(d *day) error {
 	s.mu.Lock()
-	view, indexed, journals, covered := d.table.View(), d.indexed, d.journals, d.indexedBytes()
+	checkpoint, indexed, journals, covered := d.table.Checkpoint(), d.indexed, d.journals, d.indexedBytes()
 	s.mu.Unlock()
 	var marks [streamCount]mark
 	for i, j := range journals {
@@ -255,7 +256,7 @@ func (s *Store) saveIndex(d *day) error {
 		return err
 	}
 	path := filepath.Join(d.folder, indexFile)
-	if err := replaceFile(path, func(w io.Writer) error { return view.Save(w, note) }); err != nil {
+	if err := replaceFile(path, func(w io.Writer) error { return checkpoint.Save(w, note) }); err != nil {
 		return fmt.Errorf("save the index: %w", err)
 	}
 	info, err := os.Stat(path)
@@ -265,7 +266,7 @@ func (s *Store) saveIndex(d *day) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	d.saved, d.savedBytes = covered, info.Size()
-	return nil
+	return d.table.MoveToFile(path)
 }
 
 func (d *day) close() error {

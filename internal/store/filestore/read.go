@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"go.opentelemetry.io/collector/pdata/ptrace"
@@ -15,7 +16,7 @@ import (
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
-// snapshot is every turn at one moment: a view of each day, and last a view of the active turns.
+// snapshot is every turn at one moment: views of each day, and last a view of the active turns.
 type snapshot struct {
 	views    []*index.View
 	journals []*journal
@@ -34,7 +35,9 @@ func (s *Store) snapshot() *snapshot {
 	snap := &snapshot{}
 	s.mu.Lock()
 	for _, d := range s.days {
-		snap.views, snap.journals = append(snap.views, d.table.View()), append(snap.journals, d.journals[streamTurns])
+		for _, view := range d.table.Views() {
+			snap.views, snap.journals = append(snap.views, view), append(snap.journals, d.journals[streamTurns])
+		}
 	}
 	for t := range s.open.active.all() {
 		if t.record == nil {
@@ -43,8 +46,7 @@ func (s *Store) snapshot() *snapshot {
 		snap.active = append(snap.active, t.record)
 		if t.revision > 0 || s.opts.ReadOnly {
 			if d, entry := s.findRecord(t.key); d != nil {
-				at, _ := s.findDay(d.number)
-				snap.views[at].Hide(entry)
+				snap.views[slices.Index(snap.journals, d.journals[streamTurns])].Hide(entry)
 			}
 		}
 	}
@@ -53,7 +55,7 @@ func (s *Store) snapshot() *snapshot {
 	for i, record := range snap.active {
 		table.AddTurn(record, index.Location{Offset: int64(i)})
 	}
-	snap.views = append(snap.views, table.View())
+	snap.views = append(snap.views, table.Views()[1])
 	return snap
 }
 

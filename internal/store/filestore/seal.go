@@ -29,20 +29,10 @@ func (s *Store) seal(ctx context.Context, d *day) error {
 			return err
 		}
 	}
-	if err := s.saveIndex(d); err != nil {
-		return err
-	}
-	// From its file, the index takes no room on the heap.
-	mapped := &day{folder: d.folder, journals: s.journalsOf(d)}
-	if err := mapped.loadIndex(); err != nil {
-		return err
-	}
 	s.mu.Lock()
-	defer s.mu.Unlock()
-	if d.indexed == mapped.indexed {
-		d.table = mapped.table
-	}
-	return nil
+	d.table.Rest()
+	s.mu.Unlock()
+	return s.saveIndex(d)
 }
 
 func (s *Store) journalsOf(d *day) [streamCount]*journal {

@@ -59,7 +59,7 @@ func (g *Aggregator) prepare(views []*View, query *store.Query) *aggregation {
 	var selections []*selection
 	allWords, selectedWords := 0, 0
 	for _, view := range views {
-		allWords += len(view.ends)
+		allWords += len(view.ends) * min(len(view.turns), 1)
 		if s := newSelection(view, query.Filter, query.Source, query.Prices); s != nil {
 			selections, selectedWords = append(selections, s), selectedWords+len(view.ends)
 		}

@@ -37,7 +37,7 @@ func randomRecords(n int) []*turn.Record {
 		for range random.IntN(4) {
 			call := turn.Call{Outcome: turn.Outcome{Start: r.Start, DurationMs: 1 + 999*random.Float64()}, Provider: "openai", Model: pick("gpt-4o", "gpt-4o-mini", "own")}
 			call.Input, call.Output = turn.NewCount(random.Int64N(9000)), turn.NewCount(random.Int64N(900))
-			r.Calls, r.Usage = append(r.Calls, call), r.Usage.Add(call.Usage)
+			r.Calls, r.Usage = append(r.Calls, call), call.Add(r.Usage)
 		}
 		for range random.IntN(3) {
 			r.Tools, r.ToolCalls = append(r.Tools, turn.Tool{Name: pick("read", "write"), MCPTransport: "stdio"}), r.ToolCalls+1
@@ -47,28 +47,38 @@ func randomRecords(n int) []*turn.Record {
 	return records
 }
 
-// viewsOf spreads records over tables, and takes half of them through a file.
+// viewsOf spreads records over tables. Midway it moves one table's rows to a file, and loads another from its own.
 func viewsOf(t *testing.T, records []*turn.Record) []*View {
 	tables := []*Table{NewTable(), NewTable(), NewTable(), NewTable()}
+	save := func(checkpoint *Checkpoint) string {
+		path := filepath.Join(t.TempDir(), "index")
+		file, err := os.Create(path)
+		require.NoError(t, err)
+		require.NoError(t, checkpoint.Save(file, nil))
+		require.NoError(t, file.Close())
+		return path
+	}
+	var saved string
 	for i, r := range records {
 		table := tables[r.Start.Sub(firstDay)/(24*time.Hour)]
 		if i%10 == 0 {
 			table.AddTurn(&turn.Record{TraceID: r.TraceID, Start: r.Start, Service: "superseded"}, Location{})
 		}
 		table.AddTurn(r, Location{Offset: int64(i)})
-	}
-	var views []*View
-	for i, table := range tables {
-		if i%2 == 0 {
-			path := filepath.Join(t.TempDir(), "index")
-			file, err := os.Create(path)
-			require.NoError(t, err)
-			require.NoError(t, table.View().Save(file, nil))
-			require.NoError(t, file.Close())
-			table, _, err = Load(path)
+		switch i % (len(records) * 2 / 5) {
+		case 50:
+			saved = save(tables[0].Checkpoint())
+		case 80:
+			require.NoError(t, tables[0].MoveToFile(saved))
+			var err error
+			tables[1], _, err = Load(save(tables[1].Checkpoint()))
 			require.NoError(t, err)
 		}
-		views = append(views, table.View())
+	}
+	var views []*View
+	for _, table := range tables {
+		both := table.Views()
+		views = append(views, both[:]...)
 	}
 	return views
 }

@@ -33,7 +33,7 @@ func millionTurns() []*View {
 			}
 			table.AddTurn(&r, Location{})
 		}
-		views = append(views, table.View())
+		views = append(views, table.Views()[1])
 	}
 	return views
 }

@@ -1,6 +1,7 @@
 package index
 
 import (
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"hash/crc32"
@@ -10,7 +11,7 @@ import (
 	"unsafe"
 )
 
-// An index file is the columns as they lie in memory. The magic number, which is written in the
+// An index file is the rows and shapes as they lie in memory. The magic number, which is written in the
 // machine's own byte order, changes with their layout; a file with another one is simply made again.
 const magic = 0x6765_6e61_6969_7801
 
@@ -24,17 +25,34 @@ func bytesOf[T any](rows []T) []byte {
 	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(rows))), len(rows)*int(unsafe.Sizeof(row)))
 }
 
-// Save writes the view, with a note of the caller's own.
-func (v *View) Save(w io.Writer, note []byte) error {
-	defer runtime.KeepAlive(v)
+// Checkpoint is a table at one moment, to be saved.
+type Checkpoint struct {
+	saved, fresh rows
+	shapes
+	blocks []Block
+}
+
+// Checkpoint returns a snapshot, which later changes to the table do not touch.
+func (t *Table) Checkpoint() *Checkpoint {
+	return &Checkpoint{t.saved, t.fresh, t.shapes, slices.Clone(t.blocks)}
+}
+
+// Save writes an index file, with a note of the caller's own.
+func (c *Checkpoint) Save(w io.Writer, note []byte) error {
+	defer runtime.KeepAlive(c)
 	sum := crc32.New(checksums)
 	out := io.MultiWriter(w, sum)
 	parts := [][]byte{binary.NativeEndian.AppendUint64(nil, magic)}
-	for _, section := range [][]byte{
-		note, bytesOf(v.extents), bytesOf(v.turns), bytesOf(v.calls), bytesOf(v.steps),
-		bytesOf(v.turnShapes), bytesOf(v.rowShapes), v.text, bytesOf(v.ends), bytesOf(v.blocks),
+	for _, section := range [][2][]byte{
+		{note},
+		{bytesOf(c.saved.extents), bytesOf(c.fresh.extents)},
+		{bytesOf(c.saved.turns), bytesOf(c.fresh.turns)},
+		{bytesOf(c.saved.calls), bytesOf(c.fresh.calls)},
+		{bytesOf(c.saved.steps), bytesOf(c.fresh.steps)},
+		{bytesOf(c.turnShapes)}, {bytesOf(c.rowShapes)}, {c.text}, {bytesOf(c.ends)}, {bytesOf(c.blocks)},
 	} {
-		parts = append(parts, binary.NativeEndian.AppendUint64(nil, uint64(len(section))), section, make([]byte, -len(section)&7))
+		length := len(section[0]) + len(section[1])
+		parts = append(parts, binary.NativeEndian.AppendUint64(nil, uint64(length)), section[0], section[1], make([]byte, -length&7))
 	}
 	for _, part := range parts {
 		if _, err := out.Write(part); err != nil {
@@ -64,42 +82,68 @@ func section[T any](s *sections) []T {
 	if s.rest = rest[padded:]; length == 0 {
 		return nil
 	}
-	// The slice is full, so appending to it copies it out of the file.
 	return unsafe.Slice((*T)(unsafe.Pointer(&rest[0])), uintptr(length)/unsafe.Sizeof(row))
 }
 
-// Load opens a saved table and returns its note. Where the system allows, the columns stay in the
-// file's pages, which the garbage collector neither scans nor counts.
-func Load(path string) (*Table, []byte, error) {
+// mapRows opens an index file, and returns its note, its rows and its other sections. Where the system
+// allows, the rows stay in the file's pages, which the garbage collector neither scans nor counts.
+func mapRows(path string) ([]byte, rows, *sections, error) {
 	m, err := mapFile(path)
+	if err != nil {
+		return nil, rows{}, nil, err
+	}
+	if len(m.data) < 8+crc32.Size || binary.NativeEndian.Uint64(m.data) != magic {
+		return nil, rows{}, nil, ErrDamaged
+	}
+	s := &sections{rest: m.data[8 : len(m.data)-crc32.Size]}
+	note := slices.Clone(section[byte](s))
+	return note, rows{section[extentRow](s), section[turnRow](s), section[callRow](s), section[stepRow](s), m}, s, nil
+}
+
+// Load opens a saved table and returns its note.
+func Load(path string) (*Table, []byte, error) {
+	note, saved, s, err := mapRows(path)
 	if err != nil {
 		return nil, nil, err
 	}
-	defer runtime.KeepAlive(m)
-	end := len(m.data) - crc32.Size
-	if end < 8 || binary.NativeEndian.Uint64(m.data) != magic || crc32.Checksum(m.data[:end], checksums) != binary.NativeEndian.Uint32(m.data[end:]) {
+	data, t := saved.mapping.data, NewTable()
+	t.saved = saved
+	if end := len(data) - crc32.Size; crc32.Checksum(data[:end], checksums) != binary.NativeEndian.Uint32(data[end:]) {
 		return nil, nil, ErrDamaged
 	}
-	s, t := &sections{rest: m.data[8:end]}, NewTable()
-	note := slices.Clone(section[byte](s))
-	t.columns = columns{
-		extents: section[extentRow](s), turns: section[turnRow](s), calls: section[callRow](s), steps: section[stepRow](s),
-		turnShapes: section[turnShape](s), rowShapes: section[rowShape](s),
-		dictionary: dictionary{text: section[byte](s), ends: section[uint32](s)}, mapping: m,
+	t.shapes = shapes{
+		slices.Clone(section[turnShape](s)), slices.Clone(section[rowShape](s)),
+		dictionary{slices.Clone(section[byte](s)), slices.Clone(section[uint32](s))},
 	}
 	t.blocks = slices.Clone(section[Block](s))
 	if s.damaged {
 		return nil, nil, ErrDamaged
 	}
-	t.extentByID.reserve(len(t.extents), t.extentID)
-	for i := range t.extents {
-		t.extentByID.put(KeyOf(t.extents[i].trace), uint32(i), t.extentID)
+	t.extentByID.reserve(len(saved.extents), t.extentID)
+	for i := range saved.extents {
+		t.extentByID.put(KeyOf(saved.extents[i].trace), uint32(i), t.extentID)
 	}
-	t.rowByID.reserve(len(t.turns), t.rowID)
-	for i := range t.turns {
+	t.rowByID.reserve(len(saved.turns), t.rowID)
+	for i := range saved.turns {
 		t.link(i)
 	}
 	return t, note, nil
+}
+
+// MoveToFile takes off the heap the rows that the table's last checkpoint has saved at path.
+func (t *Table) MoveToFile(path string) error {
+	_, saved, s, err := mapRows(path)
+	if err != nil || s.damaged {
+		return cmp.Or(err, ErrDamaged)
+	}
+	t.fresh = rows{
+		extents: slices.Clone(t.fresh.extents[len(saved.extents)-len(t.saved.extents):]),
+		turns:   slices.Clone(t.fresh.turns[len(saved.turns)-len(t.saved.turns):]),
+		calls:   slices.Clone(t.fresh.calls[len(saved.calls)-len(t.saved.calls):]),
+		steps:   slices.Clone(t.fresh.steps[len(saved.steps)-len(t.saved.steps):]),
+	}
+	t.saved = saved
+	return nil
 }
 
 // mapping is the content of an index file.

@@ -87,16 +87,9 @@ func (s *selection) require(dimension store.Dimension, source store.Source, word
 	}
 }
 
-func (v *View) callsOf(row *turnRow) []callRow {
-	return v.calls[row.firstCall : row.firstCall+row.calls]
-}
-func (v *View) stepsOf(row *turnRow) []stepRow {
-	return v.steps[row.firstStep : row.firstStep+row.steps]
-}
-
 func (s *selection) selects(i int) bool {
 	row := &s.turns[i]
-	if row.start < s.from || row.start >= s.to || !s.turnFits[row.shape] || s.dead.has(i) ||
+	if row.start < s.from || row.start >= s.to || !s.turnFits[row.shape] || s.dead.has(s.turnsBefore+i) ||
 		s.conversation != anyWord && row.conversation != s.conversation || s.user != anyWord && row.user != s.user {
 		return false
 	}
@@ -150,7 +143,7 @@ func (v *View) Narrow(filter store.Filter, queried store.Source, keep func(turn.
 		if kept, err := keep(v.turns[i].trace); err != nil {
 			return err
 		} else if !kept {
-			v.dead.set(i)
+			v.dead.set(v.turnsBefore + i)
 		}
 	}
 	return nil

@@ -17,71 +17,6 @@ type Location struct {
 	Length int64
 }
 
-// extentRow is a run of lines that are all spans of one trace.
-type extentRow struct {
-	trace    turn.TraceID
-	offset   int64
-	length   uint32
-	lines    uint32
-	previous uint32 // the trace's extent before this one, plus one
-	_        uint32
-}
-
-type turnRow struct {
-	trace                  turn.TraceID
-	start                  int64
-	offset                 int64
-	length                 uint32
-	duration               float32
-	shape                  uint32
-	conversation, user     uint32
-	firstCall, calls       uint32
-	firstStep, steps       uint32
-	tools, spans, revision uint32
-}
-
-// unknown stands for a count that no span reported.
-const unknown = math.MaxUint32
-
-type callRow struct {
-	shape                                           uint32
-	after                                           int32 // seconds after the turn's start
-	duration, firstToken                            float32
-	input, cacheRead, cacheWrite, output, reasoning uint32
-}
-
-type stepRow struct {
-	shape     uint32
-	duration  float32
-	documents uint32
-}
-
-// A shape is a combination of dimension values, as ids in the dictionary. Rows share few shapes, so a
-// query decides about each shape once.
-type (
-	turnShape [11]uint32
-	rowShape  struct {
-		source uint32 // an index into rowSources
-		values [4]uint32
-		tier   uint32
-		topK   uint32
-		flags  uint32
-	}
-)
-
-const (
-	flagFailed = 1 << iota
-	flagEstimated
-	flagGatewayCached
-)
-
-var rowSources = []store.Source{store.SourceCalls, store.SourceTools, store.SourceRetrievals, store.SourceMCP, store.SourceGuardrails}
-
-const (
-	sourceCalls = iota
-	sourceTools
-)
-
 // Block is a run of lines of logs, metrics or audit events, with the range of their times.
 type Block struct {
 	Location
@@ -92,22 +27,11 @@ type Block struct {
 // maxBlockBytes is the size past which a block takes no more lines.
 const maxBlockBytes = 256 << 10
 
-// columns only ever grow, so a copy of the slices is a snapshot.
-type columns struct {
-	extents    []extentRow
-	turns      []turnRow
-	calls      []callRow
-	steps      []stepRow
-	turnShapes []turnShape
-	rowShapes  []rowShape
-	dictionary
-	// mapping keeps alive the file that loaded columns lie in.
-	mapping *mapping
-}
-
 // Table indexes one day. It is not safe for concurrent use, but its views are.
 type Table struct {
-	columns
+	// saved lies in the index file, and fresh holds the rows added since. Rows are numbered through both.
+	saved, fresh rows
+	shapes
 	blocks              []Block
 	dead                bitset
 	live                int
@@ -117,7 +41,7 @@ type Table struct {
 	writer              *writerState
 }
 
-// writerState finds what the columns already hold. Only a table that is written to needs it.
+// writerState finds what the shapes already hold. Only a table that is written to needs it.
 type writerState struct {
 	words      map[string]uint32
 	turnShapes map[turnShape]uint32
@@ -126,7 +50,7 @@ type writerState struct {
 
 // NewTable returns an empty table.
 func NewTable() *Table {
-	return &Table{columns: columns{dictionary: dictionary{ends: []uint32{0}}}, minStart: math.MaxInt64, numbering: &numbering{}}
+	return &Table{shapes: shapes{dictionary: dictionary{ends: []uint32{0}}}, minStart: math.MaxInt64, numbering: &numbering{}}
 }
 
 var idSeed = maphash.MakeSeed()
@@ -140,43 +64,57 @@ type Key struct {
 // KeyOf returns the key of a trace id.
 func KeyOf(id turn.TraceID) Key { return Key{id, maphash.Comparable(idSeed, id)} }
 
-func (t *Table) extentID(i uint32) *turn.TraceID { return &t.extents[i].trace }
-func (t *Table) rowID(i uint32) *turn.TraceID    { return &t.turns[i].trace }
+// ID returns the key's trace id.
+func (k Key) ID() turn.TraceID { return k.id }
+
+func rowAt[T any](saved, fresh []T, i int) *T {
+	if i < len(saved) {
+		return &saved[i]
+	}
+	return &fresh[i-len(saved)]
+}
+
+func (t *Table) extent(i int) *extentRow { return rowAt(t.saved.extents, t.fresh.extents, i) }
+func (t *Table) turn(i int) *turnRow     { return rowAt(t.saved.turns, t.fresh.turns, i) }
+func (t *Table) extentCount() int        { return len(t.saved.extents) + len(t.fresh.extents) }
+func (t *Table) rowCount() int           { return len(t.saved.turns) + len(t.fresh.turns) }
+
+func (t *Table) extentID(i uint32) *turn.TraceID { return &t.extent(int(i)).trace }
+func (t *Table) rowID(i uint32) *turn.TraceID    { return &t.turn(int(i)).trace }
 
 // AddSpans records that a run of lines holds spans of one trace.
 func (t *Table) AddSpans(key Key, at Location, lines int) {
-	t.extents = append(t.extents, extentRow{trace: key.id, offset: at.Offset, length: uint32(at.Length), lines: uint32(lines)})
-	last := uint32(len(t.extents) - 1)
-	t.extents[last].previous = t.extentByID.put(key, last, t.extentID)
+	t.fresh.extents = append(t.fresh.extents, extentRow{trace: key.id, offset: at.Offset, length: uint32(at.Length), lines: uint32(lines)})
+	last := t.extentCount() - 1
+	t.extent(last).previous = t.extentByID.put(key, uint32(last), t.extentID)
 }
 
 // Spans returns where a trace's spans are, in stored order, and how many lines they take.
 func (t *Table) Spans(key Key) (at []Location, lines int) {
-	for next := t.extentByID.get(key, t.extentID); next != 0; next = t.extents[next-1].previous {
-		extent := &t.extents[next-1]
-		at, lines = append(at, Location{extent.offset, int64(extent.length)}), lines+int(extent.lines)
+	for next := t.extentByID.get(key, t.extentID); next != 0; {
+		extent := t.extent(int(next - 1))
+		at, lines, next = append(at, Location{extent.offset, int64(extent.length)}), lines+int(extent.lines), extent.previous
 	}
 	slices.Reverse(at)
 	return at, lines
 }
 
-// Unfolded calls f for each trace with more spans here than this table's record of it counts, looking
-// only at the traces of the extents from the given one on. It returns the number of extents.
+// Unfolded calls f for each trace whose spans here are not as many as this table's record of it counts,
+// looking only at the traces of the extents from the given one on. It returns the number of extents.
 func (t *Table) Unfolded(from int, f func(Key)) int {
-	for i := from; i < len(t.extents); i++ {
-		if t.extents[i].previous != 0 && int(t.extents[i].previous) > from {
+	for i := from; i < t.extentCount(); i++ {
+		if int(t.extent(i).previous) > from {
 			continue
 		}
-		key, lines := KeyOf(t.extents[i].trace), uint32(0)
-		for next := t.extentByID.get(key, t.extentID); next != 0; next = t.extents[next-1].previous {
-			lines += t.extents[next-1].lines
+		key, lines := KeyOf(t.extent(i).trace), 0
+		for next := t.extentByID.get(key, t.extentID); next != 0; next = t.extent(int(next - 1)).previous {
+			lines += int(t.extent(int(next - 1)).lines)
 		}
-		// A count that differs either way may be that of a turn with spans in other days.
-		if row := t.rowByID.get(key, t.rowID); row == 0 || t.dead.has(int(row-1)) || t.turns[row-1].spans != lines {
+		if entry, _ := t.Find(key); entry.Spans != lines {
 			f(key)
 		}
 	}
-	return len(t.extents)
+	return t.extentCount()
 }
 
 // Entry is what the table knows of a turn's newest record.
@@ -192,7 +130,7 @@ func (t *Table) Find(key Key) (Entry, bool) {
 	if found == 0 || t.dead.has(int(found-1)) {
 		return Entry{}, false
 	}
-	row := &t.turns[found-1]
+	row := t.turn(int(found - 1))
 	return Entry{Location{row.offset, int64(row.length)}, int(row.spans), int(row.revision), int(found - 1)}, true
 }
 
@@ -202,8 +140,8 @@ func (t *Table) AddTurn(r *turn.Record, at Location) {
 	row := turnRow{
 		trace: r.TraceID, start: start, offset: at.Offset, length: uint32(at.Length), duration: milliseconds(r.DurationMs),
 		shape: t.turnShape(r), conversation: t.word(r.ConversationID), user: t.word(r.UserID),
-		firstCall: uint32(len(t.calls)), calls: uint32(len(r.Calls)),
-		firstStep: uint32(len(t.steps)), steps: uint32(len(r.Tools) + len(r.Steps)),
+		firstCall: uint32(len(t.saved.calls) + len(t.fresh.calls)), calls: uint32(len(r.Calls)),
+		firstStep: uint32(len(t.saved.steps) + len(t.fresh.steps)), steps: uint32(len(r.Tools) + len(r.Steps)),
 		tools: uint32(len(r.Tools)), spans: uint32(r.SpanCount), revision: uint32(r.Revision),
 	}
 	for i := range r.Calls {
@@ -212,27 +150,27 @@ func (t *Table) AddTurn(r *turn.Record, at Location) {
 	for i := range r.Tools {
 		tool := &r.Tools[i]
 		shape := t.rowShape(rowShape{source: sourceTools, topK: unknown}, store.ToolValues(tool), tool.Status)
-		t.steps = append(t.steps, stepRow{shape, milliseconds(tool.DurationMs), unknown})
+		t.fresh.steps = append(t.fresh.steps, stepRow{shape, milliseconds(tool.DurationMs), unknown})
 	}
 	for i := range r.Steps {
 		step := &r.Steps[i]
 		source, values := store.StepValues(step)
 		shape := t.rowShape(rowShape{source: uint32(slices.Index(rowSources, source)), topK: packed(step.TopK)}, values, step.Status)
-		t.steps = append(t.steps, stepRow{shape, milliseconds(step.DurationMs), packed(step.Documents)})
+		t.fresh.steps = append(t.fresh.steps, stepRow{shape, milliseconds(step.DurationMs), packed(step.Documents)})
 	}
-	t.turns = append(t.turns, row)
-	t.link(len(t.turns) - 1)
+	t.fresh.turns = append(t.fresh.turns, row)
+	t.link(t.rowCount() - 1)
 }
 
 // link makes a row findable, and retires the lower of two revisions.
 func (t *Table) link(i int) {
-	row := &t.turns[i]
+	row := t.turn(i)
 	key := KeyOf(row.trace)
 	t.minStart, t.maxStart = min(t.minStart, row.start), max(t.maxStart, row.start)
 	t.live++
 	if before := t.rowByID.put(key, uint32(i), t.rowID); before != 0 && !t.dead.has(int(before-1)) {
 		loser := int(before - 1)
-		if t.turns[loser].revision > row.revision {
+		if t.turn(loser).revision > row.revision {
 			t.rowByID.put(key, before-1, t.rowID)
 			loser = i
 		}
@@ -265,7 +203,7 @@ func (t *Table) addCall(call *turn.Call, turnStart int64) {
 	if call.CostsNothing() {
 		shape.flags |= flagGatewayCached
 	}
-	t.calls = append(t.calls, callRow{
+	t.fresh.calls = append(t.fresh.calls, callRow{
 		shape:    t.rowShape(shape, store.CallValues(call), call.Status),
 		after:    int32(min(max(call.Start.Unix()-turnStart, math.MinInt32), math.MaxInt32)),
 		duration: milliseconds(call.DurationMs), firstToken: milliseconds(call.FirstTokenMs),
@@ -317,37 +255,21 @@ func (t *Table) Oldest() (int64, bool) { return t.minStart, t.live > 0 }
 
 // Superseded returns the offsets of the records that a higher revision has replaced.
 func (t *Table) Superseded() map[int64]bool {
-	offsets := make(map[int64]bool, len(t.turns)-t.live)
-	for i := range t.turns {
+	offsets := make(map[int64]bool, t.rowCount()-t.live)
+	for i := range t.rowCount() {
 		if t.dead.has(i) {
-			offsets[t.turns[i].offset] = true
+			offsets[t.turn(i).offset] = true
 		}
 	}
 	return offsets
 }
 
-// View is a table as it was at one moment.
-type View struct {
-	columns
-	numbering          *numbering
-	blocks             []Block
-	dead               bitset
-	minStart, maxStart int64
-}
-
-// View returns a snapshot, which later changes to the table do not touch.
-func (t *Table) View() *View {
-	return &View{t.columns, t.numbering, slices.Clone(t.blocks), slices.Clone(t.dead), t.minStart, t.maxStart}
-}
-
-// Hide leaves a turn out of the view.
-func (v *View) Hide(entry Entry) { v.dead.set(entry.row) }
-
-// ID returns the key's trace id.
-func (k Key) ID() turn.TraceID { return k.id }
-
 // WithTurnsOf returns turns, a table that holds only records, after giving it all else that old holds.
 func WithTurnsOf(old, turns *Table) *Table {
-	turns.extents, turns.extentByID, turns.blocks, turns.mapping = old.extents, old.extentByID, old.blocks, old.mapping
+	turns.saved.extents, turns.saved.mapping, turns.fresh.extents = old.saved.extents, old.saved.mapping, old.fresh.extents
+	turns.extentByID, turns.blocks = old.extentByID, old.blocks
 	return turns
 }
+
+// Rest frees what only writing needs. Writing again is allowed.
+func (t *Table) Rest() { t.writer = nil }
