@@ -5,14 +5,14 @@ import { App } from "./app/App";
 import { watchCollector } from "./state/collector";
 import { followLinks, param, path } from "./state/location";
 import { refresh, refreshPeriodically } from "./state/refresh";
-import { chooseDefaultWindow, fixedRange, scopeKey } from "./state/scope";
+import { chooseDefaultWindow, refreshesOnRequest, scopeKey } from "./state/scope";
 import { applyTheme } from "./state/theme";
 
 applyTheme();
 followLinks();
 await watchCollector();
 chooseDefaultWindow();
-refreshPeriodically(() => fixedRange.value !== undefined);
+refreshPeriodically(() => refreshesOnRequest.value);
 // Another page or selection is read afresh, also when periodic refreshes are off.
 computed(() => [path.value, param("thread"), scopeKey.value].join()).subscribe(refresh);
 render(<App />, document.getElementById("app") as HTMLElement);

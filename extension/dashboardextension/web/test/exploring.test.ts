@@ -93,6 +93,18 @@ test("a span that repeats another says so, and leads to the one that counts", as
   await expect.poll(() => dashboard.card("Span").innerText()).toMatch(/2,000.*\$0\.006/s);
 });
 
+test("a bar of conversations narrows their list", async () => {
+  await dashboard.open("/conversations");
+  await dashboard
+    .card("Duration")
+    .getByRole("link", { name: /30s-2m/ })
+    .click();
+  await dashboard.button("Remove filter Duration").waitFor();
+  await expect.poll(() => dashboard.rows("Conversations")).toMatchObject([{ Conversation: "conv-1" }]);
+  await dashboard.open("/conversations?only=duration_band:1-5s");
+  expect(await dashboard.rows("Conversations")).toEqual([]);
+});
+
 test("a thread has each message once, though each call repeats the history", async () => {
   await dashboard.open("/conversations");
   await dashboard.card("Conversations").getByRole("link", { name: "conv-1" }).click();

@@ -63,6 +63,7 @@ export function App() {
   useEffect(() => {
     document.title = `${title} · otelcol-genai`;
     setNavigationOpen(false);
+    window.scrollTo(0, 0);
   }, [id]);
 
   return (

@@ -7,7 +7,7 @@ import { Menu } from "../components/Overlay";
 import { localInput, MINUTE, timeSpan, timeZone } from "../format/time";
 import { setParams } from "../state/location";
 import { DEFAULT_REFRESH_SECONDS, loading, refresh, refreshSeconds } from "../state/refresh";
-import { fixedRange, rangeParams, scope, windowId, windowParams } from "../state/scope";
+import { fixedRange, rangeParams, refreshesOnRequest, scope, windowId, windowParams } from "../state/scope";
 import { WINDOWS } from "../state/windows";
 
 const SHORTCUTS = ["15m", "1h", "24h", "7d", "30d"].map((id) => ({ id, label: id }));
@@ -108,9 +108,9 @@ export function RefreshControl() {
       <select
         class="input"
         aria-label="Refresh every"
-        title={fixedRange.value ? "A fixed range refreshes only on request" : "Refresh every"}
-        disabled={Boolean(fixedRange.value)}
-        value={fixedRange.value ? 0 : seconds}
+        title={refreshesOnRequest.value ? "A fixed range or a search refreshes only on request" : "Refresh every"}
+        disabled={refreshesOnRequest.value}
+        value={refreshesOnRequest.value ? 0 : seconds}
         onChange={(event) => choose(event.currentTarget.value)}
       >
         {[...new Set([...REFRESH_RATES, seconds])].map((rate) => (

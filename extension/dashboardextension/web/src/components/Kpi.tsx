@@ -50,7 +50,7 @@ const MAX_COLUMNS = 6;
 export function Kpis({ count, children }: { count: number; children: ComponentChildren }) {
   const columns = Math.ceil(count / Math.ceil(count / MAX_COLUMNS));
   return (
-    <ul class={columns > 4 ? "kpis many" : "kpis"} style={{ "--columns": columns }}>
+    <ul class={columns > 5 ? "kpis many" : "kpis"} style={{ "--columns": columns }}>
       {children}
     </ul>
   );

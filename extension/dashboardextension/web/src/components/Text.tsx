@@ -1,5 +1,5 @@
 import { type ComponentChildren, Fragment } from "preact";
-import { useState } from "preact/hooks";
+import { useMemo, useState } from "preact/hooks";
 import { indentJson } from "../format/json";
 import { count, UNKNOWN } from "../format/number";
 import { fullTime, timestamp } from "../format/time";
@@ -29,7 +29,7 @@ interface LongTextProps {
 
 export function LongText({ text, code, limit = 1200 }: LongTextProps) {
   const [whole, setWhole] = useState(false);
-  const full = code && text.length > ONE_LINE ? indentJson(text) : text;
+  const full = useMemo(() => (code && text.length > ONE_LINE ? indentJson(text) : text), [code, text]);
   const long = full.length > limit * 1.25;
   return (
     <div>

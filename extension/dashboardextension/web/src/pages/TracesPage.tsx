@@ -10,7 +10,6 @@ import { LiveControls, useHeld } from "../components/Live";
 import { TurnTable } from "../components/TurnTable";
 import { count } from "../format/number";
 import { setParams } from "../state/location";
-import { useRefreshHold } from "../state/refresh";
 import { fixedRange, scope, scopeKey, selection } from "../state/scope";
 import { TURNS } from "../views/catalog/common";
 import { TURN_FEED } from "../views/feeds";
@@ -47,8 +46,6 @@ export function TracesPage() {
 
   const live = sort === "start" && !fixedRange.value;
   const stream = useStream<Turn>(live ? url("/stream", { q: selected.q, filter: selected.filter }) : undefined, "turn");
-  // A search reads stored content, which is too dear to repeat while the stream brings the news.
-  useRefreshHold(Boolean(selected.q) && stream.connected);
 
   const notBefore = Date.parse((pages.more && pages.data?.at(-1)?.start) || selected.from || "") || -Infinity;
   const current = live && pages.data ? merged(pages.data, stream.arrivals, pages.askedAt, notBefore) : pages.data;

@@ -28,10 +28,9 @@ export function here(changes: Params): string {
 export function navigate(href: string, { replace = false } = {}): void {
   const next = new URL(href, window.location.href);
   if (next.href === window.location.href) return;
-  const leavesPage = next.pathname !== path.value;
+
   history[replace ? "replaceState" : "pushState"](null, "", next);
   address.value = next;
-  if (leavesPage) window.scrollTo(0, 0);
 }
 
 export function setParams(changes: Params, options?: { replace: boolean }): void {

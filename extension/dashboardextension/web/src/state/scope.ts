@@ -77,6 +77,9 @@ export const scope = computed<Scope>(() => {
 /** Changes when the user asks for something else, and not as time passes. */
 export const scopeKey = computed(() => JSON.stringify([fixedRange.value ?? windowId.value, filter.value, param("q")]));
 
+/** A fixed range does not move, and a search reads stored content, which is too dear to repeat unasked. */
+export const refreshesOnRequest = computed(() => Boolean(fixedRange.value || param("q")));
+
 /** The parameters that every route over turns takes. */
 export function selection({ period, q, filter }: Scope, where?: Filter) {
   return { ...period, q, filter: { ...filter, ...where } };

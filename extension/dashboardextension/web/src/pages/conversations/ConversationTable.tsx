@@ -1,3 +1,4 @@
+import { useEffect } from "preact/hooks";
 import type { Dimension, Group } from "../../api/types";
 import { useLoad } from "../../api/useLoad";
 import { Status } from "../../components/Badge";
@@ -82,6 +83,10 @@ const COLUMNS: Column<Row>[] = [
 export function ConversationTable({ scope }: { scope: Scope }) {
   const [name, value = ""] = param("only")?.split(":") ?? [];
   const trait = TRAITS.find((each) => each === name);
+  // The charts that narrow this list are further down the page.
+  useEffect(() => {
+    if (trait) window.scrollTo(0, 0);
+  }, [trait, value]);
   return (
     <Await loaded={useLoad(() => load(scope, trait, value), [scopeKey.value, trait, value])}>
       {({ rows, truncated }) => (
