@@ -659,6 +659,8 @@ export interface components {
             reported_cost_usd?: string;
             /** @description The emitter marked its usage as an estimate. */
             estimated?: boolean;
+            /** @description The emitter gave only a total for several rounds, which the last of them holds. */
+            usage_in_later_call?: boolean;
             /** @description A gateway answered from its own cache, which costs nothing. */
             gateway_cached?: boolean;
             prompt_hash?: number;
@@ -1130,7 +1132,7 @@ export interface components {
             metrics: components["schemas"]["Metric"][];
             /** @description The service name of the collector's own process. */
             self: string;
-            /** @description Series past the bound were left out. */
+            /** @description Series past the bound were left out, or older history is still being read. */
             truncated: boolean;
         };
         Measures: {

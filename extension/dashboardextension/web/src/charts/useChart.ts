@@ -1,6 +1,6 @@
 import type { RefObject } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
-import { currencyCode } from "../state/collector";
+import { currency } from "../state/collector";
 import { theme } from "../state/theme";
 import type { ChartOption, EChartsType } from "./echarts";
 
@@ -10,7 +10,10 @@ interface Drawn {
   width: number;
 }
 
-/** Draws into the element that takes `canvas` as its ref, again when the inputs, the size or the theme change. */
+/**
+ * Draws into the element that takes `canvas` as its ref, again when the inputs, the size or the theme change.
+ * Inputs are compared by value, since most refreshes bring the same figures.
+ */
 export function useChart(option: (width: number) => ChartOption, inputs: unknown[]): Drawn {
   const canvas = useRef<HTMLDivElement | null>(null);
   const [chart, setChart] = useState<EChartsType | undefined>(undefined);
@@ -40,7 +43,7 @@ export function useChart(option: (width: number) => ChartOption, inputs: unknown
 
   useEffect(() => {
     if (width > 0) chart?.setOption({ animation: false, ...option(width) }, { replaceMerge: "series" });
-  }, [chart, width, theme.value, currencyCode.value, ...inputs]);
+  }, [chart, width, theme.value, currency.value, JSON.stringify(inputs)]);
 
   return { canvas, chart, width };
 }

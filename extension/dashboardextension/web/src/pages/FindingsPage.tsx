@@ -179,7 +179,9 @@ function Findings() {
 const EXAMPLES = ["turn.tool_calls > 10", "turn.cost_usd > 0.5", 'tool.status == "error"'];
 
 function ruleConfig(condition: string): string {
-  return `extensions:\n  dashboard:\n    findings:\n      rules:\n        - name: my_rule\n          condition: ${JSON.stringify(condition)}`;
+  // In the collector's YAML a quote and a dollar sign are each escaped by doubling.
+  const quoted = `'${condition.replace(/['$]/g, "$&$&").replace(/\s*\n\s*/g, " ")}'`;
+  return `extensions:\n  dashboard:\n    findings:\n      rules:\n        - name: my_rule\n          condition: ${quoted}`;
 }
 
 function Replay() {

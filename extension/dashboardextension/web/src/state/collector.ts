@@ -19,7 +19,7 @@ const activeCurrency = computed(() =>
 export const currencyCode = computed(() => activeCurrency.value?.code ?? "USD");
 const symbol = computed(() => activeCurrency.value?.symbol ?? "$");
 const perUsd = computed(() => Number(activeCurrency.value?.rate ?? 1));
-const currency = computed<Currency>(() => ({ symbol: symbol.value, perUsd: perUsd.value }));
+export const currency = computed<Currency>(() => ({ symbol: symbol.value, perUsd: perUsd.value }));
 
 /** USD in the currency that is active for display. */
 export function money(usd: Figure): string {
