@@ -83,9 +83,13 @@ test("a banner says why the store cannot write, until it can again", async () =>
   const twoDaysAgo = Date.now() - 2 * 24 * 3_600_000;
   const folder = join(collector.directory, new Date(twoDaysAgo).toISOString().slice(0, 10));
   writeFileSync(folder, "a file where the day's folder belongs");
-  expect((await collector.offer("traces", oneCall("blocked", twoDaysAgo))).ok).toBe(false);
   await dashboard.open("/overview");
-  expect(await dashboard.page.getByRole("alert").innerText()).toMatch(/The store cannot write.*not a directory/);
+  // The sender retries, as real ones do: a good write to another day clears the failure meanwhile.
+  const bannerAfterRefusal = async () => {
+    expect((await collector.offer("traces", oneCall("blocked", twoDaysAgo))).ok).toBe(false);
+    return (await dashboard.page.getByRole("alert").allInnerTexts()).join();
+  };
+  await expect.poll(bannerAfterRefusal).toMatch(/The store cannot write.*not a directory/);
 
   rmSync(folder);
   mkdirSync(folder);

@@ -128,6 +128,7 @@ export function TimeChart({ title, plot, mark, format, short }: Props) {
             </button>
           </li>
         ))}
+        {plot.caveat && <li class="row tone-warn push">{plot.caveat}</li>}
       </ul>
     </>
   );

@@ -17,6 +17,8 @@ export interface Series {
 export interface Plot {
   buckets: Buckets;
   series: Series[];
+  /** Says what the plot leaves out. */
+  caveat?: string;
   /** The link to what lies behind a bucket. */
   href?: (params: Params) => string;
 }

@@ -2,7 +2,7 @@ import type { Schemas } from "../api/types";
 import { useLoad } from "../api/useLoad";
 import { Card } from "../components/Card";
 import { HowToFeed } from "../components/Empty";
-import { Await } from "../components/Feedback";
+import { Await, Banner } from "../components/Feedback";
 import { Dialog } from "../components/Overlay";
 import { type Column, Table } from "../components/Table";
 import { Name, Time } from "../components/Text";
@@ -81,12 +81,13 @@ export function MetricView({ view }: { view: MetricViewSpec }) {
                 </a>
               ))}
             </nav>
+            {metrics.truncated && (
+              <Banner tone="warn">
+                Some series are left out: they are past the limit, or history is still being read.
+              </Banner>
+            )}
             <Sections key={service} sections={view.sections} scope={own} metrics={metrics} />
-            <Card
-              title="All metrics"
-              subtitle={metrics.truncated ? "Series past the limit are left out" : service}
-              flush
-            >
+            <Card title="All metrics" subtitle={service} flush>
               <Table
                 label="All metrics"
                 columns={COLUMNS}

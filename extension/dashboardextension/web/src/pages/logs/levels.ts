@@ -13,7 +13,11 @@ export type LogFilter = NonNullable<operations["streamLogs"]["parameters"]["quer
 export const LEVELS = ["trace", "debug", "info", "warn", "error", "fatal"] as const;
 
 export async function levelPlot(scope: Scope, filter: LogFilter, href: (params: Params) => string): Promise<Plot> {
-  const { total, buckets } = await get("/logs/summary", { ...filter, ...scope.period, bucket: scope.bucket });
+  const { total, buckets, truncated } = await get("/logs/summary", {
+    ...filter,
+    ...scope.period,
+    bucket: scope.bucket,
+  });
   const levels = LEVELS.filter((level) => total[level] > 0);
   const colors = colorsFor("level", levels);
   const series = levels.map((level, index) => ({
@@ -22,7 +26,7 @@ export async function levelPlot(scope: Scope, filter: LogFilter, href: (params: 
     values: inBuckets(scope.buckets, buckets).map((bucket) => bucket?.[level] ?? 0),
     params: { level },
   }));
-  return { buckets: scope.buckets, series, href };
+  return { buckets: scope.buckets, series, href, caveat: truncated ? "Older records are not counted yet" : undefined };
 }
 
 export const LEVEL_CHART: PanelSpec = {
