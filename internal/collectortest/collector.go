@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"syscall"
 	"testing"
 	"time"
@@ -76,6 +77,9 @@ type Collector struct {
 	process *os.Process
 	exited  chan struct{}
 	exitErr error
+	// logged is the length of the log before this process, and ready is when it had started.
+	logged int
+	ready  time.Time
 }
 
 // New returns a collector with the shipped config that has not been started. It keeps all days.
@@ -116,6 +120,7 @@ func (c *Collector) Launch() {
 	log, err := os.OpenFile(c.logPath, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o600)
 	require.NoError(c.t, err)
 	defer log.Close()
+	c.logged = len(c.Log())
 	cmd := exec.Command(c.Command[0], c.Command[1:]...)
 	cmd.Env, cmd.Stdout, cmd.Stderr = os.Environ(), log, log
 	for name, value := range c.Env {
@@ -134,7 +139,8 @@ func (c *Collector) Launch() {
 func (c *Collector) Start() {
 	c.Launch()
 	for deadline := time.Now().Add(Patience); time.Now().Before(deadline); {
-		if _, _, err := c.Post("traces", nil); err == nil {
+		if _, _, err := c.Post("traces", nil); err == nil && c.hasSaidReady() {
+			c.ready = time.Now()
 			return
 		}
 		select {
@@ -145,6 +151,13 @@ func (c *Collector) Start() {
 	}
 	require.FailNow(c.t, "the collector did not start", c.Log())
 }
+
+func (c *Collector) hasSaidReady() bool {
+	return strings.Contains(c.Log()[c.logged:], "Everything is ready")
+}
+
+// signalGrace is how long after it is ready a collector is given to start handling signals.
+const signalGrace = 500 * time.Millisecond
 
 // Wait waits for the process to exit, and returns its error.
 func (c *Collector) Wait() error {
@@ -158,6 +171,8 @@ func (c *Collector) Wait() error {
 
 // Stop shuts the collector down in good order.
 func (c *Collector) Stop() {
+	// The Collector takes requests a moment before it handles signals, and says nothing once it does.
+	time.Sleep(time.Until(c.ready.Add(signalGrace)))
 	require.NoError(c.t, c.process.Signal(syscall.SIGTERM))
 	require.NoError(c.t, c.Wait(), c.Log())
 }
