@@ -1,0 +1,49 @@
+package genaiclickhouseexporter
+
+import (
+	"errors"
+	"time"
+
+	"go.opentelemetry.io/collector/component"
+	"go.opentelemetry.io/collector/config/configoptional"
+	"go.opentelemetry.io/collector/config/configretry"
+	"go.opentelemetry.io/collector/exporter/exporterhelper"
+)
+
+// maxRetainDays keeps the day on which a row expires within ClickHouse's dates.
+const maxRetainDays = 10_000
+
+// Config configures the exporter.
+type Config struct {
+	// Store names the genai_clickhouse extension to write through.
+	Store component.ID `mapstructure:"store"`
+	// RetainDays is the number of days kept before today. 0 keeps all.
+	RetainDays int `mapstructure:"retain_days"`
+	// MaxSpans is the number of a turn's spans stored in full; later ones keep only their facts. 0 sets no limit.
+	MaxSpans int `mapstructure:"max_spans"`
+	// ActiveTraceTTL is how long an idle turn without a root is running, before it is incomplete.
+	ActiveTraceTTL time.Duration `mapstructure:"active_trace_ttl"`
+	// Timeout bounds one attempt to write a batch.
+	Timeout time.Duration `mapstructure:"timeout"`
+	// Queue joins requests into batches. By default each request waits until its batch is written.
+	Queue configoptional.Optional[exporterhelper.QueueBatchConfig] `mapstructure:"sending_queue"`
+	// Retry is off by default, which leaves retrying to the sender.
+	Retry configretry.BackOffConfig `mapstructure:"retry_on_failure"`
+
+	_ struct{} // prevents unkeyed literals
+}
+
+// Validate implements xconfmap.Validator.
+func (cfg *Config) Validate() error {
+	var problems []error
+	require := func(holds bool, message string) {
+		if !holds {
+			problems = append(problems, errors.New(message))
+		}
+	}
+	require(cfg.RetainDays >= 0 && cfg.RetainDays <= maxRetainDays, "retain_days is out of range: give up to 10000 days, or 0 to keep all")
+	require(cfg.MaxSpans >= 0, "max_spans is negative: give a number of spans, or 0 for no limit")
+	require(cfg.ActiveTraceTTL >= time.Millisecond, "active_trace_ttl must be a duration with a unit, such as 300s")
+	require(cfg.Timeout >= time.Millisecond, "timeout must be a duration with a unit, such as 60s")
+	return errors.Join(problems...)
+}
