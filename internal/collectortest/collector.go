@@ -126,6 +126,7 @@ func (c *Collector) Launch() {
 	for name, value := range c.Env {
 		cmd.Env = append(cmd.Env, name+"="+value)
 	}
+	EndWithParent(cmd)
 	require.NoError(c.t, cmd.Start())
 	exited := make(chan struct{})
 	c.process, c.exited = cmd.Process, exited

@@ -1,0 +1,36 @@
+# Kafka and ClickHouse: see docs/cluster.md. The tests need Linux on x86-64, a JDK 17, Maven, Node.js and Python,
+# unless TEST_CLICKHOUSE and TEST_KAFKA name servers (host:port).
+ENGINES = $(if $(TEST_CLICKHOUSE),,tools/engines/node_modules/.package-lock.json) $(if $(TEST_KAFKA),,tools/engines/target/dependency)
+
+.PHONY: build-cluster cluster-binary test-cluster bench-cluster generate-cluster lint-cluster
+
+build-cluster: build
+	$(MAKE) cluster-binary
+
+cluster-binary:
+	$(GO) build -o bin/ ./deploy/cluster/otelcol-genai-cluster
+
+test-cluster: build-cluster $(ENGINES)
+	TEST_CLUSTER=1 $(GO) test -count=1 -p 1 -timeout 20m ./internal/store/clickhousestore/ ./test/cluster/
+
+# TURNS=n sets the size. The default of 1,000,000 needs about 3 GB of free disk.
+bench-cluster: $(ENGINES)
+	TEST_CLUSTER=1 $(GO) test -run '^$$' -bench . -benchtime 1x -timeout 90m ./internal/store/clickhousestore/
+
+tools/engines/node_modules/.package-lock.json: tools/engines/package-lock.json
+	cd tools/engines && npm ci --ignore-scripts --no-audit --no-fund
+
+tools/engines/target/dependency: tools/engines/pom.xml
+	rm -rf $@
+	cd tools/engines && mvn --batch-mode --quiet dependency:copy-dependencies || { rm -rf $(CURDIR)/$@; exit 1; }
+
+generate: generate-cluster
+
+generate-cluster: $(TOOLS)/builder
+	$(TOOLS)/builder --config deploy/cluster/builder-config.yaml --skip-compilation --skip-get-modules
+
+lint: lint-cluster
+
+lint-cluster: $(TOOLS)/examples/installed
+	cd tools/engines && $(TOOLS)/examples/bin/ruff check --line-length 120 clickhouse.py && \
+		$(TOOLS)/examples/bin/ruff format --line-length 120 --check clickhouse.py && $(TOOLS)/examples/bin/mypy --strict clickhouse.py
