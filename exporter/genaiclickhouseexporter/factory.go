@@ -24,9 +24,8 @@ func NewFactory() exporter.Factory {
 func createDefaultConfig() component.Config {
 	queue := exporterhelper.NewDefaultQueueConfig()
 	queue.WaitForResult, queue.BlockOnOverflow, queue.NumConsumers, queue.QueueSize = true, true, 2, 10_000
-	queue.Batch = configoptional.Some(exporterhelper.BatchConfig{
-		FlushTimeout: 200 * time.Millisecond, Sizer: exporterhelper.RequestSizerTypeItems, MinSize: 10_000,
-	})
+	batch := queue.Batch.GetOrInsertDefault()
+	batch.FlushTimeout, batch.Sizer, batch.MinSize = 200*time.Millisecond, exporterhelper.RequestSizerTypeItems, 10_000
 	retry := configretry.NewDefaultBackOffConfig()
 	retry.Enabled = false
 	return &Config{

@@ -40,7 +40,8 @@ func (s *site) start(t *testing.T, configs ...string) *collectortest.Collector {
 		c.Env["OBS_KAFKA"], c.Env["OBS_KAFKA_PREFIX"] = s.kafka.Address, s.name
 	}
 	c.Launch()
-	eventually(t, func(t *assert.CollectT) { require.Contains(t, c.Log(), "Everything is ready") })
+	eventually(t, func(t *assert.CollectT) { require.Regexp(t, "Everything is ready|(?m)^Error: ", c.Log()) })
+	require.Contains(t, c.Log(), "Everything is ready")
 	return c
 }
 
