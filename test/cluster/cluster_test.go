@@ -66,8 +66,7 @@ func TestCluster(t *testing.T) {
 	s := &site{kafka: enginetest.Kafka(t), clickhouse: enginetest.ClickHouse(t)}
 	s.name = s.clickhouse.NewDatabase(t)
 	edge := s.start(t, "edge.yaml")
-	const soon = "receivers::kafka::metadata::refresh_interval: 2s"
-	assemblers := [2]*collectortest.Collector{s.start(t, "assembler.yaml", soon), s.start(t, "assembler.yaml", soon)}
+	assemblers := [2]*collectortest.Collector{s.start(t, "assembler.yaml"), s.start(t, "assembler.yaml")}
 	dashboard := s.start(t, "dashboard.yaml", "receivers::genai_metrics::collection_interval: 1s", "extensions::genai_clickhouse::settle_after: 1s")
 
 	files := collectortest.New(t)

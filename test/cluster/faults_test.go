@@ -15,26 +15,37 @@ import (
 	"github.com/otelcolgenai/otelcol-genai/internal/workload"
 )
 
-const maxRequests = 3000
+const (
+	maxRounds = 1000
+	// A round joins several requests of the workload.
+	requestsPerRound = 4
+)
 
-// half returns every second span of a request of the workload.
-func half(number int, odd byte) ptrace.Traces {
-	traces := workload.Traces(number, workload.Shape{Bare: true, Start: time.Now().Truncate(24 * time.Hour).Add(-time.Hour)})
-	traces.ResourceSpans().At(0).ScopeSpans().At(0).Spans().RemoveIf(func(s ptrace.Span) bool { return s.SpanID()[7]%2 != odd })
-	return traces
+// half returns every second span of a round.
+func half(round int, odd byte) ptrace.Traces {
+	all := ptrace.NewTraces()
+	for i := range requestsPerRound {
+		traces := workload.Traces(round*requestsPerRound+i, workload.Shape{Bare: true, Start: loadStart})
+		traces.ResourceSpans().At(0).ScopeSpans().At(0).Spans().RemoveIf(func(s ptrace.Span) bool { return s.SpanID()[7]%2 != odd })
+		traces.ResourceSpans().MoveAndAppendTo(all.ResourceSpans())
+	}
+	return all
 }
+
+// loadStart is just before an hour, so that some turns have spans on both sides of it.
+var loadStart = time.Now().Truncate(time.Hour).Add(-time.Hour - 20*time.Second)
 
 // load sends turns until the result is called, which returns their number. Each comes in two parts, a
 // pause apart, so any fault falls in the middle of some turns.
 func load(t *testing.T, edge *collectortest.Collector) (stop func() int) {
 	var (
-		running  sync.WaitGroup
-		requests int
+		running sync.WaitGroup
+		rounds  int
 	)
 	ctx, cancel := context.WithCancel(t.Context())
 	running.Go(func() {
-		for ; ctx.Err() == nil && requests < maxRequests; requests++ {
-			first, second := half(requests, byte(requests%2)), half(requests, byte(1-requests%2))
+		for ; ctx.Err() == nil && rounds < maxRounds; rounds++ {
+			first, second := half(rounds, byte(rounds%2)), half(rounds, byte(1-rounds%2))
 			assert.True(t, post(edge, first))
 			time.Sleep(500 * time.Millisecond)
 			assert.True(t, post(edge, second))
@@ -43,7 +54,7 @@ func load(t *testing.T, edge *collectortest.Collector) (stop func() int) {
 	stop = func() int {
 		cancel()
 		running.Wait()
-		return requests * workload.TurnsPerRequest
+		return rounds * requestsPerRound * workload.TurnsPerRequest
 	}
 	t.Cleanup(func() { stop() })
 	return stop

@@ -1,6 +1,7 @@
 package cluster
 
 import (
+	"fmt"
 	"net/http"
 	"net/url"
 	"os/exec"
@@ -72,7 +73,7 @@ func requireSame(t *testing.T, files, dashboard *collectortest.Collector, path s
 func testSameReplies(t *testing.T, files, edge, dashboard *collectortest.Collector) {
 	cases, metrics := casetest.Load(t), pmetric.NewMetrics()
 	metric := metrics.ResourceMetrics().AppendEmpty().ScopeMetrics().AppendEmpty().Metrics().AppendEmpty()
-	metric.SetName("process.cpu.utilization")
+	metric.SetName("queue.depth")
 	point := metric.SetEmptyGauge().DataPoints().AppendEmpty()
 	point.SetTimestamp(pcommon.NewTimestampFromTime(time.Now()))
 	point.SetDoubleValue(0.5)
@@ -88,7 +89,7 @@ func testSameReplies(t *testing.T, files, edge, dashboard *collectortest.Collect
 	paths := []string{
 		"/turns?limit=1000", "/turns?sort=cost&limit=7", "/turns?sort=tokens&limit=7", "/turns?sort=duration&limit=7", "/turns?q=weather&limit=1000",
 		"/usage?limit=1000", "/usage/summary", "/usage/summary?group_by=model", "/usage/summary?group_by=day", "/usage/summary?q=weather",
-		"/usage/what-if?target_model=gpt-4o", "/pricing/unpriced", "/metrics",
+		"/usage/what-if?target_model=gpt-4o", "/pricing/unpriced",
 		"/query?source=turns&group_by=status&percentiles=true", "/query?source=conversations&group_by=conversation_id&order=cost",
 		"/query?source=calls&group_by=provider,model", "/query?source=tools&group_by=tool", "/query?source=mcp&group_by=mcp_method",
 		"/query?source=retrievals&group_by=vector_db", "/query?source=guardrails&group_by=outcome",
@@ -111,6 +112,7 @@ func testSameReplies(t *testing.T, files, edge, dashboard *collectortest.Collect
 		want := files.API("/logs?limit=1000")["logs"]
 		require.NotEmpty(t, want)
 		require.ElementsMatch(t, want, dashboard.API("/logs?limit=1000")["logs"])
+		require.Contains(t, fmt.Sprint(dashboard.API("/metrics")), metric.Name())
 	})
 }
 

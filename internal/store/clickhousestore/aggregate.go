@@ -77,7 +77,7 @@ func (a *aggregation) planRows(selected selection) {
 	source, turns := a.query.Source, "uniqExact(trace_id)"
 	switch source {
 	case store.SourceTurns:
-		a.from, turns = selected.joined(callArrays), "countIf("+firstRow+")"
+		a.from, turns = selected.withCalls(), "countIf("+firstRow+")"
 		a.addRows(firstRow, "duration", "status = '"+string(turn.StatusError)+"'", a.query.Percentiles)
 		a.addTurnTools(firstRow)
 	case store.SourceCalls:
@@ -119,7 +119,7 @@ func (a *aggregation) planConversations(selected selection) {
 		m := &a.list[i]
 		columns, m.sql = append(columns, m.sql+" AS c_"+m.name), m.merge+"(c_"+m.name+")"
 	}
-	a.from = " FROM (" + a.with + "SELECT " + strings.Join(columns, ", ") + selected.joined(callArrays) + " WHERE conversation_id != '' GROUP BY conversation_id)"
+	a.from = " FROM (" + a.with + "SELECT " + strings.Join(columns, ", ") + selected.withCalls() + " WHERE conversation_id != '' GROUP BY conversation_id)"
 	a.with, a.start = "", "c_m_first"
 	a.addRows("c_m_turns > 0", "toFloat32(greatest(c_ms, 0))", "c_status = '"+string(turn.StatusError)+"'", a.query.Percentiles)
 	a.add("conversations", "", "toInt64(count())", &a.row.Conversations)

@@ -101,8 +101,18 @@ func (s selection) from() string {
 	return " FROM (SELECT *, " + tools + " AS fitting_tools FROM turns FINAL WHERE " + s.turns + ")"
 }
 
-// joined returns a row for each element of some arrays, whose place counts from 1. A turn with none has
-// one row, of place 0.
-func (s selection) joined(arrays []string) string {
-	return s.from() + " LEFT ARRAY JOIN " + strings.Join(arrays, ", ") + ", arrayEnumerate(" + arrays[len(arrays)-1] + ") AS place"
+// joined returns a row for each element of some arrays, whose place counts from 1.
+func (s selection) joined(arrays []string) string { return s.join(" ARRAY JOIN ", arrays) }
+
+// withCalls returns a row for each call, and one of place 0 for a turn that has none.
+func (s selection) withCalls() string {
+	// A left join of key columns is ten times slower. A filter that reads them selects no turn without a call.
+	if s.rows[store.SourceCalls] != nil {
+		return s.joined(callArrays)
+	}
+	return s.join(" LEFT ARRAY JOIN ", callArrays)
+}
+
+func (s selection) join(kind string, arrays []string) string {
+	return s.from() + kind + strings.Join(arrays, ", ") + ", arrayEnumerate(" + arrays[len(arrays)-1] + ") AS place"
 }

@@ -151,6 +151,15 @@ func testRetention(t *testing.T, d *database) {
 	_, err := w.store.Turn(t.Context(), storetest.TraceID(1))
 	require.ErrorIs(t, err, store.ErrNotFound)
 
+	rewrites := func() (n uint64) {
+		require.NoError(t, w.store.conn.QueryRow(t.Context(), "SELECT count() FROM system.mutations WHERE database = currentDatabase()").Scan(&n))
+		return n
+	}
+	before := rewrites()
+	require.Positive(t, before)
+	d.writer(WriterOptions{RetainDays: 3})
+	require.Equal(t, before, rewrites(), "a restart with the same retention must rewrite nothing")
+
 	write(d.writer(WriterOptions{}), 4, now.AddDate(0, 0, -10))
 	require.NoError(t, w.store.conn.Exec(t.Context(), "OPTIMIZE TABLE turns FINAL"))
 	requireTotals(t, w.store, 3, 300)

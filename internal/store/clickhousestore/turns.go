@@ -68,7 +68,7 @@ func (s *Store) top(ctx context.Context, query store.TurnQuery, queried store.So
 			return nil, err
 		}
 		sql = list.with(&q, "place > 0") + "SELECT toUInt64(bitShiftRight(sum(cost), 64)) AS high, toUInt64(sum(cost)) AS low, trace_id, hour" +
-			selected.joined(callArrays) + " GROUP BY hour, trace_id HAVING "
+			selected.withCalls() + " GROUP BY hour, trace_id HAVING "
 	default:
 		return nil, fmt.Errorf("%w: unknown sort %q", store.ErrBadQuery, query.Sort)
 	}

@@ -109,8 +109,22 @@ func (s *Server) turnDetail(ctx context.Context, p *params) (turnDetail, error) 
 	slices.SortFunc(reply.Spans, func(a, b *spanView) int {
 		return cmp.Or(a.Start.Compare(b.Start), cmp.Compare(b.DurationMs, a.DurationMs), slices.Compare(a.SpanID[:], b.SpanID[:]))
 	})
+	reply.renumberResources()
 	reply.Runs = runsOf(prices, detail.Record, reply.Spans, logs)
 	return reply, nil
+}
+
+// renumberResources puts the resources in the order of their spans, so that the reply does not depend on
+// the order in which spans arrived.
+func (d *turnDetail) renumberResources() {
+	ordered, places := make([]map[string]any, 0, len(d.Resources)), map[int]int{}
+	for _, span := range d.Spans {
+		if _, ok := places[span.Resource]; !ok {
+			places[span.Resource], ordered = len(ordered), append(ordered, d.Resources[span.Resource])
+		}
+		span.Resource = places[span.Resource]
+	}
+	d.Resources = ordered
 }
 
 func viewSpan(span ptrace.Span, facts *turn.Span, turnStart time.Time) *spanView {
