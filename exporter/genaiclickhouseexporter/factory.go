@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"go.opentelemetry.io/collector/component"
-	"go.opentelemetry.io/collector/config/configoptional"
 	"go.opentelemetry.io/collector/config/configretry"
 	"go.opentelemetry.io/collector/exporter"
 	"go.opentelemetry.io/collector/exporter/exporterhelper"
@@ -22,15 +21,11 @@ func NewFactory() exporter.Factory {
 }
 
 func createDefaultConfig() component.Config {
-	queue := exporterhelper.NewDefaultQueueConfig()
-	queue.WaitForResult, queue.BlockOnOverflow, queue.NumConsumers, queue.QueueSize = true, true, 2, 10_000
-	batch := queue.Batch.GetOrInsertDefault()
-	batch.FlushTimeout, batch.Sizer, batch.MinSize = 200*time.Millisecond, exporterhelper.RequestSizerTypeItems, 10_000
 	retry := configretry.NewDefaultBackOffConfig()
 	retry.Enabled = false
 	return &Config{
 		Store: component.NewID(metadata.Type), RetainDays: 30, MaxSpans: 10_000, ActiveTraceTTL: 300 * time.Second,
-		Timeout: time.Minute, Queue: configoptional.Some(queue), Retry: retry,
+		Timeout: time.Minute, Queue: metadata.NewDefaultSendingQueueConfig(), Retry: retry,
 	}
 }
 

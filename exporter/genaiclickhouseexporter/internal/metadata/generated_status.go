@@ -6,6 +6,8 @@ package metadata
 
 import (
 	"go.opentelemetry.io/collector/component"
+	"go.opentelemetry.io/collector/config/configoptional"
+	"go.opentelemetry.io/collector/exporter/exporterhelper"
 )
 
 var (
@@ -18,3 +20,18 @@ const (
 	MetricsStability = component.StabilityLevelAlpha
 	LogsStability    = component.StabilityLevelAlpha
 )
+
+// NewDefaultSendingQueueConfig returns the sending queue default declared in metadata.yaml.
+func NewDefaultSendingQueueConfig() configoptional.Optional[exporterhelper.QueueBatchConfig] {
+	cfg := exporterhelper.NewDefaultQueueConfig()
+	cfg.WaitForResult = true
+	cfg.QueueSize = 10000
+	cfg.BlockOnOverflow = true
+	cfg.NumConsumers = 2
+	batchCfg := *cfg.Batch.GetOrInsertDefault()
+	batchCfg.FlushTimeout = 200000000
+	batchCfg.Sizer = exporterhelper.RequestSizerTypeItems
+	batchCfg.MinSize = 10000
+	cfg.Batch = configoptional.Some(batchCfg)
+	return configoptional.Some(cfg)
+}
