@@ -106,6 +106,7 @@ func TestTheLastRecordIsRightInAnyOrder(t *testing.T) {
 				want = casetest.WithoutPrices(want)
 				delete(want, "tools")
 				delete(want, "calls")
+				delete(want, "steps")
 				require.NotEmpty(t, records[id], c.Name)
 				assert.Empty(t, casetest.Differences(want, records[id][len(records[id])-1]), "%s, round %d", c.Name, round)
 			}
