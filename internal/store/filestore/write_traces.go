@@ -5,7 +5,6 @@ import (
 	"context"
 	"slices"
 	"strings"
-	"sync"
 	"time"
 
 	"go.opentelemetry.io/collector/pdata/pcommon"
@@ -17,23 +16,6 @@ import (
 	"github.com/otelcolgenai/otelcol-genai/internal/store/index"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
-
-// buffer is reused from one write to the next.
-type buffer struct{ data []byte }
-
-// maxPooledBytes keeps one huge request from holding its memory for good.
-const maxPooledBytes = 8 << 20
-
-var buffers = sync.Pool{New: func() any { return &buffer{} }}
-
-func takeBuffer() *buffer { return buffers.Get().(*buffer) }
-
-func (b *buffer) release() {
-	if cap(b.data) <= maxPooledBytes {
-		b.data = b.data[:0]
-		buffers.Put(b)
-	}
-}
 
 // encodedSpan is a span that is ready to be written.
 type encodedSpan struct {
