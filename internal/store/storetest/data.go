@@ -92,7 +92,7 @@ func randomTurn(random *rand.Rand, trace int) []ptrace.Traces {
 		return turn.Count{}
 	}
 	for i := range pick(random, 0, 1, 3, 6, 20) {
-		span := plainSpan(byte(i+2), start.Add(pick(random, 0, 0, time.Duration(random.Int64N(int64(root.End-root.Start)+1)))), time.Duration(random.IntN(900_000))*time.Microsecond)
+		span := plainSpan(byte(i+2), start.Add(pick(random, 0, 0, time.Duration(random.Int64N(root.End-root.Start+1)))), time.Duration(random.IntN(900_000))*time.Microsecond)
 		span.Failed, span.ErrorType = random.IntN(15) == 0, pick(random, "", "timeout")
 		switch span.Kind = pick(random, turn.KindModel, turn.KindModel, turn.KindModel, turn.KindTool, turn.KindTool, turn.KindRetrieval, turn.KindMCP, turn.KindGuardrail); span.Kind {
 		case turn.KindModel:
