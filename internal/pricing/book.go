@@ -152,6 +152,13 @@ func (t *Table) indexOf(key overrideKey) int {
 	return slices.IndexFunc(t.overrides, func(o *override) bool { return o.key == key })
 }
 
+type approvalKey struct{}
+
+// WithApproval returns a context in which a change that is valid is saved only if approve returns nil.
+func WithApproval(ctx context.Context, approve func() error) context.Context {
+	return context.WithValue(ctx, approvalKey{}, approve)
+}
+
 // edit changes what is stored now, so that it neither loses another's change nor overwrites a broken file.
 func (b *Book) edit(ctx context.Context, change func(*document, *Table) error) error {
 	b.mu.Lock()
@@ -171,6 +178,11 @@ func (b *Book) edit(ctx context.Context, change func(*document, *Table) error) e
 	after, err := newEdition(stored, b.configured)
 	if err != nil {
 		return err
+	}
+	if approve, ok := ctx.Value(approvalKey{}).(func() error); ok {
+		if err := approve(); err != nil {
+			return err
+		}
 	}
 	if err := b.storage.Save(ctx, stored); err != nil {
 		return fmt.Errorf("save prices to %s: %w", b.storage, err)

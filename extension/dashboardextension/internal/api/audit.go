@@ -12,6 +12,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/audit"
+	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
 )
 
@@ -30,24 +31,36 @@ func (s *Server) actorOf(ctx context.Context) string {
 	return "anonymous"
 }
 
-// record appends an event. A trail that cannot be written stops nothing: a full disk is when people export.
-func (s *Server) record(ctx context.Context, event audit.Event) {
+// record appends the event of what is about to be done. After an error it must not be done.
+func (s *Server) record(ctx context.Context, event audit.Event) error {
 	event.Actor = s.actorOf(ctx)
 	err := s.Store.Audit().Append(context.WithoutCancel(ctx), event)
 	if errors.Is(err, audit.ErrReadOnly) {
 		s.Logger.Info("Not in the audit trail, which is read-only here", zap.String("type", event.Type), zap.String("actor", event.Actor))
 	} else if err != nil {
 		s.Telemetry.ExtensionDashboardAuditFailures.Add(ctx, 1)
-		s.Logger.Error("Not in the audit trail", zap.String("type", event.Type), zap.String("actor", event.Actor), zap.Error(err))
+		s.Logger.Error("Refused, since the audit trail cannot be written", zap.String("type", event.Type), zap.String("actor", event.Actor), zap.Error(err))
+		return refuse(http.StatusServiceUnavailable, "nothing was done, since it could not be put in the audit trail: %v", err)
 	}
+	return nil
 }
 
-func (s *Server) auditPriceChange(ctx context.Context, action string, subject any) {
-	s.record(ctx, audit.Event{Type: audit.TypePriceChange, Details: map[string]any{"action": action, "change": subject}})
+// auditPriceChange records a change once it is known to be valid, and before it is saved.
+func (s *Server) auditPriceChange(ctx context.Context, action string, subject any, change func(context.Context) error) error {
+	recorded := false
+	err := change(pricing.WithApproval(ctx, func() error {
+		err := s.record(ctx, audit.Event{Type: audit.TypePriceChange, Details: map[string]any{"action": action, "change": subject}})
+		recorded = err == nil
+		return err
+	}))
+	if err != nil && recorded {
+		_ = s.record(ctx, audit.Event{Type: audit.TypePriceChange, Details: map[string]any{"action": "not_saved", "change": subject}})
+	}
+	return err
 }
 
 // auditExport records which filters were used and not their values, which nothing has masked.
-func (s *Server) auditExport(ctx context.Context, what string, p *params) {
+func (s *Server) auditExport(ctx context.Context, what string, p *params) error {
 	details, filters := map[string]any{"what": what}, []store.Dimension{}
 	for _, name := range append([]store.Dimension{"q", "level", "session_id"}, filterDimensions...) {
 		if p.values.Has(string(name)) {
@@ -69,7 +82,7 @@ func (s *Server) auditExport(ctx context.Context, what string, p *params) {
 	if p.text("trace_id") != "" {
 		event.TraceID = p.traceID().String()
 	}
-	s.record(ctx, event)
+	return s.record(ctx, event)
 }
 
 // auditQuery is what the trail can select, and what is then selected from that.

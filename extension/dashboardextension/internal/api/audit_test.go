@@ -8,8 +8,10 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/audit"
+	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
 )
 
@@ -44,8 +46,36 @@ func (fullTrail) Append(context.Context, audit.Event) error {
 	return errors.New("no space left on device")
 }
 
-func TestExportGoesAheadOnAFullDiskAndIsCounted(t *testing.T) {
+func TestWhatCannotBeAuditedIsNotDone(t *testing.T) {
 	f := newFixture(t, func(s *Settings) { s.Store = fullTrail{Backend: s.Store} }).shop()
-	assert.Len(t, f.csv("/turns/export"), 3)
-	assert.EqualValues(t, 1, f.counted("audit_failures"))
+	require.NoError(t, f.api.Prices.SetOverride(t.Context(), pricing.Override{Model: "old", AliasOf: "small"}))
+	require.NoError(t, f.api.Prices.SetCurrency(t.Context(), pricing.CurrencyChange{Code: "EUR", Rate: "2"}))
+	prices := f.api.Prices.Table()
+	requests := [][3]string{
+		{http.MethodGet, "/turns/export"}, {http.MethodGet, "/usage/export"}, {http.MethodGet, "/usage/summary?format=csv"},
+		{http.MethodGet, "/logs/export"}, {http.MethodGet, "/audit/events/export"}, {http.MethodGet, "/export"},
+		{http.MethodGet, "/turns/" + traceID(1).String() + "/otlp"},
+		{http.MethodPost, "/pricing/overrides", `{"model":"house","alias_of":"small"}`},
+		{http.MethodDelete, "/pricing/overrides?model=old"},
+		{http.MethodPost, "/pricing/currencies", `{"code":"EUR","rate":"3"}`},
+		{http.MethodDelete, "/pricing/currencies?code=EUR"},
+		{http.MethodPost, "/pricing/currencies/active", `{"code":"EUR"}`},
+	}
+	for _, r := range requests {
+		assert.Contains(t, f.call(r[0], r[1], r[2], http.StatusServiceUnavailable)["error"], "no space left on device")
+	}
+	assert.Same(t, prices, f.api.Prices.Table())
+	assert.EqualValues(t, len(requests), f.counted("audit_failures"))
+	f.awaitTurns(3) // reading goes on
+}
+
+type fullStorage struct{ pricing.Storage }
+
+func (fullStorage) Save(context.Context, []byte) error { return errors.New("no space left on device") }
+
+func TestTheTrailSaysWhenAPriceWasNotSaved(t *testing.T) {
+	f := newFixture(t)
+	require.NoError(t, f.api.Prices.Configure(t.Context(), pricing.Config{}, fullStorage{pricing.NewMemoryStorage()}))
+	f.call(http.MethodPost, "/pricing/currencies/active", `{"code":"EUR"}`, http.StatusInternalServerError)
+	assert.Equal(t, []any{"not_saved", "activate_currency"}, pluck(pluck(f.get("/audit/events")["events"], "details"), "action"))
 }

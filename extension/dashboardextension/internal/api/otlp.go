@@ -29,7 +29,9 @@ func (s *Server) turnOTLP(w *response, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	s.auditExport(r.Context(), "turn", p)
+	if err := s.auditExport(r.Context(), "turn", p); err != nil {
+		return err
+	}
 	w.Header().Set("Content-Type", jsonType)
 	_, err = w.Write(append(body, '\n'))
 	return err

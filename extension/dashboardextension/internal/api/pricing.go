@@ -65,14 +65,13 @@ func (s *Server) quote(_ context.Context, q quoteRequest) (quoteReply, error) {
 	return reply, nil
 }
 
-// changed finishes a change of prices: it gives a failure its status, and records a success.
-func (s *Server) changed(ctx context.Context, action string, subject any, err error) error {
+// changePrices makes a change that the audit trail records, and gives a failure its status.
+func (s *Server) changePrices(ctx context.Context, action string, subject any, change func(context.Context) error) error {
+	err := s.auditPriceChange(ctx, action, subject, change)
 	if wrong, ok := errors.AsType[*pricing.FieldError](err); ok {
 		return badField(wrong.Field, "%s", wrong.Problem)
 	} else if errors.Is(err, pricing.ErrNotFound) {
 		return refuse(http.StatusNotFound, "%v", err)
-	} else if err == nil {
-		s.auditPriceChange(ctx, action, subject)
 	}
 	return err
 }
@@ -86,7 +85,10 @@ func (s *Server) listOverrides(context.Context, *params) (overrideList, error) {
 }
 
 func (s *Server) setOverride(ctx context.Context, override pricing.Override) (overrideList, error) {
-	if err := s.changed(ctx, "set_override", override, s.Prices.SetOverride(ctx, override)); err != nil {
+	err := s.changePrices(ctx, "set_override", override, func(ctx context.Context) error {
+		return s.Prices.SetOverride(ctx, override)
+	})
+	if err != nil {
 		return overrideList{}, err
 	}
 	return s.listOverrides(ctx, nil)
@@ -101,7 +103,10 @@ func (s *Server) deleteOverride(w *response, r *http.Request) error {
 	if p.err != nil {
 		return p.err
 	}
-	if err := s.changed(ctx, "delete_override", o, s.Prices.DeleteOverride(ctx, o.Model, o.Provider, o.From)); err != nil {
+	err := s.changePrices(ctx, "delete_override", o, func(ctx context.Context) error {
+		return s.Prices.DeleteOverride(ctx, o.Model, o.Provider, o.From)
+	})
+	if err != nil {
 		return err
 	}
 	return get(s.listOverrides)(w, r)
@@ -156,7 +161,9 @@ func (s *Server) listCurrencies(context.Context, *params) (pricing.Currencies, e
 }
 
 func (s *Server) setCurrency(ctx context.Context, change pricing.CurrencyChange) (pricing.Currencies, error) {
-	err := s.changed(ctx, "set_currency", change, s.Prices.SetCurrency(ctx, change))
+	err := s.changePrices(ctx, "set_currency", change, func(ctx context.Context) error {
+		return s.Prices.SetCurrency(ctx, change)
+	})
 	return s.Prices.Currencies(), err
 }
 
@@ -169,11 +176,15 @@ func (s *Server) resetCurrency(ctx context.Context, p *params) (pricing.Currenci
 	if p.err != nil {
 		return pricing.Currencies{}, p.err
 	}
-	err := s.changed(ctx, "reset_currency", currencyChoice{code}, s.Prices.ResetCurrency(ctx, code))
+	err := s.changePrices(ctx, "reset_currency", currencyChoice{code}, func(ctx context.Context) error {
+		return s.Prices.ResetCurrency(ctx, code)
+	})
 	return s.Prices.Currencies(), err
 }
 
 func (s *Server) activateCurrency(ctx context.Context, chosen currencyChoice) (pricing.Currencies, error) {
-	err := s.changed(ctx, "activate_currency", chosen, s.Prices.SetActiveCurrency(ctx, chosen.Code))
+	err := s.changePrices(ctx, "activate_currency", chosen, func(ctx context.Context) error {
+		return s.Prices.SetActiveCurrency(ctx, chosen.Code)
+	})
 	return s.Prices.Currencies(), err
 }

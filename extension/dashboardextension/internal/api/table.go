@@ -50,7 +50,9 @@ func export[Row any](s *Server, w *response, r *http.Request, p *params, t table
 	if p.err != nil {
 		return p.err
 	}
-	s.auditExport(r.Context(), t.name, p)
+	if err := s.auditExport(r.Context(), t.name, p); err != nil {
+		return err
+	}
 	w.Header().Set("Content-Type", contentTypes[t.format])
 	w.Header().Set("Content-Disposition", fmt.Sprintf(`attachment; filename="%s.%s"`, t.name, t.format))
 	// Until the buffer first fills, a failure can still be a proper error reply.
