@@ -194,4 +194,13 @@ func TestCurrencies(t *testing.T) {
 	assert.ErrorContains(t, book.SetCurrency(ctx, CurrencyChange{Code: "EUR", Rate: "0"}), "rate")
 	assert.ErrorContains(t, book.SetCurrency(ctx, CurrencyChange{Code: "USD", Rate: "2"}), "rate")
 	assert.ErrorContains(t, book.SetCurrency(ctx, CurrencyChange{Code: "<b>", Rate: "2"}), "code")
+	assert.ErrorContains(t, book.SetCurrency(ctx, CurrencyChange{Code: "TOOLONGXX", Rate: "2"}), "code")
+	require.NoError(t, book.SetCurrency(ctx, CurrencyChange{Code: "credits", Rate: "100"}))
+	assert.Equal(t, Currency{Code: "CREDITS", Symbol: "CREDITS", Rate: "100"}, currency("CREDITS"))
+}
+
+func TestRatesAreListedAsPlainDecimals(t *testing.T) {
+	book := newTestBook(t)
+	require.NoError(t, book.SetOverride(t.Context(), Override{Model: "m", Prices: Prices{"2e-1", " .5", "0.10", "", "1E-7"}}))
+	assert.Equal(t, Prices{"0.2", "0.5", "0.10", "", "0.0000001"}, book.Overrides()[0].Prices)
 }

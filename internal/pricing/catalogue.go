@@ -190,11 +190,18 @@ func (t *Table) SearchCatalogue(query string, limit int, at time.Time) Catalogue
 	c := t.catalogue
 	view := CatalogueView{Version: c.Version, Date: c.Date, ModelCount: c.modelCount(), Models: []CatalogueModel{}}
 	words := strings.Fields(strings.ToLower(query))
+	// The entry that prices a name comes first. Its id need not hold the name: an SDK reports a dated snapshot.
+	var best Match
+	if rates := (&Table{catalogue: c}).Tariff("", query, "").RatesAt(at.Unix(), 0); rates != nil && len(words) == 1 {
+		best = rates.Match()
+		view.Models = append(view.Models, CatalogueModel{best.Provider, best.Model, new(rates.Prices())})
+	}
 	for _, p := range c.Providers {
 		for i := range p.Models {
 			m := &p.Models[i]
 			name := strings.ToLower(p.ID + "/" + m.ID)
-			if len(view.Models) >= limit || slices.ContainsFunc(words, func(word string) bool { return !strings.Contains(name, word) }) {
+			if len(view.Models) >= limit || (p.ID == best.Provider && m.ID == best.Model) ||
+				slices.ContainsFunc(words, func(word string) bool { return !strings.Contains(name, word) }) {
 				continue
 			}
 			found := CatalogueModel{Provider: p.ID, Model: m.ID}

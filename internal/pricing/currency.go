@@ -16,7 +16,7 @@ const (
 	maxCurrencyBytes = 64
 )
 
-var currencyCode = regexp.MustCompile(`^[A-Z]{3}$`)
+var currencyCode = regexp.MustCompile(`^[A-Z0-9]{1,8}$`)
 
 // Currency is a way to show amounts. Everything that is stored or computed stays in USD.
 type Currency struct {
@@ -107,7 +107,7 @@ func (c CurrencyChange) checked() (CurrencyChange, error) {
 	rate, err := exchangeRate.parse(c.Rate)
 	switch {
 	case !currencyCode.MatchString(c.Code):
-		return c, &FieldError{"code", "must be three letters, such as EUR"}
+		return c, &FieldError{"code", "must be 1 to 8 letters or digits, such as EUR"}
 	case !isPlainText(c.Symbol, maxSymbolBytes):
 		return c, &FieldError{"symbol", fmt.Sprintf("must be one line of at most %d bytes", maxSymbolBytes)}
 	case !isPlainText(c.Name, maxCurrencyBytes):

@@ -37,6 +37,7 @@ var (
 
 	// The bounds keep a typed exponent from making a number of millions of digits.
 	decimalSyntax = regexp.MustCompile(`^(\d{1,40}(\.\d{0,40})?|\.\d{1,40})([eE][+-]?\d{1,2})?$`)
+	plainDecimal  = regexp.MustCompile(`^\d+(\.\d+)?$`)
 
 	errNotDecimal = errors.New(`must be a decimal number of 0 or more, such as "0.15"`)
 	errTooLarge   = errors.New("is too large")

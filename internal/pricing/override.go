@@ -96,6 +96,15 @@ func (o Override) compile(c *catalogue) (*override, error) {
 	if err != nil {
 		return nil, err
 	}
+	// JSON encoders write small numbers with an exponent.
+	for text, u := range map[*Decimal]unit{
+		&o.InputPerMillion: perMillion, &o.OutputPerMillion: perMillion, &o.CacheReadPerMillion: perMillion,
+		&o.CacheWritePerMillion: perMillion, &o.PerRequest: perRequest,
+	} {
+		if value, err := u.parse(*text); err == nil && !plainDecimal.MatchString(string(*text)) {
+			*text = u.format(value)
+		}
+	}
 	rates.match = Match{SourceOverride, o.Provider, o.Model}
 	return &override{Override: o, key: key, rates: rates}, nil
 }

@@ -192,6 +192,15 @@ func TestSearchCatalogue(t *testing.T) {
 	view := newTestBook(t).Table().SearchCatalogue("4O-mini openai/", 1, someTime)
 	assert.Greater(t, view.ModelCount, 1000)
 	assert.Equal(t, []CatalogueModel{{"openai", "ft:gpt-4o-mini", &Prices{"0.3", "1.2", "0.3", "0.3", ""}}}, view.Models)
+
+	for query, want := range map[string]string{"GPT-4o": "openai/gpt-4o", "claude-sonnet-4-5-20250929": "anthropic/claude-sonnet-4-5"} {
+		var names []string
+		for _, model := range newTestBook(t).Table().SearchCatalogue(query, 100, someTime).Models {
+			names = append(names, model.Provider+"/"+model.Model)
+		}
+		assert.Equal(t, want, names[0])
+		assert.NotContains(t, names[1:], want)
+	}
 }
 
 var varyingModels = [][2]string{
