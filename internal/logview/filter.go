@@ -27,6 +27,20 @@ func CompileText(text string, isRegex, caseSensitive bool) (*regexp.Regexp, erro
 	return regexp.Compile("(?i)" + text)
 }
 
+// unescaped matches text that is written the same in any JSON.
+var unescaped = regexp.MustCompile(`[\w.:@-]+`)
+
+// Clue returns text that a selected record holds in its JSON, or "". It lets a store skip the others undecoded,
+// at the price of an id that only a body of raw bytes names.
+func (f *Filter) Clue() string {
+	for _, value := range [...]string{f.TraceID, f.ConversationID, f.SessionID, f.UserID, f.Service} {
+		if clue := unescaped.FindString(value); clue != "" {
+			return clue
+		}
+	}
+	return ""
+}
+
 // Match reports whether the filter selects a record.
 func (f *Filter) Match(r *Record) bool {
 	for _, pair := range [...][2]string{

@@ -44,7 +44,6 @@ func (p *params) logQuery() logQuery {
 	q.stored.From, q.stored.To = p.window()
 	if p.text("trace_id") != "" {
 		q.filter.TraceID = p.traceID().String()
-		q.stored.Contains = q.filter.TraceID
 	}
 	if name := p.text("level"); name != "" {
 		var ok bool
@@ -58,6 +57,7 @@ func (p *params) logQuery() logQuery {
 			p.fail("q", "must be an RE2 regular expression: %v", err)
 		}
 	}
+	q.stored.Contains = q.filter.Clue()
 	return q
 }
 

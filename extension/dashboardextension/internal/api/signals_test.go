@@ -52,6 +52,20 @@ func (c countingStore) Logs(ctx context.Context, filter store.LogFilter, yield f
 	return c.Backend.Logs(ctx, filter, func(logs plog.Logs) bool { c.read.Add(1); return yield(logs) })
 }
 
+func TestLogsOfOthersAreNotRead(t *testing.T) {
+	var read atomic.Int64
+	f := newFixture(t, func(s *Settings) { s.Store = countingStore{s.Store, &read} })
+	f.log(recently, plog.SeverityNumberInfo, `{"conv":"c-1\/x","sid":"s-1","user":"zoë"}`)
+	for range 10 {
+		f.log(recently, plog.SeverityNumberInfo, "other")
+	}
+	for query, want := range map[string]int{"conversation_id=c-1/x": 1, "session_id=s-1": 1, "user_id=zo%C3%AB": 1, "service=bank": 0} {
+		read.Store(0)
+		assert.Len(t, f.get("/logs?" + query)["logs"], want, query)
+		assert.EqualValues(t, want, read.Load(), query)
+	}
+}
+
 func TestLogCountsOfBusyMinutesAreReadOnce(t *testing.T) {
 	var read atomic.Int64
 	f := newFixture(t, func(s *Settings) { s.Store = countingStore{s.Store, &read} })
