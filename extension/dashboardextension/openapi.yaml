@@ -46,6 +46,18 @@ paths:
             text/csv: {schema: {type: string}}
             application/x-ndjson: {schema: {type: string}}
         default: {$ref: "#/components/responses/Error"}
+  /turns/questions:
+    get:
+      operationId: getQuestions
+      summary: What the user asked in each of some turns.
+      parameters:
+        - {name: trace_id, in: query, required: true, schema: {type: string}, description: "Up to 50, separated by commas."}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Questions"}}
+        default: {$ref: "#/components/responses/Error"}
   /turns/{trace_id}:
     get:
       operationId: getTurn
@@ -939,6 +951,11 @@ components:
         budget_tokens: {type: integer}
         used_tokens: {type: integer}
         truncated: {type: boolean}
+    Questions:
+      type: object
+      required: [questions]
+      properties:
+        questions: {type: object, additionalProperties: {type: string}, description: "By trace id, on one line of at most 200 characters. A turn without one is left out."}
     Thread:
       type: object
       required: [turns, next_cursor]

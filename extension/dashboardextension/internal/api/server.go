@@ -64,6 +64,7 @@ func (s *Server) routes() map[string]handler {
 	return map[string]handler{
 		"GET /turns":                   get(s.listTurns),
 		"GET /turns/export":            s.exportTurns,
+		"GET /turns/questions":         get(s.turnQuestions),
 		"GET /turns/{trace_id}":        get(s.turnDetail),
 		"GET /turns/{trace_id}/thread": get(s.turnThread),
 		"GET /turns/{trace_id}/otlp":   s.turnOTLP,

@@ -89,6 +89,9 @@ test("markup stays text in tooltips, legends, links, threads and logs", async ()
   await expectOnlyText("__proto__");
   await page.getByRole("link", { name: "Logs", exact: true }).click();
   await expectOnlyText(MARKUP);
+  await page.getByRole("link", { name: "Traces", exact: true }).click();
+  await expect.poll(() => page.locator(".row-link").allInnerTexts()).toEqual([`${MARKUP}\nmarkup · turn`]);
+  await expectOnlyText(MARKUP);
   await page.getByRole("link", { name: "Conversations", exact: true }).click();
   await dashboard.card("Conversations").getByRole("link", { name: conversation }).click();
   await expect.poll(() => page.locator(".from-user").innerText()).toContain(MARKUP);

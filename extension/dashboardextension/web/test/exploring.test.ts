@@ -118,6 +118,8 @@ test("logs filter by level and by regular expression, export, and lead to their 
   await dashboard.open("/logs");
   await dashboard.button("Warn").click();
   await expect.poll(logLines).toHaveLength(2);
+  await page.locator(".log-service").first().click();
+  await expect.poll(() => page.url()).toMatch(/level=warn.*service=shop|service=shop.*level=warn/);
   await dashboard.button("Regular expression").click();
   await page.getByRole("searchbox").fill("cart \\d+");
   await expect.poll(logLines).toEqual(["cart 18 is slow"]);

@@ -84,6 +84,11 @@ describe("once turns have settled", () => {
     await collector.api("/pricing/overrides", { model: "acme-large", input_per_million: "1", output_per_million: "2" });
     await expect
       .poll(() => dashboard.rows("Audit events"))
-      .toMatchObject([{ Type: "price_change", Details: expect.stringContaining("acme-large") }]);
+      .toMatchObject([
+        {
+          Type: "price_change",
+          Details: "set_override · model acme-large · input_per_million 1 · output_per_million 2",
+        },
+      ]);
   });
 });

@@ -83,8 +83,12 @@ export function get<P extends Route>(
 }
 
 /** Reads a route apart from the page's refreshes. */
-export function poll<P extends Route>(route: P, timeoutMs: number): Promise<Reply<Operation<P, "get">>> {
-  return request(address(route, undefined), { signal: AbortSignal.timeout(timeoutMs) });
+export function poll<P extends Route>(
+  route: P,
+  timeoutMs: number,
+  values?: Arguments<Operation<P, "get">>,
+): Promise<Reply<Operation<P, "get">>> {
+  return request(address(route, values), { signal: AbortSignal.timeout(timeoutMs) });
 }
 
 export async function post<P extends Route<"post">>(

@@ -38,6 +38,23 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/turns/questions": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** What the user asked in each of some turns. */
+        get: operations["getQuestions"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/turns/{trace_id}": {
         parameters: {
             query?: never;
@@ -848,6 +865,12 @@ export interface components {
             used_tokens?: number;
             truncated?: boolean;
         };
+        Questions: {
+            /** @description By trace id, on one line of at most 200 characters. A turn without one is left out. */
+            questions: {
+                [key: string]: string;
+            };
+        };
         Thread: {
             /** @description Oldest first. */
             turns: components["schemas"]["ThreadTurn"][];
@@ -1390,6 +1413,30 @@ export interface operations {
                     "application/json": components["schemas"]["Turn"][];
                     "text/csv": string;
                     "application/x-ndjson": string;
+                };
+            };
+            default: components["responses"]["Error"];
+        };
+    };
+    getQuestions: {
+        parameters: {
+            query: {
+                /** @description Up to 50, separated by commas. */
+                trace_id: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Questions"];
                 };
             };
             default: components["responses"]["Error"];

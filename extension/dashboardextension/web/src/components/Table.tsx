@@ -12,6 +12,8 @@ export interface Column<T> {
   numeric?: boolean;
   /** Takes the width that is left, and holds the row's link. */
   main?: boolean;
+  /** A main column that holds sentences, and takes more. */
+  wide?: boolean;
   /** Gives up width when the table has too little. */
   shrinks?: boolean;
   /** Left out at a phone's width. */
@@ -59,8 +61,15 @@ function sorted<T>(rows: readonly T[], rank: (row: T) => Figure | string, ascend
   });
 }
 
-function classOf<T>({ numeric, main, shrinks, secondary, spare }: Column<T>): string {
-  return [numeric && "numeric", main && "grow", shrinks && "shrink", secondary && "secondary", spare && "spare"]
+function classOf<T>({ numeric, main, wide, shrinks, secondary, spare }: Column<T>): string {
+  return [
+    numeric && "numeric",
+    main && "grow",
+    wide && "wide",
+    shrinks && "shrink",
+    secondary && "secondary",
+    spare && "spare",
+  ]
     .filter(Boolean)
     .join(" ");
 }

@@ -1,4 +1,5 @@
 import type { Turn } from "../api/types";
+import { useQuestions } from "../api/useQuestions";
 import { BAD, seriesColor } from "../charts/colors";
 import { count, duration, integer } from "../format/number";
 import { conversationHref, traceHref } from "../state/scope";
@@ -58,11 +59,26 @@ function Models({ turn }: { turn: Turn }) {
   );
 }
 
-const COLUMNS: Column<Turn>[] = [
+/** A turn's name is mostly its route, and the same in every row, so the question leads where there is one. */
+function Title({ turn, question }: { turn: Turn; question: string | undefined }) {
+  const name = <span class="turn-name">{turn.name || turn.trace_id}</span>;
+  return (
+    <>
+      <span class="turn-title truncate" title={question}>
+        {question ? <bdi>{question}</bdi> : name}
+      </span>
+      <span class="turn-subtitle truncate">
+        <Name value={turn.service} />
+        {question && <> · {name}</>}
+      </span>
+    </>
+  );
+}
+
+const columns = (questionOf: (turn: Turn) => string | undefined): Column<Turn>[] => [
   { title: "Time", cell: (turn) => <Time value={turn.start} /> },
   { title: "Status", cell: (turn) => <Status value={turn.status} /> },
-  { title: "Turn", main: true, cell: (turn) => <Name value={turn.name || turn.trace_id} /> },
-  { title: "Service", secondary: true, shrinks: true, cell: (turn) => <Name value={turn.service} /> },
+  { title: "Turn", main: true, wide: true, cell: (turn) => <Title turn={turn} question={questionOf(turn)} /> },
   { title: "Model", secondary: true, shrinks: true, cell: (turn) => <Models turn={turn} /> },
   {
     title: "Conversation",
@@ -86,10 +102,11 @@ const COLUMNS: Column<Turn>[] = [
 ];
 
 export function TurnTable({ label, turns }: { label: string; turns: readonly Turn[] }) {
+  const questionOf = useQuestions(turns);
   return (
     <Table
       label={label}
-      columns={COLUMNS}
+      columns={columns(questionOf)}
       rows={turns}
       rowKey={(turn) => turn.trace_id}
       href={(turn) => traceHref(turn.trace_id)}

@@ -28,6 +28,9 @@ const TYPES = [
   { id: "retention", label: "Retention" },
 ] as const;
 
+// The members that say what an event is about come first.
+const SUBJECTS = ["model", "code", "what"];
+
 function describe({ type, details = {} }: AuditEvent): string {
   const { model, status, duration_ms, input_tokens, output_tokens } = details;
   if (type === "turn") {
@@ -38,9 +41,11 @@ function describe({ type, details = {} }: AuditEvent): string {
     ];
     return [status, model, ...figures].filter(Boolean).join(" · ");
   }
-  return Object.entries(details)
-    .map(([key, value]) => `${key} ${typeof value === "string" ? value : JSON.stringify(value)}`)
-    .join(" · ");
+  const { action, change, ...rest } = details;
+  const members = Object.entries({ ...rest, ...(change as object | undefined) })
+    .sort(([a], [b]) => Number(SUBJECTS.includes(b)) - Number(SUBJECTS.includes(a)))
+    .map(([key, value]) => `${key} ${typeof value === "string" ? value : JSON.stringify(value)}`);
+  return [action, ...members].filter(Boolean).join(" · ");
 }
 
 function TraceLink({ id, length }: { id: string; length?: number }) {
@@ -92,6 +97,7 @@ export function AuditPage() {
     {
       title: "Details",
       main: true,
+      wide: true,
       cell: (event) => (
         <button type="button" class="cell-button truncate" onClick={() => setOpened(event)}>
           {describe(event) || "Open"}

@@ -78,13 +78,16 @@ export class Dashboard {
     );
   }
 
-  /** A table's rows, each by the headings of its columns. */
+  /** A table's rows, each by the headings of its columns. A turn is given by its name. */
   rows(label: string): Promise<Record<string, string | undefined>[]> {
     return this.page.$$eval(`table[aria-label="${label}"] tbody tr`, (rows) =>
       rows.map((row) => {
         const headings = [...(row.closest("table")?.querySelectorAll("th") ?? [])];
         return Object.fromEntries(
-          headings.map((th, index) => [th.textContent, row.children[index]?.textContent?.trim()]),
+          headings.map((th, index) => {
+            const cell = row.children[index];
+            return [th.textContent, (cell?.querySelector(".turn-name") ?? cell)?.textContent?.trim()];
+          }),
         );
       }),
     );

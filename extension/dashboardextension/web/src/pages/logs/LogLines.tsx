@@ -8,6 +8,7 @@ import { CopyButton } from "../../components/Controls";
 import { Dialog } from "../../components/Overlay";
 import { Attributes, Facts, LongText } from "../../components/Text";
 import { fullTime, millisecond, timestamp } from "../../format/time";
+import { param } from "../../state/location";
 import { conversationHref, pageHref, traceHref } from "../../state/scope";
 import type { LogFilter } from "./levels";
 
@@ -20,6 +21,9 @@ export function useLogPages(filter: LogFilter, question: unknown): Pages<LogReco
     return { rows: logs, cursor: next_cursor };
   }, question);
 }
+
+const serviceHref = (service: string) =>
+  pageHref("/logs", { service, level: param("level"), q: param("q"), regex: param("regex") });
 
 function LogDialog({ log, onClose }: { log: LogRecord; onClose: () => void }) {
   const link = (text: string | undefined, href: (id: string) => string) =>
@@ -39,7 +43,7 @@ function LogDialog({ log, onClose }: { log: LogRecord; onClose: () => void }) {
       {log.body && <LongText text={log.body} code limit={4000} />}
       <Facts
         facts={{
-          Service: link(log.service, (service) => pageHref("/logs", { service })),
+          Service: link(log.service, serviceHref),
           Logger: log.logger,
           Event: log.event_name,
           Trace: link(log.trace_id, (id) => traceHref(id, { span: log.span_id })),
@@ -67,9 +71,13 @@ export function LogLines({ logs }: { logs: LogRecord[] }) {
               {timestamp(log.time, millisecond)}
             </button>
             <span class="log-level">{log.level}</span>
-            <span class="log-service truncate" title={log.logger}>
+            <a
+              class="log-service truncate"
+              title={log.logger}
+              href={log.service ? serviceHref(log.service) : undefined}
+            >
               {log.service}
-            </span>
+            </a>
             <span class="log-body">
               {log.body.length > MAX_LINE ? `${log.body.slice(0, MAX_LINE)}…` : log.body || log.event_name}
             </span>
