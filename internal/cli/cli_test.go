@@ -106,7 +106,7 @@ func TestCredentialsAreSentAndNeverPrinted(t *testing.T) {
 
 func TestTurnsGoOnPastAnEmptyPage(t *testing.T) {
 	address := serve(t, func(w http.ResponseWriter, r *http.Request) {
-		assert.Equal(t, "-15m", r.FormValue("from"))
+		assert.Equal(t, "15m", r.FormValue("from"))
 		fmt.Fprint(w, map[string]string{
 			"":  `{"turns":[],"next_cursor":"a"}`,
 			"a": `{"turns":[{"trace_id":"1","start":"2026-07-01T10:00:00Z","status":"ok","service":"日本","model":"m","duration_ms":1500,"total_tokens":1234567,"cost_usd":"0.500000","unpriced_calls":1}],"next_cursor":"b"}`,

@@ -112,11 +112,14 @@ func (d *dashboard) open(ctx context.Context, path string, query url.Values) (io
 	defer response.Body.Close()
 	var reply struct {
 		Error string `json:"error"`
+		Field string `json:"field"`
 	}
 	_ = json.NewDecoder(io.LimitReader(response.Body, maxErrorBytes)).Decode(&reply) // A proxy's reply has no message.
 	switch {
 	case response.StatusCode == http.StatusUnauthorized:
 		reply.Error = d.root.Redacted() + " wants valid credentials: give --token or --basic-auth"
+	case response.StatusCode == http.StatusBadRequest && flagOf(reply.Field) != "":
+		return nil, usageError(flagOf(reply.Field) + " " + strings.TrimPrefix(reply.Error, reply.Field+" "))
 	case reply.Error == "":
 		reply.Error = fmt.Sprintf("%s answered %s, and not as the dashboard's API does", d.root.Redacted(), response.Status)
 	}

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"net/url"
 	"os"
-	"regexp"
 	"strings"
 	"time"
 
@@ -26,6 +25,16 @@ var filterFlags = []struct{ flag, parameter, usage string }{
 	{"user", "user_id", "only this user `id`"},
 	{"tenant", "tenant_id", "only this tenant `id`"},
 	{"api-key", "api_key", "only this API `key`, as the ledger shows it"},
+}
+
+// flagOf returns the flag that sets a parameter of the API, or "".
+func flagOf(parameter string) string {
+	for _, f := range filterFlags {
+		if f.parameter == parameter {
+			return "--" + f.flag
+		}
+	}
+	return map[string]string{"sort": "--sort", "group_by": "--group-by", "signal": "--signals", "tz": "--tz"}[parameter]
 }
 
 // selection is the flags that choose turns, and the time zone that they are read and shown in.
@@ -50,16 +59,8 @@ func (s *selection) query() url.Values {
 			query.Set(f.parameter, flag.Value.String())
 		}
 	}
-	// The API writes a time ago with a minus, which on a command line looks like a flag.
-	for _, bound := range []string{"from", "to"} {
-		if value := query.Get(bound); timeAgo.MatchString(value) {
-			query.Set(bound, "-"+value)
-		}
-	}
 	return query
 }
-
-var timeAgo = regexp.MustCompile(`^\d+[smhdw]$`)
 
 // zoneFlag is a time zone that has a name which the API knows.
 type zoneFlag struct{ *time.Location }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"strings"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
 )
@@ -31,14 +32,20 @@ func classify(err error) *refusal {
 	if known, ok := errors.AsType[*refusal](err); ok {
 		return known
 	}
-	status := http.StatusInternalServerError
+	status, field := http.StatusInternalServerError, ""
 	switch {
 	case errors.Is(err, store.ErrNotFound):
 		status = http.StatusNotFound
 	case errors.Is(err, store.ErrBadQuery):
 		status = http.StatusBadRequest
+		// Only the store can judge these two parameters.
+		if strings.Contains(err.Error(), "the cursor") {
+			field = "cursor"
+		} else if strings.Contains(err.Error(), "grouped by") {
+			field = "group_by"
+		}
 	}
-	return &refusal{status: status, message: err.Error()}
+	return &refusal{status, field, err.Error()}
 }
 
 type errorReply struct {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"net/http"
 	"net/url"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -27,7 +28,7 @@ var filterDimensions = []store.Dimension{
 	store.DimensionOutcome,
 }
 
-// shortNames are other names for a dimension in group_by.
+// shortNames are other names for a dimension, in group_by and as a filter.
 var shortNames = map[string]store.Dimension{
 	"user": store.DimensionUser, "tenant": store.DimensionTenant, "conversation": store.DimensionConversation,
 }
@@ -43,6 +44,12 @@ func paramsOf(r *http.Request) *params {
 	p := &params{values: values}
 	if err != nil { // carrying on would drop a filter
 		p.err = refuse(http.StatusBadRequest, "the query string must be percent-encoded: %v", err)
+	}
+	// Ignored as unknown, tenant=acme would pass off everyone's spending as one tenant's.
+	for short, dimension := range shortNames {
+		for _, value := range values[short] {
+			values.Add(string(dimension), value)
+		}
 	}
 	if id := r.PathValue("trace_id"); id != "" {
 		values.Set("trace_id", id)
@@ -162,29 +169,33 @@ func parseTime(text string, zone *time.Location, now time.Time) (time.Time, bool
 	return at, ok
 }
 
+// unixTime is seconds or milliseconds. A shorter number is a year or a date, and must not pass for a time in 1970.
+var unixTime = regexp.MustCompile(`^(0|\d{9,14})(\.\d+)?$`)
+
 func parseAnyTime(text string, zone *time.Location, now time.Time) (time.Time, bool) {
 	if text == "now" {
 		return now, true
 	}
-	if ago, ok := strings.CutPrefix(strings.TrimPrefix(text, "now"), "-"); ok {
-		span, ok := parseSpan(ago)
-		return now.Add(-span), ok
+	if text != "0" {
+		if span, ok := parseSpan(strings.TrimPrefix(strings.TrimPrefix(text, "now-"), "-")); ok {
+			return now.Add(-span), true
+		}
 	}
-	if n, err := strconv.ParseInt(text, 10, 64); err == nil {
-		switch {
-		case n < 1e11:
-			return time.Unix(n, 0), true
-		case n < 1e14:
+	if unixTime.MatchString(text) {
+		whole, fraction, _ := strings.Cut(text, ".")
+		n, _ := strconv.ParseInt(whole, 10, 64)
+		if n >= 1e11 {
 			return time.UnixMilli(n), true
 		}
-		return time.Time{}, false
+		nanos, _ := strconv.ParseInt((fraction + "000000000")[:9], 10, 64)
+		return time.Unix(n, nanos), true
 	}
 	const date = len(time.DateOnly)
 	if len(text) > date && text[date] == ' ' {
 		text = text[:date] + "T" + text[date+1:]
 	}
 	text = strings.ReplaceAll(text, " ", "+") // an offset's plus sign that was not escaped
-	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04:05", "2006-01-02T15:04", time.DateOnly} {
+	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04:05", "2006-01-02T15:04", time.DateOnly, "20060102"} {
 		if at, err := time.ParseInLocation(layout, text, zone); err == nil {
 			return at, true
 		}
@@ -192,8 +203,12 @@ func parseAnyTime(text string, zone *time.Location, now time.Time) (time.Time, b
 	return time.Time{}, false
 }
 
-// parseSpan reads a Go duration, or a number of days.
+// parseSpan reads a Go duration, or a number of days or weeks.
 func parseSpan(text string) (time.Duration, bool) {
+	if weeks, ok := strings.CutSuffix(text, "w"); ok {
+		n, err := strconv.ParseUint(weeks, 10, 13)
+		return time.Duration(n) * 7 * 24 * time.Hour, err == nil
+	}
 	if days, ok := strings.CutSuffix(text, "d"); ok {
 		n, err := strconv.ParseUint(days, 10, 16)
 		return time.Duration(n) * 24 * time.Hour, err == nil

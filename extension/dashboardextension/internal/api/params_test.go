@@ -17,9 +17,20 @@ func TestFormsOfATime(t *testing.T) {
 	for _, text := range []string{
 		"2026-01-30T15:00:00Z", "2026-01-30T15:00:00.000Z", "2026-01-30T17:00:00+02:00", "2026-01-30 17:00:00 02:00",
 		"2026-01-31", "2026-01-31T00:00", "2026-01-31 00:00:00", "1769785200", "1769785200000", "-2d", "now-48h",
+		"20260131", "1769785200.0", "2d", "47h60m",
 	} {
 		got, ok := parseTime(text, tokyo, want.Add(48*time.Hour))
 		assert.True(t, ok && got.Equal(want), "%s gave %s", text, got)
+	}
+	for text, want := range map[string]time.Time{
+		"-2w": want.AddDate(0, 0, -14), "1769785200.25": want.Add(250 * time.Millisecond), "0": time.Unix(0, 0),
+	} {
+		got, ok := parseTime(text, tokyo, time.Date(2026, 1, 30, 15, 0, 0, 0, time.UTC))
+		assert.True(t, ok && got.Equal(want), "%s gave %s", text, got)
+	}
+	for _, text := range []string{"2026", "202601", "31012026", "15", "-15", "01/02/2026", "1769785200000000"} {
+		_, ok := parseTime(text, tokyo, want)
+		assert.False(t, ok, text)
 	}
 }
 
@@ -41,4 +52,11 @@ func FuzzQueryString(f *testing.F) {
 		require.True(t, 1 <= limit && limit <= 100)
 		require.True(t, filter.To.IsZero() || !filter.To.Before(filter.From))
 	})
+}
+
+func TestFiltersTakeTheShortNamesOfGroups(t *testing.T) {
+	f := newFixture(t).shop()
+	for query, turns := range map[string]float64{"user=ann": 1, "conversation=c/1": 2, "tenant=other": 0} {
+		assert.InDelta(t, turns, f.get("/usage/summary?" + query)["turns"], 0, query)
+	}
 }

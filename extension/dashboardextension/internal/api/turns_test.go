@@ -60,12 +60,12 @@ func TestBadParametersAreNamed(t *testing.T) {
 		"/usage/summary?group_by=colour": "group_by", "/query?bucket=1ms": "bucket", "/stream?to=x": "to", "/thread": "conversation_id",
 		"/logs?regex=true&q=(": "q", "/logs?level=loud": "level", "/metrics/series?name=m&where=x": "where",
 		"/export?signal=profiles": "signal", "/usage/what-if?target_model=house": "target_model",
+		"/turns?cursor=x": "cursor", "/usage?cursor=1_a_0_x": "cursor", "/query?source=tools&group_by=vector_db": "group_by",
+		"/audit/events?type=price": "type", "/usage/summary?from=2026": "from", "/turns/questions?trace_id=x": "trace_id",
 	} {
 		assert.Equal(t, field, f.call(http.MethodGet, route, "", http.StatusBadRequest)["field"], route)
 	}
-	f.call(http.MethodGet, "/turns?cursor=x", "", http.StatusBadRequest)
 	f.call(http.MethodGet, "/turns?model=%zz", "", http.StatusBadRequest)
-	f.call(http.MethodGet, "/query?source=tools&group_by=vector_db", "", http.StatusBadRequest)
 }
 
 func TestTurnDetail(t *testing.T) {
