@@ -45,7 +45,7 @@ func TestFromInitToVerify(t *testing.T) {
 	c := collectortest.New(t)
 	config := filepath.Join(t.TempDir(), "new", "config.yaml")
 	succeed(t, "init", config)
-	c.Command[len(c.Command)-1], c.Env["OBS_AUDIT_KEY"] = config, "a key for this test alone"
+	c.Command[len(c.Command)-1], c.Env["OBS_AUDIT_KEY"] = config, "a key for thi$$ test alone"
 	c.Start()
 	use(t, c)
 
@@ -66,7 +66,14 @@ func TestFromInitToVerify(t *testing.T) {
 
 	assert.Contains(t, succeed(t, "turns", "--model", "gpt-4o"), id)
 	assert.NotContains(t, succeed(t, "turns", "--status", "error"), id)
-	assert.Contains(t, run(t, "turns", "--from", "soon").stderr, "from")
+	for _, ago := range []string{"2w", "1h30m", "-7d"} {
+		succeed(t, "turns", "--from", ago)
+	}
+	for _, line := range []string{"turns --from soon", "turns --sort size", "usage --group-by colour", "export --signals x --format otlp"} {
+		got := run(t, strings.Fields(line)...)
+		assert.Equal(t, exitMisused, got.code, line)
+		assert.Contains(t, got.stderr, "genaictl: "+strings.Fields(line)[1]+" ", line)
+	}
 	assert.Regexp(t, `(?s)chat +model +0 ms +1.0 s +1,200 +350 +\$0.006500.*user:\n  What time is it\?`, succeed(t, "show", c.URL("OBS_DASHBOARD", "/traces/"+id)))
 	assert.Regexp(t, `gpt-4o +1 +1 +1,200 +- +- +350 +\$0.006500 +0\nTOTAL`, succeed(t, "usage"))
 	rows, err := csv.NewReader(strings.NewReader(succeed(t, "export", "--calls"))).ReadAll()

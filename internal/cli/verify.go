@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -29,6 +30,15 @@ collector may be running.`,
 
 func (a *app) verify(directory, key string) error {
 	report, err := filestore.Verify(directory, key)
+	// The Collector expands a variable's value as it does the config: $$ becomes $, and ${NAME} another variable.
+	if err != nil && strings.Contains(key, "$$") {
+		if again, againErr := filestore.Verify(directory, strings.ReplaceAll(key, "$$", "$")); againErr == nil || again.Signed > report.Signed {
+			report, err = again, againErr
+		}
+	}
+	if err != nil && strings.Contains(key, "${") {
+		err = fmt.Errorf("%w (the collector expands ${...} in OBS_AUDIT_KEY: give the key as expanded)", err)
+	}
 	if a.json {
 		verdict := struct {
 			Holds bool   `json:"holds"`
