@@ -7,7 +7,10 @@ import (
 	"go.opentelemetry.io/collector/component"
 	"go.opentelemetry.io/collector/config/configoptional"
 	"go.opentelemetry.io/collector/config/configretry"
+	"go.opentelemetry.io/collector/confmap"
 	"go.opentelemetry.io/collector/exporter/exporterhelper"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/store"
 )
 
 // maxRetainDays keeps the day on which a row expires within ClickHouse's dates.
@@ -31,6 +34,11 @@ type Config struct {
 	Retry configretry.BackOffConfig `mapstructure:"retry_on_failure"`
 
 	_ struct{} // prevents unkeyed literals
+}
+
+// Unmarshal implements confmap.Unmarshaler.
+func (cfg *Config) Unmarshal(conf *confmap.Conf) error {
+	return errors.Join(store.RequireWhole(conf.Get, "retain_days", "max_spans"), conf.Unmarshal(cfg))
 }
 
 // Validate implements xconfmap.Validator.

@@ -5,6 +5,9 @@ import (
 	"time"
 
 	"go.opentelemetry.io/collector/config/configopaque"
+	"go.opentelemetry.io/collector/confmap"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/store"
 )
 
 // Config configures the exporter. It works with none.
@@ -33,6 +36,11 @@ type Config struct {
 	AuditKey configopaque.String `mapstructure:"audit_key"`
 
 	_ struct{} // prevents unkeyed literals
+}
+
+// Unmarshal implements confmap.Unmarshaler.
+func (cfg *Config) Unmarshal(conf *confmap.Conf) error {
+	return errors.Join(store.RequireWhole(conf.Get, "retain_days", "max_size_mib", "max_spans"), conf.Unmarshal(cfg))
 }
 
 // Validate implements xconfmap.Validator.
