@@ -29,6 +29,9 @@ const (
 	tagMap    = "$map"
 )
 
+// BytesMark is in every line that holds bytes, whose text cannot be seen until the line is read.
+const BytesMark = `{"` + tagBytes + `":"`
+
 // AppendString appends text as a JSON string. Each byte of invalid UTF-8 becomes U+FFFD.
 func AppendString(b []byte, text string) []byte {
 	b = append(b, '"')
@@ -100,7 +103,7 @@ func appendValue(b []byte, v pcommon.Value, depth int) []byte {
 	case pcommon.ValueTypeDouble:
 		return appendDouble(b, v.Double())
 	case pcommon.ValueTypeBytes:
-		b = base64.StdEncoding.AppendEncode(append(b, `{"`+tagBytes+`":"`...), v.Bytes().AsRaw())
+		b = base64.StdEncoding.AppendEncode(append(b, BytesMark...), v.Bytes().AsRaw())
 		return append(b, `"}`...)
 	case pcommon.ValueTypeSlice:
 		if depth >= MaxDepth {

@@ -1,7 +1,9 @@
 package logview
 
 import (
+	"cmp"
 	"regexp"
+	"regexp/syntax"
 	"strings"
 )
 
@@ -27,18 +29,44 @@ func CompileText(text string, isRegex, caseSensitive bool) (*regexp.Regexp, erro
 	return regexp.Compile("(?i)" + text)
 }
 
-// unescaped matches text that is written the same in any JSON.
-var unescaped = regexp.MustCompile(`[\w.:@-]+`)
+var (
+	// unescaped matches text that is written the same in any JSON.
+	unescaped = regexp.MustCompile(`[\w.:@-]+`)
+	// word leaves out numbers too, which may be stored in another form than they are shown in.
+	word = regexp.MustCompile(`[A-Za-z_]\w{2,}`)
+)
 
-// Clue returns text that a selected record holds in its JSON, or "". It lets a store skip the others undecoded,
-// at the price of an id that only a body of raw bytes names.
+// Clue returns text that a selected record holds in its JSON, in some case, or "". It lets a store skip the
+// others undecoded.
 func (f *Filter) Clue() string {
-	for _, value := range [...]string{f.TraceID, f.ConversationID, f.SessionID, f.UserID, f.Service} {
-		if clue := unescaped.FindString(value); clue != "" {
-			return clue
+	in := unescaped.FindString
+	return cmp.Or(in(f.TraceID), in(f.ConversationID), in(f.SessionID), in(f.UserID), f.longestWord(), in(f.Service))
+}
+
+// longestWord returns the longest word that every match of Text holds.
+func (f *Filter) longestWord() (longest string) {
+	if f.Text == nil {
+		return ""
+	}
+	pattern, err := syntax.Parse(f.Text.String(), syntax.Perl)
+	if err != nil {
+		return ""
+	}
+	parts := []*syntax.Regexp{pattern}
+	if pattern.Op == syntax.OpConcat {
+		parts = pattern.Sub
+	}
+	for _, part := range parts {
+		if part.Op != syntax.OpLiteral {
+			continue
+		}
+		for _, found := range word.FindAllString(string(part.Rune), -1) {
+			if len(found) > len(longest) {
+				longest = found
+			}
 		}
 	}
-	return ""
+	return longest
 }
 
 // Match reports whether the filter selects a record.

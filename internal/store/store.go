@@ -104,8 +104,8 @@ type Detail struct {
 // LogFilter selects log records by their own time, or the observed time where they have none.
 type LogFilter struct {
 	From, To time.Time
-	// Contains, when set, lets the store skip records whose stored form lacks this ASCII text, such as a
-	// trace id. The store may still yield records without it.
+	// Contains, when set, lets the store skip records whose values lack this ASCII text in any case, such as
+	// a trace id. The store may still yield records without it.
 	Contains string
 }
 

@@ -54,7 +54,7 @@ func (w *Writer) WriteMetrics(ctx context.Context, metrics pmetric.Metrics) erro
 	return w.store.insert(ctx, "metrics", [][]any{{dayOf(now).time(), now, digestOf(line), now, line}})
 }
 
-// lineQuery asks for the lines of a table whose position is in [from, to), and that hold some texts.
+// lineQuery asks for the lines of a table whose position is in [from, to), and that may hold some texts.
 type lineQuery struct {
 	table       string
 	from, to    int64
@@ -91,7 +91,7 @@ func (s *Store) eachStoredLine(ctx context.Context, query lineQuery, yield func(
 		}
 		for _, text := range query.contains {
 			if text != "" {
-				where += " AND position(line, " + q.text(text) + ") > 0"
+				where += " AND (positionCaseInsensitive(line, " + q.text(text) + ") > 0 OR position(line, " + q.text(lines.BytesMark) + ") > 0)"
 			}
 		}
 		sql := fmt.Sprintf("SELECT position, arrival, digest, line FROM %s WHERE %s ORDER BY position%[3]s, arrival%[3]s LIMIT %d", query.table, where, direction, query.pageSize)

@@ -121,21 +121,22 @@ type timedLine struct {
 	journal *journal
 }
 
-// readBlock returns a block's lines that are in range and hold a text, in stored order.
+// readBlock returns a block's lines that are in range and may hold a text, in stored order.
 func (s *Store) readBlock(ctx context.Context, r *reader, block storedBlock, within timeRange, text string) ([]timedLine, error) {
 	data, err := r.read(nil, block.journal, block.Location)
+	mayHold := sieveFor(text)
 	switch {
 	case errors.Is(err, errDamaged):
 		s.warn("%v", err)
 		return nil, nil
 	case errors.Is(err, errMoved): // retention has taken the day
 		return nil, nil
-	case err != nil || !bytes.Contains(data, []byte(text)):
+	case err != nil || !mayHold(data):
 		return nil, cmp.Or(err, ctx.Err())
 	}
 	var found []timedLine
 	for line := range bytes.Lines(data) {
-		if !bytes.Contains(line, []byte(text)) {
+		if !mayHold(line) {
 			continue
 		}
 		if when, err := lines.TimeOf(line); err != nil {
@@ -145,6 +146,24 @@ func (s *Store) readBlock(ctx context.Context, r *reader, block storedBlock, wit
 		}
 	}
 	return found, ctx.Err()
+}
+
+// sieveFor returns a quick test that passes all stored lines that hold an ASCII text in any case, and few others.
+func sieveFor(text string) func(stored []byte) bool {
+	caseless := func(b []byte) []byte {
+		for i := range b {
+			b[i] |= 'a' - 'A'
+		}
+		return b
+	}
+	needle, scratch := caseless([]byte(text)), []byte(nil)
+	return func(stored []byte) bool {
+		if text == "" || bytes.Contains(stored, []byte(lines.BytesMark)) {
+			return true
+		}
+		scratch = caseless(append(scratch[:0], stored...))
+		return bytes.Contains(scratch, needle)
+	}
 }
 
 // maxHeldLines bounds the log lines that are held to be put in order. Past it, the order is only

@@ -58,7 +58,14 @@ func testLogs(t *testing.T, s subject) {
 	require.Equal(t, newestFirst, read(store.LogFilter{}, -1))
 	require.Equal(t, newestFirst[:2], read(store.LogFilter{}, 2))
 	require.Equal(t, []string{"line-1", "same", "same"}, read(store.LogFilter{From: Midnight, To: Midnight.Add(time.Second)}, -1))
-	require.Contains(t, read(store.LogFilter{Contains: "line-77"}, -1), "line-77")
+	require.Contains(t, read(store.LogFilter{Contains: "LINE-77"}, -1), "line-77")
+
+	raw := plog.NewLogs()
+	record := raw.ResourceLogs().AppendEmpty().ScopeLogs().AppendEmpty().LogRecords().AppendEmpty()
+	record.SetTimestamp(pcommon.NewTimestampFromTime(Midnight))
+	record.Body().SetEmptyBytes().FromRaw([]byte("only in bytes"))
+	require.NoError(t, s.WriteLogs(t.Context(), raw))
+	require.Len(t, read(store.LogFilter{Contains: "only"}, -1), 1)
 }
 
 func testMetrics(t *testing.T, s subject) {

@@ -59,7 +59,11 @@ func TestLogsOfOthersAreNotRead(t *testing.T) {
 	for range 10 {
 		f.log(recently, plog.SeverityNumberInfo, "other")
 	}
-	for query, want := range map[string]int{"conversation_id=c-1/x": 1, "session_id=s-1": 1, "user_id=zo%C3%AB": 1, "service=bank": 0} {
+	f.log(recently, plog.SeverityNumberInfo, "Connection REFUSED by db-2")
+	for query, want := range map[string]int{
+		"conversation_id=c-1/x": 1, "session_id=s-1": 1, "user_id=zo%C3%AB": 1, "service=bank": 0,
+		"q=refused+by": 1, "q=connection.*db-\\d&regex=true": 1, "q=timeout": 0,
+	} {
 		read.Store(0)
 		assert.Len(t, f.get("/logs?" + query)["logs"], want, query)
 		assert.EqualValues(t, want, read.Load(), query)
