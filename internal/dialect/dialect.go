@@ -10,7 +10,7 @@ import "strings"
 var all = []*dialect{
 	&events, &logfire, &langSmith, &claudeCode, &vercel, &springAI, &adk, &genkit, &mastra, &dvara, &dagstack,
 	&mcp, &openInference, &langfuse, &mlflow, &liteLLM, &openLLMetry, &openLIT, &strands, &microsoft,
-	&langChain4j, &sentry, &guardrails, &vectorStores, &semconv,
+	&langChain, &langChain4j, &sentry, &guardrails, &vectorStores, &semconv,
 }
 
 // dialect is what one family of instrumentations does differently.

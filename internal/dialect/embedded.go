@@ -89,6 +89,7 @@ func (r *reading) embed(usage gjson.Result) {
 	c := countsIn(usage)
 	found := c.Usage
 	if found.Known() {
+		r.explainGap(&c)
 		found = c.normalise()
 	}
 	e := &r.embedded

@@ -66,6 +66,7 @@ const (
 	fieldToolCallID
 	fieldArguments
 	fieldPrompt
+	fieldResult
 
 	fieldCount
 )

@@ -15,14 +15,18 @@ var langfuse = dialect{
 		fieldFirstTokenTime: {"langfuse.observation.completion_start_time"},
 		fieldSession: {
 			"langfuse.session.id", "langfuse.trace.metadata.langfuse_session_id", "langfuse.observation.metadata.langfuse_session_id",
+			"langfuse.trace.metadata.thread_id", "langfuse.observation.metadata.thread_id",
 		},
 		fieldUser: {"langfuse.user.id", "langfuse.trace.metadata.langfuse_user_id", "langfuse.observation.metadata.langfuse_user_id"},
 	},
 	marks: []string{"langfuse.observation.type", "langfuse.observation.level", "langfuse.observation.usage_details"},
 	read: func(r *reading) {
 		r.failed = r.failed || r.attribute("langfuse.observation.level") == "ERROR"
+		r.unquote(fieldSession, fieldUser)
 		usage := r.usageDocument("langfuse.observation.usage_details")
 		switch label := r.attribute("langfuse.observation.type"); {
+		case label == "generation" && strings.Contains(r.model(), "embed"):
+			r.decideByLabel("embedding")
 		case label != "" && label != "span" && label != "event":
 			r.decideByLabel(label)
 		case r.has(fieldOperation):
@@ -38,7 +42,7 @@ var langfuse = dialect{
 		r.fallback(fieldPrompt, r.attribute("langfuse.observation.input"))
 		r.fallback(fieldCost, r.usageDocument("langfuse.observation.cost_details").Get("total").Raw)
 		if first(usage, "input", "output").Exists() {
-			r.embedded = langfuseBuckets(usage)
+			r.embedded = r.langfuseBuckets(usage)
 		} else if r.embed(usage); !r.embedded.Known() && r.operation == turn.OperationEmbeddings {
 			r.embedded.Input = countAt(usage, "total")
 		}
@@ -46,8 +50,9 @@ var langfuse = dialect{
 }
 
 // langfuseBuckets adds up flat usage, in which every bucket is apart from the others.
-func langfuseBuckets(usage gjson.Result) turn.Usage {
+func (r *reading) langfuseBuckets(usage gjson.Result) turn.Usage {
 	var sum, plain turn.Usage
+	var byLifetime turn.Count
 	usage.ForEach(func(key, value gjson.Result) bool {
 		count, ok := countOf(value.Num)
 		if !ok || value.Type != gjson.Number {
@@ -58,8 +63,10 @@ func langfuseBuckets(usage gjson.Result) turn.Usage {
 			plain.Input = count
 		case name == "output":
 			plain.Output = count
+		case containsAny(name, "ephemeral", "_5m", "_1h"):
+			byLifetime = byLifetime.Add(count)
 		case containsAny(name, "cache_creation", "cache_write"):
-			sum.CacheWrite, sum.Input = sum.CacheWrite.Add(count), sum.Input.Add(count)
+			sum.CacheWrite = sum.CacheWrite.Add(count)
 		case strings.Contains(name, "cache"):
 			sum.CacheRead, sum.Input = sum.CacheRead.Add(count), sum.Input.Add(count)
 		case containsAny(name, "reasoning", "thoughts"):
@@ -71,13 +78,21 @@ func langfuseBuckets(usage gjson.Result) turn.Usage {
 		}
 		return true
 	})
+	// Anthropic's cache writes by lifetime come beside their sum, or in its place.
+	if byLifetime.Value() > sum.CacheWrite.Value() {
+		sum.CacheWrite = byLifetime
+	}
+	sum.Input = sum.Input.Add(sum.CacheWrite)
 	c := counts{Usage: sum.Add(plain)}
 	// A total of input and output alone shows that whoever wrote the usage left the details inside them.
 	if total := countAt(usage, "total"); total == plain.Total() {
 		c.Input, c.Output = plain.Input, plain.Output
 	} else if excess := c.Total().Value() - total.Value(); total.Known() && excess > 0 && excess <= c.Input.Value() {
-		// Some detail was a part of another, as Anthropic's cache writes by lifetime are.
+		// Some detail was a part of another.
 		c.Input = turn.NewCount(c.Input.Value() - excess)
+	} else if excess < 0 && r.isGemini() && !c.Reasoning.Known() {
+		c.Reasoning = turn.NewCount(-excess)
+		c.Output = c.Output.Add(c.Reasoning)
 	}
 	return c.normalise()
 }

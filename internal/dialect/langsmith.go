@@ -17,11 +17,19 @@ var langSmith = dialect{
 	read: func(r *reading) {
 		r.decideByLabel(r.attribute("langsmith.span.kind"))
 		r.prefer(fieldProvider, r.attribute("langsmith.metadata.ls_provider"))
+		// JavaScript records a run's error, and then sets the status to OK.
+		for _, event := range r.span.Events().All() {
+			r.failed = r.failed || event.Name() == "exception"
+		}
 		if r.kind == turn.KindTool {
 			r.fallback(fieldArguments, r.attribute("gen_ai.prompt"))
 			return
 		}
 		r.embed(r.usageDocument("langsmith.usage_metadata"))
+		if r.kind == turn.KindModel {
+			r.embed(r.usageDocument("langsmith.metadata.usage_metadata"))
+			r.embedLangChainMessage(r.content("gen_ai.completion").Get(langChainGeneration))
+		}
 		input, output := r.usageDocument("gen_ai.usage.input_token_details"), r.usageDocument("gen_ai.usage.output_token_details")
 		r.embedded.CacheRead = r.embedded.CacheRead.Or(countAt(input, "cache_read", "cached_tokens"))
 		r.embedded.CacheWrite = r.embedded.CacheWrite.Or(countAt(input, "cache_creation")).

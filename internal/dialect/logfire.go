@@ -19,6 +19,13 @@ var logfire = dialect{
 	marks:  []string{"logfire.span_type", "logfire.msg"},
 	scopes: []string{"pydantic-ai"},
 	read: func(r *reading) {
+		// The span of a streamed call ends when the stream opens, and a log tells of the rest.
+		if strings.HasPrefix(r.name(), "streaming response from") {
+			r.embed(r.content("response_data").Get("usage"))
+			if r.reportsUsage() {
+				r.decide(turn.KindChain, turn.OperationStreamEnd)
+			}
+		}
 		// A pending span is a copy of another span's start, and a log is a line dressed as a span.
 		if kind := r.attribute("logfire.span_type"); kind == "pending_span" || kind == "log" {
 			r.skipped = r.skipped || kind == "pending_span"

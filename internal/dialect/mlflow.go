@@ -15,11 +15,7 @@ var mlflow = dialect{
 	marks: []string{"mlflow.spanType"},
 	read: func(r *reading) {
 		r.decideByLabel(r.attribute("mlflow.spanType"))
-		for _, f := range []field{fieldRequestModel, fieldProvider, fieldConversation, fieldSession, fieldUser} {
-			if text := r.text(f); len(text) > 2 && text[0] == '"' && text[len(text)-1] == '"' {
-				r.prefer(f, text[1:len(text)-1])
-			}
-		}
+		r.unquote(fieldRequestModel, fieldProvider, fieldConversation, fieldSession, fieldUser)
 		if r.kind == turn.KindTool {
 			r.fallback(fieldArguments, r.attribute("mlflow.spanInputs"))
 			return

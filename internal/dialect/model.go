@@ -20,7 +20,7 @@ const maxRetries = 10_000
 
 func (r *reading) modelFacts() *turn.ModelFacts {
 	facts := &turn.ModelFacts{
-		Provider: bounded(r.provider()), Model: bounded(strings.Trim(r.model(), `"`)), Served: r.has(fieldResponseModel),
+		Provider: bounded(r.provider()), Model: bounded(undoubled(strings.Trim(r.model(), `"`))), Served: r.has(fieldResponseModel),
 		ResponseID: r.responseID(), FinishReason: r.finishReason(), ServiceTier: r.serviceTier(),
 		Usage: r.usage(), Cumulative: r.cumulative, Estimated: isTrue(r.text(fieldEstimated)),
 		GatewayCached: strings.EqualFold(r.text(fieldCacheStatus), "hit"),
@@ -38,6 +38,15 @@ func (r *reading) modelFacts() *turn.ModelFacts {
 		}
 	}
 	return facts
+}
+
+// undoubled mends a text that LangChain repeated when it joined a stream's chunks.
+func undoubled(text string) string {
+	const shortest = 4
+	if half := len(text) / 2; half >= shortest && text[:half] == text[half:] {
+		return text[:half]
+	}
+	return text
 }
 
 // responseID leaves out an id that a framework made up because it had none from the provider. Another
@@ -70,7 +79,7 @@ func (r *reading) finishReason() string {
 	if isPlaceholder(reason) {
 		return ""
 	}
-	return bounded(reason)
+	return bounded(undoubled(reason))
 }
 
 func (r *reading) serviceTier() string {

@@ -4,6 +4,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/tidwall/gjson"
+
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
@@ -42,7 +44,9 @@ var openInference = dialect{
 			r.decide(turn.KindChain, "")
 		}
 		r.decideByLabel(label)
-		r.cacheOutside = r.cacheOutside || r.inScope("bedrock", "claude_agent_sdk", "claude-agent-sdk")
+		// Versions differ on Bedrock's cache, and the total of a Converse call shows which this one is.
+		totalTells := strings.Contains(r.name(), "converse") && r.has(fieldTotal)
+		r.cacheOutside = r.cacheOutside || r.inScope("bedrock") && !totalTells || r.inScope("claude_agent_sdk", "claude-agent-sdk")
 		switch r.kind {
 		case turn.KindTool:
 			r.fallback(fieldArguments, r.attribute("input.value"))
@@ -50,6 +54,10 @@ var openInference = dialect{
 			r.countOpenInferenceDocuments()
 		case turn.KindModel:
 			r.readOpenInferenceOutput()
+			// For an inference profile, JavaScript's name of the model is only that of its vendor.
+			if r.inScope("instrumentation-bedrock") {
+				r.prefer(fieldRequestModel, strings.Clone(r.content("input.value").Get("modelId").Str))
+			}
 			if !r.has(fieldRequestModel) {
 				r.fallback(fieldRequestModel, strings.Clone(r.content("llm.invocation_parameters").Get("model").Str))
 			}
@@ -60,7 +68,14 @@ var openInference = dialect{
 // readOpenInferenceOutput finds what has no attribute: the response id, the dated model and cache writes.
 func (r *reading) readOpenInferenceOutput() {
 	output := r.content("output.value")
-	message := output.Get("generations.0.0.message.kwargs")
+	// The OpenAI Agents bridge lists the one completion.
+	if text := r.attribute("output.value"); strings.HasPrefix(text, `[{"id":`) {
+		output = gjson.Get(text, "0")
+	}
+	if attempts := countAt(output, "$metadata.attempts").Value(); attempts > 1 {
+		r.fallback(fieldRetries, strconv.FormatInt(attempts-1, 10))
+	}
+	message := output.Get(langChainGeneration)
 	if !message.Exists() {
 		// A framework's own result may have an id and a model too, which are not the provider's.
 		if first(output, "choices", "object", "stop_reason", "candidates", "stopReason").Exists() {
@@ -68,9 +83,7 @@ func (r *reading) readOpenInferenceOutput() {
 		}
 		return
 	}
-	r.embed(message.Get("usage_metadata"))
-	r.embedResponse(message.Get("response_metadata"))
-	r.fallback(fieldResponseID, strings.Clone(message.Get("id").Str))
+	r.embedLangChainMessage(message)
 }
 
 func (r *reading) countOpenInferenceDocuments() {

@@ -166,6 +166,15 @@ func (r *reading) prefer(f field, text string) {
 	}
 }
 
+// unquote reads fields whose text may have been sent as a JSON string.
+func (r *reading) unquote(fields ...field) {
+	for _, f := range fields {
+		if text := r.text(f); len(text) > 2 && text[0] == '"' && text[len(text)-1] == '"' {
+			r.prefer(f, text[1:len(text)-1])
+		}
+	}
+}
+
 func (r *reading) put(f field, text string, rank uint16) {
 	if text == "" {
 		return
@@ -182,6 +191,10 @@ func (r *reading) model() string {
 		return r.text(fieldResponseModel)
 	}
 	return r.text(fieldRequestModel)
+}
+
+func (r *reading) reportsUsage() bool {
+	return r.has(fieldInput) || r.has(fieldOutput) || r.embedded.Known()
 }
 
 func (r *reading) provider() string { return providerOf(r.text(fieldProvider), r.model()) }

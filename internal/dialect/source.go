@@ -122,8 +122,11 @@ func (s *Source) Read(span ptrace.Span, overrides *Overrides) (turn.Span, Proble
 		facts.Operation = cmp.Or(facts.Operation, turn.OperationChat)
 		facts.Model = r.modelFacts()
 	case turn.KindAgent, turn.KindChain:
-		if r.has(fieldInput) || r.has(fieldOutput) || r.embedded.Known() {
-			facts.Operation = cmp.Or(facts.Operation, string(r.kind))
+		if !r.reportsUsage() {
+			r.readLangChainReply()
+		}
+		if r.reportsUsage() {
+			facts.Operation = cmp.Or(bounded(r.operation), string(r.kind))
 			facts.Model = r.modelFacts()
 		}
 	case turn.KindTool, turn.KindMCP:

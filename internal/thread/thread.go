@@ -83,8 +83,20 @@ func (w *writer) plan(t *Turn) []step {
 
 	w.hasPrompt = slices.ContainsFunc(contents, func(c Content) bool { return len(c.Input) > 0 })
 
+	// Some instrumentations put a graph's steps beside the graph, where a router's word would pass for the answer.
+	speakers := func(has func(Content) bool) []*node {
+		var outer *node
+		return slices.DeleteFunc(t.outermost(has), func(n *node) bool {
+			if outer != nil && n.span.ParentSpanID() == outer.span.ParentSpanID() && n.span.StartTimestamp() < outer.span.EndTimestamp() {
+				return n.kind == turn.KindChain && len(within(n)) == 0
+			}
+			outer = n
+			return false
+		})
+	}
+
 	var steps []step
-	for _, n := range t.outermost(func(c Content) bool { return shows(c.Input, RoleUser) }) {
+	for _, n := range speakers(func(c Content) bool { return shows(c.Input, RoleUser) }) {
 		if !slices.ContainsFunc(within(n), func(c Content) bool { return shows(c.Input, RoleUser) }) {
 			at := n.span.StartTimestamp().AsTime()
 			steps = append(steps, step{at.Add(-time.Millisecond), func() { w.input(t.Content(n.id).Input, n.id, at) }})
@@ -97,7 +109,7 @@ func (w *writer) plan(t *Turn) []step {
 		tool := &t.record.Tools[i]
 		steps = append(steps, step{tool.Start, func() { w.tool(tool, t.callContent(tool.SpanID)) }})
 	}
-	for _, n := range t.outermost(func(c Content) bool { return shows(c.Output, RoleAssistant) }) {
+	for _, n := range speakers(func(c Content) bool { return shows(c.Output, RoleAssistant) }) {
 		if inner := within(n); len(inner) == 0 || !shows(inner[len(inner)-1].Output, RoleAssistant) ||
 			(n.kind == turn.KindAgent && ownWords(lastText(t.Content(n.id).Output), inner)) {
 			at := n.span.EndTimestamp().AsTime()
@@ -248,7 +260,11 @@ func (w *writer) result(entry Entry, replies int) {
 	key := w.identity(&entry.Message) + uint64(replies)
 	i := slices.IndexFunc(w.results, func(at int) bool { return w.entries[at].ToolCallID == entry.ToolCallID })
 	if i < 0 {
-		i = slices.IndexFunc(w.results, func(at int) bool { return w.entries[at].ToolCallID == "" || entry.ToolCallID == "" })
+		// The Responses API has two ids for a call, and some instrumentations mix them up.
+		i = slices.IndexFunc(w.results, func(at int) bool {
+			shown := &w.entries[at]
+			return shown.ToolCallID == "" || entry.ToolCallID == "" || entry.Text != "" && shown.Text == entry.Text
+		})
 	}
 	if i < 0 {
 		if !w.asked[key] && (entry.ToolCallID == "" || !w.shown[w.identity(&entry.Message)]) {

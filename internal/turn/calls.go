@@ -39,8 +39,11 @@ var modelRules = rules{
 		key:    func(*group) (pairKey, bool) { return pairKey{}, true },
 		same: func(a, b *group) bool {
 			x, y := a.counted(), b.counted()
+			// Some spans learn their model only from the reply, which a failed call lacks.
+			unnamed := x.Failed && (x.modelFacts().Model == "") != (y.modelFacts().Model == "")
 			return (a.usage.Total().Value() == 0 || b.usage.Total().Value() == 0) && x.Failed == y.Failed &&
-				sameOperation(x, y) && (x.Derived != y.Derived || mostlyOverlap(a, b)) && sameModel(x.modelFacts().Model, y.modelFacts().Model)
+				sameOperation(x, y) && (x.Derived != y.Derived || mostlyOverlap(a, b)) &&
+				(unnamed || sameModel(x.modelFacts().Model, y.modelFacts().Model))
 		},
 	}},
 }
@@ -71,6 +74,7 @@ func isDated(name, alias string) bool {
 func modelCalls(t *tree, notes notes) []Call {
 	groups := groupCalls(t, modelRules)
 	separateRounds(t, groups)
+	addReplies(t, groups)
 	groups = addAgentUsage(t, groups, notes)
 	notes.addGroups(groups)
 	if len(groups) == 0 {
@@ -89,7 +93,9 @@ func (g *group) call() Call {
 	for _, m := range g.members {
 		facts := m.modelFacts()
 		call.Provider = cmp.Or(call.Provider, facts.Provider)
-		if facts.Model != "" && (call.Model == "" || !m.weak && (facts.Served && !served || isDated(facts.Model, call.Model))) {
+		// An instrumentation may claim a class or an alias as the served model, which its reply corrects.
+		corrects := m.reason == reasonReply && m.Scope == g.counted().Scope
+		if facts.Model != "" && (call.Model == "" || !m.weak && (facts.Served && (!served || corrects) || isDated(facts.Model, call.Model))) {
 			call.Model, served = facts.Model, facts.Served
 		}
 		if m.weak {
@@ -118,7 +124,7 @@ func addAgentUsage(t *tree, calls []*group, notes notes) []*group {
 	}
 	modelSpans := calls
 	for _, n := range slices.Backward(t.downward) {
-		if kind, facts := n.kind(), n.modelFacts(); (kind == KindAgent || kind == KindChain) && facts.Usage.Total().Value() > 0 {
+		if kind, facts := n.kind(), n.modelFacts(); (kind == KindAgent || kind == KindChain) && !n.spent && facts.Usage.Total().Value() > 0 {
 			switch {
 			case n.usageBeneath || facts.Cumulative && n.lastCall != nil || reportedElsewhere(n, modelSpans):
 				notes.add(n, Attribution{Kind: kind, Reason: reasonAgentSum})
@@ -146,9 +152,7 @@ func addAgentUsage(t *tree, calls []*group, notes notes) []*group {
 // reportedElsewhere reports whether an agent's usage is that of calls which are not linked to it: a
 // span between them is missing, or another instrumentation put them in another branch.
 func reportedElsewhere(agent *node, calls []*group) bool {
-	first, _ := slices.BinarySearchFunc(calls, agent.Start, func(g *group, start int64) int {
-		return cmp.Compare(g.counted().Start, start)
-	})
+	first := firstCallFrom(calls, agent.Start)
 	var sum Usage
 	for _, call := range calls[first:min(len(calls), first+maxCandidates)] {
 		n := call.counted()

@@ -24,6 +24,10 @@ const (
 	OperationRerank     = "rerank"
 	OperationTool       = "execute_tool"
 	OperationQuery      = "query" // a retrieval that reads; only these make a turn RAG
+	// OperationReply is a chain that hands on a model's reply, and so may know more of the call than its span does.
+	OperationReply = "reply"
+	// OperationStreamEnd reports a streamed call whose own span ended before the stream did.
+	OperationStreamEnd = "stream_end"
 )
 
 // Transports of a tool call that the fold tells apart.

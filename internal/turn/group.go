@@ -15,6 +15,7 @@ const (
 	reasonAgentSum = "repeats the usage of the calls beneath it"
 	reasonAgentOwn = "holds the only usage of the call beneath it"
 	reasonRounds   = "reports a running total, of which its own part is counted"
+	reasonReply    = "carries the reply of the call"
 	reasonSkipped  = "is a copy or bookkeeping, or a rule skips it"
 )
 
@@ -93,6 +94,9 @@ func groupCalls(t *tree, r rules) []*group {
 func (g *grouper) place(n *node) *group {
 	id := g.id(n)
 	beneath := g.pair(n.beneath)
+	if n.Kind == KindModel && !n.Derived {
+		beneath = joinRecords(beneath)
+	}
 	n.wraps = n.wraps || len(beneath) > 1
 	call := likeliest(beneath, id)
 	switch {
@@ -109,6 +113,25 @@ func (g *grouper) place(n *node) *group {
 		call.add(member{node: n, reason: reasonNested})
 	}
 	return call
+}
+
+// joinRecords joins the log records of one model span that tell of the same reply: some emitters write
+// one twice, or one with neither id nor usage for each streamed item.
+func joinRecords(calls []*group) []*group {
+	if len(calls) < 2 {
+		return calls
+	}
+	byID := map[string]*group{}
+	return slices.DeleteFunc(calls, func(call *group) bool {
+		switch n := call.counted(); {
+		case !n.Derived || n.Failed || call.id == "" && call.usage.Known():
+		case byID[call.id] == nil:
+			byID[call.id] = call
+		default:
+			join(call, byID[call.id], reasonLogged)
+		}
+		return call.absorbed
+	})
 }
 
 // likeliest picks the call that an enclosing span with this id stands for: the one with its id, else
@@ -175,7 +198,8 @@ func (g *group) outcome() Outcome {
 	outcome := Outcome{SpanID: n.ID, Status: StatusOK}
 	start, end := n.Start, n.End
 	for _, m := range g.members {
-		if m.weak {
+		// A chain may fail for reasons of its own.
+		if m.weak || m.reason == reasonReply {
 			continue
 		}
 		switch {

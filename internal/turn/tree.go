@@ -23,6 +23,8 @@ type node struct {
 	// usageBeneath and lastCall describe the model calls at or beneath this span.
 	usageBeneath bool
 	lastCall     *group
+	// spent is set on a span whose usage is that of a reply, and so is never a call of its own.
+	spent bool
 }
 
 // tree holds each span of a trace once, linked to its parent, with no cycles.
