@@ -140,6 +140,30 @@ func TestUsageIsNormalised(t *testing.T) {
 			"ai.operationId=ai.generateText.doGenerate", "ai.model.provider=anthropic.messages", "ai.usage.promptTokens=800", "ai.usage.completionTokens=20",
 			`ai.response.providerMetadata={"anthropic":{"usage":{"input_tokens":500,"output_tokens":20,"cache_read_input_tokens":300}}}`,
 		}, "800 300 - 20 -"},
+		"Vercel 6 without its provider's metadata": {"ai", "chat m", []string{
+			"ai.operationId=ai.generateObject.doGenerate", "g:provider.name=anthropic", "ai.request.headers.user-agent=ai/6.0.1",
+			"u:input_tokens=800", "u:output_tokens=20", "u:cache_creation.input_tokens=300",
+		}, "800 - 300 20 -"},
+		"Vercel 5 with a span processor's total": {"ai", "chat m", []string{
+			"ai.operationId=ai.streamText.doStream", "g:provider.name=gcp.gemini", "ai.usage.inputTokens=500", "ai.usage.outputTokens=80",
+			"ai.usage.reasoningTokens=70", "ai.usage.totalTokens=650", "u:total_tokens=580",
+		}, "500 - - 150 70"},
+		"Vercel 5 through LangSmith": {"ai", "ai.streamText.doStream", []string{
+			"ai.operationId=ai.streamText.doStream", "ai.model.provider=amazon-bedrock", "ai.usage.inputTokens=500", "ai.usage.outputTokens=20",
+			"ai.usage.cachedInputTokens=300", "langsmith.span.kind=llm", `langsmith.usage_metadata={"input_tokens":500,"output_tokens":20,"total_tokens":520}`,
+		}, "800 300 - 20 -"},
+		"LangSmith for Python": {"langsmith", "ChatOpenAI", []string{
+			"langsmith.span.kind=llm", "u:input_tokens=500", "u:output_tokens=20",
+			`langsmith.metadata.usage_metadata={"input_tokens":500,"output_tokens":20,"input_token_details":{"cache_read":300}}`,
+		}, "500 300 - 20 -"},
+		"a chain's reply with cache writes by lifetime": {"mlflow", "agent", []string{
+			"mlflow.spanType=CHAIN", `mlflow.spanOutputs={"messages": [{"content": "", "usage_metadata": {"input_tokens": 500, "output_tokens": 20,
+				"input_token_details": {"cache_creation": 0, "ephemeral_5m_input_tokens": 50}}}]}`,
+		}, "500 - 50 20 -"},
+		"Langfuse with thoughts as a gap": {"langfuse-sdk", "g", []string{
+			"langfuse.observation.type=generation", "langfuse.observation.model.name=gemini-2.5-flash",
+			`langfuse.observation.usage_details={"input":200,"output":80,"total":650,"input_cache_read":300}`,
+		}, "500 300 - 150 70"},
 		"Langfuse in OpenAI's shape": {"langfuse-sdk", "g", []string{
 			"langfuse.observation.type=generation",
 			`langfuse.observation.usage_details={"prompt_tokens":500,"completion_tokens":20,"prompt_tokens_details":{"cached_tokens":300}}`,
@@ -209,6 +233,7 @@ func TestKinds(t *testing.T) {
 		{"openinference.instrumentation.llama_index", "OpenAI._prepare_chat_with_tools", []string{"openinference.span.kind=LLM"}, turn.KindChain},
 		{"litellm", "Received Proxy Server Request", []string{"llm.request.type=acompletion"}, turn.KindModel},
 		{"@sentry/node", "generate_text m", []string{"sentry.op=gen_ai.generate_text"}, turn.KindModel},
+		{"@openlit/instrumentation-openai-agents", "execute_tool mcp_list_tools", []string{"g:operation.name=execute_tool"}, turn.KindMCP},
 		{"litellm", "raw_gen_ai_request", []string{"llm.openai.model=m"}, turn.KindChain},
 		{"Microsoft.SemanticKernel", "chat.completions m", []string{"g:operation.name=chat.completions"}, turn.KindModel},
 		{"gemini-cli", "schedule_tool_calls", []string{"g:operation.name=schedule_tool_calls"}, turn.KindChain},
@@ -261,6 +286,17 @@ func TestFinishReasonIsTheLastInLowerCase(t *testing.T) {
 		facts, _ := read("app", newSpan("chat", chat, "g:response.finish_reasons="+spelt))
 		assert.Equal(t, "stop", facts.Model.FinishReason, spelt)
 	}
+}
+
+func TestLangfusesGenerationMayBeAnEmbedding(t *testing.T) {
+	facts, _ := read("langfuse-sdk", newSpan("g", "langfuse.observation.type=generation", "langfuse.observation.model.name=text-embedding-3-small"))
+	assert.Equal(t, turn.OperationEmbeddings, facts.Operation)
+}
+
+func TestAGraphsWholeStateIsNoReply(t *testing.T) {
+	const message = `{"lc":1,"kwargs":{"usage_metadata":{"input_tokens":5,"output_tokens":2}}}`
+	facts, _ := read("app", newSpan("graph", "traceloop.span.kind=workflow", `traceloop.entity.output={"messages":[`+message+`,`+message+`]}`))
+	assert.Nil(t, facts.Model)
 }
 
 func TestAMadeUpResponseIDIsNone(t *testing.T) {

@@ -74,6 +74,10 @@ func countsIn(usage gjson.Result) counts {
 		},
 		total: countAt(usage, "total_tokens", "totalTokens", "total_token_count", "totalTokenCount"),
 	}
+	// LangChain moves Anthropic's cache writes to a count for each lifetime, and leaves 0 behind.
+	if details := usage.Get("input_token_details"); c.CacheWrite.Value() == 0 {
+		c.CacheWrite = c.CacheWrite.Add(countAt(details, "ephemeral_5m_input_tokens")).Add(countAt(details, "ephemeral_1h_input_tokens"))
+	}
 	// Anthropic's own shape has no total, and Bedrock's total gives it away.
 	c.cacheOutside = !c.total.Known() && first(usage, "cache_read_input_tokens", "cache_creation_input_tokens").Exists() &&
 		!usage.Get("prompt_tokens").Exists()

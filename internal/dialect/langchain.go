@@ -11,7 +11,9 @@ import (
 // langChain names the places where instrumentations put the objects that LangChain's runs return.
 var langChain = dialect{
 	keys: spellings{
-		fieldResult: {"traceloop.entity.output", "gen_ai.workflow.output", "langchain.chain.outputs", "langfuse.observation.output"},
+		fieldResult: {
+			"traceloop.entity.output", "gen_ai.workflow.output", "langchain.chain.outputs", "langfuse.observation.output", "mlflow.spanOutputs",
+		},
 	},
 	marks: []string{"traceloop.entity.output"},
 	read: func(r *reading) {
@@ -27,13 +29,13 @@ var langChain = dialect{
 // langChainGeneration is the path to the message in what a model's run returns.
 const langChainGeneration = "generations.0.0.message.kwargs"
 
-// langChainOpening is how far into a result the first serialised object must begin.
+// langChainOpening is how far into a result its message must begin.
 const langChainOpening = 40
 
 // langChainResult returns the members of the one message that a run returned, if that is all it returned.
 func (r *reading) langChainResult() gjson.Result {
 	text := r.text(fieldResult)
-	if !strings.Contains(text[:min(len(text), langChainOpening)], `{"lc":`) {
+	if !containsAny(text[:min(len(text), langChainOpening)], `{"lc":`, `{"content":`) {
 		return gjson.Result{}
 	}
 	result := gjson.Parse(text)
@@ -45,13 +47,16 @@ func (r *reading) langChainResult() gjson.Result {
 	if result.IsArray() && !result.Get("1").Exists() {
 		result = result.Get("0")
 	}
-	return first(result, "kwargs")
+	if first(result, "lc").Exists() {
+		return result.Get("kwargs")
+	}
+	return result
 }
 
 // readLangChainReply reads a chain that hands on a model's reply. Several instrumentations put less on the
 // model's own span than the reply holds.
 func (r *reading) readLangChainReply() {
-	if message := r.langChainResult(); message.Get("usage_metadata").IsObject() {
+	if message := r.langChainResult(); first(message, "usage_metadata").IsObject() {
 		r.embedLangChainMessage(message)
 		if r.embedded.Input.Known() && r.embedded.Output.Known() {
 			r.operation = turn.OperationReply

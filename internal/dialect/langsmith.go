@@ -7,10 +7,10 @@ import (
 // langSmith reads LangSmith's export, whose gen_ai.operation.name and gen_ai.system are guesses.
 var langSmith = dialect{
 	keys: spellings{
-		fieldConversation: {"langsmith.metadata.thread_id", "langsmith.metadata.conversation_id"},
-		fieldSession:      {"langsmith.metadata.session_id"},
-		fieldUser:         {"langsmith.metadata.user_id"},
-		fieldTenant:       {"langsmith.metadata.tenant_id"},
+		fieldConversation: {"langsmith.metadata.thread_id", "langsmith.metadata.conversation_id", "langsmith.metadata.threadId", "langsmith.metadata.conversationId"},
+		fieldSession:      {"langsmith.metadata.session_id", "langsmith.metadata.sessionId"},
+		fieldUser:         {"langsmith.metadata.user_id", "langsmith.metadata.userId"},
+		fieldTenant:       {"langsmith.metadata.tenant_id", "langsmith.metadata.tenantId"},
 		fieldRequestModel: {"langsmith.metadata.ls_model_name"},
 	},
 	marks: []string{"langsmith.span.kind"},
@@ -23,6 +23,10 @@ var langSmith = dialect{
 		}
 		if r.kind == turn.KindTool {
 			r.fallback(fieldArguments, r.attribute("gen_ai.prompt"))
+			return
+		}
+		// On a span of the Vercel AI SDK, its usage is only a poorer copy of the span's own.
+		if r.attribute(keyVercelOperation) != "" {
 			return
 		}
 		r.embed(r.usageDocument("langsmith.usage_metadata"))

@@ -17,7 +17,7 @@ var mcp = dialect{
 		fieldMCPMethod: {"mcp.method.name", "mcp.method"},
 		fieldMCPServer: {
 			"mcp.server.name", "saip.mcp.server", "litellm.mcp.server.name", "litellm.mcp.server_name", "litellm.mcp_server_name",
-			"gen_ai.tool.mcp_server", "mcp.server",
+			"gen_ai.tool.mcp_server", "gen_ai.mcp.server", "mcp.server",
 		},
 		fieldMCPTransport:     {"mcp.transport", "mcp.transport.type", "transport_type"},
 		fieldMCPVersion:       {"mcp.protocol.version"},

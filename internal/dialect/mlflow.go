@@ -1,6 +1,8 @@
 package dialect
 
 import (
+	"strings"
+
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
@@ -16,6 +18,7 @@ var mlflow = dialect{
 	read: func(r *reading) {
 		r.decideByLabel(r.attribute("mlflow.spanType"))
 		r.unquote(fieldRequestModel, fieldProvider, fieldConversation, fieldSession, fieldUser)
+		r.fallback(fieldSession, strings.Clone(r.content("metadata").Get("thread_id").Str))
 		if r.kind == turn.KindTool {
 			r.fallback(fieldArguments, r.attribute("mlflow.spanInputs"))
 			return
@@ -27,10 +30,14 @@ var mlflow = dialect{
 		}
 		r.fallback(fieldCost, r.usageDocument("mlflow.llm.cost").Get("total_cost").Raw)
 		if r.kind == turn.KindModel {
-			if output := r.content("mlflow.spanOutputs"); first(output, "choices", "object", "stop_reason").Exists() {
+			if output := r.content("mlflow.spanOutputs"); first(output, "choices", "object", "stop_reason", "candidates").Exists() {
 				r.embedResponse(output)
 			}
 			r.fallback(fieldRequestModel, r.content("mlflow.spanInputs").Get("model").String())
+			// It takes the first word of a Bedrock model's id for the provider, even when that is a region.
+			if providerOf("", r.text(fieldRequestModel)) == providerBedrock {
+				r.prefer(fieldProvider, providerBedrock)
+			}
 		}
 	},
 }

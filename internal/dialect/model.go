@@ -143,6 +143,10 @@ func (r *reading) usage() turn.Usage {
 		if r.embedded.Known() {
 			own.cacheOutside = agrees(own.Input, own.cache(), r.embedded.Input, own.cacheOutside)
 			own.reasoningOutside = agrees(own.Output, own.Reasoning.Value(), r.embedded.Output, own.reasoningOutside)
+			// A total that the emitter added up from its own two counts must not overrule the reply's.
+			if own.Reasoning.Value() > 0 && r.embedded.Output == own.Output.Add(own.Reasoning) {
+				own.total = turn.Count{}
+			}
 		}
 		r.explainGap(&own)
 	}

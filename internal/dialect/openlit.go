@@ -32,7 +32,7 @@ var openLIT = dialect{
 			r.decideByDatabase()
 		case operation == "mcp_tool_call":
 			r.decideByMethod(methodCallTool)
-		case operation == "mcp_tool_list":
+		case operation == "mcp_tool_list" || r.name() == "execute_tool mcp_list_tools":
 			r.decideByMethod("tools/list")
 		case strings.HasPrefix(operation, "mcp_"):
 			r.decide(turn.KindMCP, strings.TrimPrefix(operation, "mcp_"))

@@ -8,6 +8,8 @@ import (
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
+const keyVercelOperation = "ai.operationId"
+
 // vercel reads the ai.* spans of the Vercel AI SDK 4 to 7. Its newest form follows the conventions.
 var vercel = dialect{
 	keys: spellings{
@@ -32,9 +34,9 @@ var vercel = dialect{
 		fieldUser:             vercelMetadata("userId", "user_id"),
 		fieldTenant:           vercelMetadata("tenantId", "tenant_id"),
 	},
-	marks: []string{"ai.operationId"},
+	marks: []string{keyVercelOperation},
 	read: func(r *reading) {
-		switch id := r.attribute("ai.operationId"); {
+		switch id := r.attribute(keyVercelOperation); {
 		case strings.HasSuffix(id, ".doGenerate") || strings.HasSuffix(id, ".doStream"):
 			r.decide(turn.KindModel, turn.OperationChat)
 		case strings.HasSuffix(id, ".doEmbed"):
@@ -52,7 +54,15 @@ var vercel = dialect{
 			r.normalised = true
 			return
 		}
-		r.cacheOutside, r.reasoningOutside = r.rawAPILeavesCacheOut(), r.isGemini()
+		// The spans of generateObject do not say so, but name the version.
+		if agent := r.attribute("ai.request.headers.user-agent"); !containsAny(agent, "ai/6.", "ai/7.") {
+			r.cacheOutside, r.reasoningOutside = r.rawAPILeavesCacheOut(), r.isGemini()
+		}
+		// Any other total was added up from input and output by a span processor.
+		if r.ranks[fieldTotal] != rankOverride {
+			r.ranks[fieldTotal] = 0
+			r.fallback(fieldTotal, r.attribute("ai.usage.totalTokens"))
+		}
 		r.content("ai.response.providerMetadata").ForEach(func(_, metadata gjson.Result) bool {
 			r.embed(first(metadata, "usage", "usageMetadata"))
 			r.embed(metadata)

@@ -87,6 +87,10 @@ func readMessages(attributes object) Content {
 	for _, key := range inputKeys {
 		input = fuller(input, parse(attributes[key], RoleUser))
 	}
+	// Langfuse's LangChain handler lists the tools' definitions as if they were results.
+	if attributes["langfuse.observation.metadata.ls_model_type"] != nil {
+		input = slices.DeleteFunc(input, func(m Message) bool { return m.Role == RoleTool && m.ToolCallID == "" })
+	}
 	if question, ok := first(attributes, questionKeys...).(string); ok {
 		input = fuller(input, parse(object{"role": "user", "content": question}, RoleUser))
 	}

@@ -197,20 +197,7 @@ func parseMessage(body object, role Role, depth int) []Message {
 	if name := firstText(body, "function_call_name"); name != "" {
 		message.addRequest(object{"name": name, "arguments": body["function_call_arguments_json"]})
 	}
-	content := first(body, "parts", "content", "contents", "text", "refusal")
-	if role == RoleTool && message.ToolCallID == "" && isDefinition(content) {
-		return nil
-	}
-	return assemble(message, content, depth)
-}
-
-// isDefinition reports whether a value describes a tool. Langfuse lists those among the messages.
-func isDefinition(value any) bool {
-	definition, _ := value.(object)
-	if function, ok := definition["function"].(object); ok {
-		definition = function
-	}
-	return definition["name"] != nil && first(definition, "parameters", "input_schema") != nil
+	return assemble(message, first(body, "parts", "content", "contents", "text", "refusal"), depth)
 }
 
 // assemble adds content to a message. Each result of a tool in it becomes a message of its own.

@@ -260,10 +260,11 @@ func (w *writer) result(entry Entry, replies int) {
 	key := w.identity(&entry.Message) + uint64(replies)
 	i := slices.IndexFunc(w.results, func(at int) bool { return w.entries[at].ToolCallID == entry.ToolCallID })
 	if i < 0 {
-		// The Responses API has two ids for a call, and some instrumentations mix them up.
+		// Some instrumentations give a call one id on the tool's span and another in the prompt.
 		i = slices.IndexFunc(w.results, func(at int) bool {
 			shown := &w.entries[at]
-			return shown.ToolCallID == "" || entry.ToolCallID == "" || entry.Text != "" && shown.Text == entry.Text
+			return shown.ToolCallID == "" || entry.ToolCallID == "" || entry.Text == shown.Text ||
+				shown.Omitted && !w.shown[w.identity(&entry.Message)]
 		})
 	}
 	if i < 0 {

@@ -38,6 +38,9 @@ func NewTurn(record *turn.Record, traces ptrace.Traces, attributions map[turn.Sp
 			for _, span := range scope.Spans().All() {
 				facts, _ := source.Facts(span)
 				n := &node{id: facts.ID, span: span, kind: cmp.Or(attributions[facts.ID].Kind, facts.Kind)}
+				if facts.Operation == turn.OperationStreamEnd {
+					n.kind = turn.KindModel // it holds the reply of the call before it
+				}
 				t.nodes[n.id], t.order = n, append(t.order, n)
 			}
 		}

@@ -39,8 +39,8 @@ var modelRules = rules{
 		key:    func(*group) (pairKey, bool) { return pairKey{}, true },
 		same: func(a, b *group) bool {
 			x, y := a.counted(), b.counted()
-			// Some spans learn their model only from the reply, which a failed call lacks.
-			unnamed := x.Failed && (x.modelFacts().Model == "") != (y.modelFacts().Model == "")
+			// Some spans learn their model only from the reply, along with its usage.
+			unnamed := (x.modelFacts().Model == "") != (y.modelFacts().Model == "") && mostlyOverlap(a, b)
 			return (a.usage.Total().Value() == 0 || b.usage.Total().Value() == 0) && x.Failed == y.Failed &&
 				sameOperation(x, y) && (x.Derived != y.Derived || mostlyOverlap(a, b)) &&
 				(unnamed || sameModel(x.modelFacts().Model, y.modelFacts().Model))

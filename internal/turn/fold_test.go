@@ -43,6 +43,8 @@ func callID(id string) option   { return func(s *Span) { s.Target.CallID = id } 
 func failed(s *Span)            { s.Failed = true }
 func derived(s *Span)           { s.Derived, s.Scope = true, "events" }
 func embedding(s *Span)         { s.Operation = OperationEmbeddings }
+func reply(s *Span)             { s.Operation = OperationReply }
+func streamEnd(s *Span)         { s.Operation = OperationStreamEnd }
 func inLoop(s *Span)            { s.Operation = OperationLoopTool }
 
 func round(reason string) option {
@@ -120,6 +122,29 @@ func TestModelCallsCountOnce(t *testing.T) {
 		"two scopes, of which one has no usage": {[]Span{
 			span(2, 1, KindModel, 0, 90, model("m-2026-01-01")), span(3, 1, KindModel, 1, 80, used(10, 1), scope("b")),
 		}, []int64{10}},
+		"two scopes, of which one has no usage and no model": {[]Span{
+			span(2, 1, KindModel, 0, 90, model("")), span(3, 1, KindModel, 1, 80, used(10, 1), scope("b")),
+		}, []int64{10}},
+		"replies by id, handed on twice": {[]Span{
+			span(2, 1, KindModel, 1, 80, response("x")), span(3, 1, KindModel, 2, 80, used(3, 1), response("y")),
+			span(4, 1, KindChain, 0, 90, reply, used(10, 1), response("x")), span(5, 1, KindChain, 0, 90, reply, used(20, 1), response("y")),
+			span(6, 1, KindChain, 91, 92, reply, used(20, 1), response("y")),
+		}, []int64{10, 20}},
+		"a reply without an id, around one call": {[]Span{
+			span(2, 1, KindModel, 1, 80), span(3, 1, KindChain, 0, 90, reply, used(10, 1)),
+		}, []int64{10}},
+		"a reply without an id, around two calls": {[]Span{
+			span(2, 1, KindModel, 1, 80), span(4, 1, KindModel, 2, 80), span(3, 1, KindChain, 0, 90, reply, used(10, 1)),
+		}, []int64{0, 0}},
+		"a reply with another call's output": {[]Span{
+			span(2, 3, KindModel, 1, 80, used(20, 2)), span(3, 1, KindChain, 0, 90, reply, used(10, 1)),
+		}, []int64{20}},
+		"a reply from an earlier turn": {[]Span{span(3, 1, KindChain, 0, 90, reply, used(10, 1), response("x"))}, nil},
+		"two open streams and their ends": {[]Span{
+			span(2, 1, KindModel, 0, 10), span(3, 1, KindModel, 1, 11),
+			span(4, 1, KindChain, 50, 50, streamEnd, used(10, 1)), span(5, 1, KindChain, 60, 60, streamEnd, used(20, 1)),
+		}, []int64{20, 10}},
+		"a stream's end alone": {[]Span{span(4, 1, KindChain, 50, 50, streamEnd, used(10, 1))}, []int64{10}},
 		"a server that repeats its response id": {[]Span{
 			span(2, 1, KindModel, 0, 10, used(10, 1), response("x")), span(3, 1, KindModel, 20, 30, used(20, 1), response("x")),
 		}, []int64{10, 20}},

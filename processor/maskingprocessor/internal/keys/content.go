@@ -38,7 +38,7 @@ var messageLists = []string{"gen_ai.prompt", "llm.input_messages"}
 // marks a key that is content only on a GenAI span.
 var contentKeys = map[Place]string{
 	placePrompt: `
-		gen_ai.{input.messages,system_instructions,prompt.N.content,prompt.N.tool_calls.N.arguments,prompt.*,request.speech.prompt,speech.input_text}
+		gen_ai.{input.messages,system_instructions,prompt.N.content,prompt.N.tool_calls.N.arguments,prompt.*,request.speech.prompt,speech.input_text,request.messages,embeddings.input}
 		llm.input_messages.N.message.{content,contents.N.message_content.text,tool_calls.N.tool_call.function.arguments}
 		llm.{input_messages.*,prompts*,prompt_template.*,openai.messages,anthropic.messages} embedding.embeddings.N.embedding.text
 		ai.{prompt,prompt.messages,value,values} traceloop.prompt.* gcp.vertex.agent.llm_request
@@ -46,7 +46,7 @@ var contentKeys = map[Place]string{
 		lk.{input_text,user_transcript,chat_ctx,user_input} prompt.content.markdown
 		?{prompt,user_prompt,system_prompt,user_system_prompt,system_prompt_preview,new_context,request_text,request_data,raw_input,all_messages_events,events}`,
 	placeCompletion: `
-		gen_ai.{output.messages,output,completion.N.content,completion.*,content.reasoning,content.revised_prompt,transcription.text,response.text}
+		gen_ai.{output.messages,output,completion.N.content,completion.*,content.reasoning,content.revised_prompt,transcription.text,response.text,response.tool_calls}
 		llm.output_messages.N.message.{content,contents.N.message_content.text}
 		llm.{output_messages.*,choices*,function_call,openai.choices} ai.{response,result}.{text,object,reasoning,toolCalls,files}
 		gcp.vertex.agent.llm_response lk.response.text mlflow.chunk.value
@@ -63,12 +63,12 @@ var contentKeys = map[Place]string{
 		?{tool_response,tool.result,tool.output}`,
 	placeInput: `
 		gen_ai.{prompt,task.input,workflow.input,execution.input,guardrail.input} input.value traceloop.entity.input
-		langfuse.{trace,observation}.input mlflow.{spanInputs,traceInputs} genkit:input
-		mastra.{agent_run,model_generation,model_step,processor_run,tool_call,mcp_tool_call,workflow_run,generic}.input ?{input,request}`,
+		langfuse.{trace,observation}.input mlflow.{spanInputs,traceInputs} genkit:input langchain.chain.inputs
+		mastra.{agent_run,model_generation,model_step,processor_run,tool_call,mcp_tool_call,workflow_run,mapping,generic}.input ?{input,request}`,
 	placeOutput: `
 		gen_ai.{completion,task.output,workflow.output,execution.output,guardrail.output,agent.finish.output} output.value traceloop.entity.output
-		langfuse.{trace,observation}.output mlflow.{spanOutputs,traceOutputs,trace.intermediate_outputs} genkit:output
-		mastra.{agent_run,model_generation,model_step,model_chunk,processor_run,tool_call,mcp_tool_call,workflow_run,generic}.output ?{output,response}`,
+		langfuse.{trace,observation}.output mlflow.{spanOutputs,traceOutputs,trace.intermediate_outputs} genkit:output langchain.chain.outputs
+		mastra.{agent_run,model_generation,model_step,model_chunk,processor_run,tool_call,mcp_tool_call,workflow_run,mapping,generic}.output ?{output,response}`,
 	PlaceOther: `
 		gen_ai.{tool.definitions,tool.description,agent.description,agent.step_messages,event.content,message.content,evaluation.explanation}
 		gen_ai.{retrieval.query,retrieval.query.text,retrieval.documents,memory.query.text,memory.records,memory.input,guardrail.content}

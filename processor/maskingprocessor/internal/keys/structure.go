@@ -45,7 +45,7 @@ var structuralKeys = set(`
 	gen_ai.{prompt,completion}.N.{role,finish_reason,tool_calls.N.name,function_call.name} anthropic.message.stop_reason
 
 	mcp.{method.name,protocol.version,server.name,server.version,client.name,client.version,tool.name,transport.type,lifecycle.phase}
-	gen_ai.tool.mcp_server mcp.method mcp_server mcp_server_name mcp_server_origin server_id transport_type tool_type jsonrpc.protocol.version
+	gen_ai.{tool.mcp_server,mcp.server} mcp.method mcp_server mcp_server_name mcp_server_origin server_id transport_type tool_type jsonrpc.protocol.version
 	rpc.{system,system.name,service,method,status_code,response.status_code,grpc.status_code,jsonrpc.error_code}
 
 	spring.ai.{kind,advisor.name,tool.definition.name,tool.type,chat.client.tool.names,model.request.tool.names,chat.client.advisors}
@@ -56,7 +56,7 @@ var structuralKeys = set(`
 	{input,output}.mime_type tool.name agent.{name,role} graph.node.{id,name}
 	traceloop.{span.kind,entity.name,entity.path,workflow.name}
 	ai.{operationId,model.provider,toolCall.name,response.finishReason,response.timestamp,telemetry.functionId,prompt.format}
-	langfuse.{environment,release,version,trace.name} langfuse.observation.{type,level,completion_start_time}
+	langfuse.{environment,release,version,trace.name} langfuse.observation.{type,level,completion_start_time,metadata.ls_model_type}
 	langsmith.{span.kind,trace.name,metadata.ls_provider,metadata.ls_model_type} mlflow.{spanType,llm.provider}
 	logfire.span_type mastra.{span.type,completion_start_time,metadata.toolName,mcp_tool_call.server_name,mcp_tool_call.server_version}
 	genkit:{name,type,state,metadata:subtype} sentry.{op,origin,source} operation.name
