@@ -67,10 +67,14 @@ func (r *reading) toolName() string {
 		return r.fact(fieldToolName)
 	}
 	name := r.name()
-	for _, prefix := range []string{"execute_tool ", "tool_call ", "tools/call ", "mcp.tools/call ", "Tool: ", "Function: "} {
+	for _, prefix := range []string{"execute_tool ", "tool_call ", "Tool: ", "Function: "} {
 		if rest, ok := strings.CutPrefix(name, prefix); ok {
 			return bounded(rest)
 		}
+	}
+	// SDKs put words of their own before the method, as in "MCP send tools/call search".
+	if _, rest, ok := strings.Cut(name, methodCallTool+" "); ok {
+		return bounded(rest)
 	}
 	// A span that is named for its method alone does not say which tool was called.
 	if r.unnamed || strings.HasSuffix(name, methodCallTool) || name == turn.OperationTool {
