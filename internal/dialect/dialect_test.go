@@ -293,6 +293,12 @@ func TestLangfusesGenerationMayBeAnEmbedding(t *testing.T) {
 	assert.Equal(t, turn.OperationEmbeddings, facts.Operation)
 }
 
+func TestBedrocksAttemptsAreRetries(t *testing.T) {
+	facts, _ := read("@arizeai/openinference-instrumentation-bedrock", newSpan("bedrock.converse",
+		"openinference.span.kind=LLM", `output.value={"stopReason":"end_turn","$metadata":{"attempts":3,"totalRetryDelay":90}}`))
+	assert.Equal(t, 2, facts.Model.Retries)
+}
+
 func TestAGraphsWholeStateIsNoReply(t *testing.T) {
 	const message = `{"lc":1,"kwargs":{"usage_metadata":{"input_tokens":5,"output_tokens":2}}}`
 	facts, _ := read("app", newSpan("graph", "traceloop.span.kind=workflow", `traceloop.entity.output={"messages":[`+message+`,`+message+`]}`))
