@@ -1,8 +1,10 @@
 type: genai_events
+github_project: otelcolgenai/otelcol-genai
 display_name: GenAI Events Connector
 description: Turns the log events of coding agents, gateways and GenAI SDKs into spans.
 
 status:
+  disable_codecov_badge: true
   class: connector
   stability:
     alpha: [logs_to_traces, traces_to_traces]

@@ -1,5 +1,6 @@
 display_name: GenAI ClickHouse Exporter
 type: genai_clickhouse
+github_project: otelcolgenai/otelcol-genai
 
 status:
   disable_codecov_badge: true

@@ -1,5 +1,6 @@
 display_name: JSON Lines Exporter
 type: jsonl
+github_project: otelcolgenai/otelcol-genai
 
 status:
   disable_codecov_badge: true

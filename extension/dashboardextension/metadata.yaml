@@ -1,5 +1,6 @@
 display_name: Dashboard Extension
 type: dashboard
+github_project: otelcolgenai/otelcol-genai
 
 status:
   disable_codecov_badge: true

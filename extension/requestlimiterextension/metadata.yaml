@@ -1,5 +1,6 @@
 display_name: Request Limiter Extension
 type: request_limiter
+github_project: otelcolgenai/otelcol-genai
 
 status:
   disable_codecov_badge: true

@@ -1,5 +1,6 @@
 display_name: GenAI Trace Processor
 type: genai_trace
+github_project: otelcolgenai/otelcol-genai
 
 status:
   disable_codecov_badge: true

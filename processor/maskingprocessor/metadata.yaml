@@ -1,5 +1,6 @@
 display_name: Masking Processor
 type: masking
+github_project: otelcolgenai/otelcol-genai
 
 status:
   disable_codecov_badge: true

@@ -1,5 +1,6 @@
 display_name: MCP Attributes Processor
 type: mcp_attributes
+github_project: otelcolgenai/otelcol-genai
 
 status:
   disable_codecov_badge: true

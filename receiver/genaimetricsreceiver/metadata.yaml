@@ -1,5 +1,6 @@
 display_name: GenAI Metrics Receiver
 type: genai_metrics
+github_project: otelcolgenai/otelcol-genai
 
 status:
   disable_codecov_badge: true
