@@ -14,6 +14,9 @@ const (
 	maxDomain    = 400
 	// maxUnspacedName is how many characters of Chinese or Japanese text are taken for a local part.
 	maxUnspacedName = 4
+	// minCutOffText is the length from which a text may have been cut by its sender.
+	minCutOffText   = 200
+	maxCutOffDomain = 64
 )
 
 // email takes the address around an at sign, which text[at:domain] spells.
@@ -27,11 +30,15 @@ func (sc *Scanner) email(at, domain int) {
 		return
 	}
 	end := domainEnd(s[:min(domain+maxDomain, len(s))], domain)
-	if end == domain {
-		return
+	cutOff := end == domain
+	if cutOff {
+		if end = cutOffDomainEnd(s, domain); end < 0 {
+			return
+		}
 	}
 	start := localPartStart(s, at)
-	if start == at || isRemote(s, start, at, end) {
+	// Without a dot, what was cut off may as well be a package's tag, as in react@latest.
+	if start == at || isRemote(s, start, at, end) || cutOff && (at-start <= 2 || !strings.Contains(s[start:end], ".")) {
 		return
 	}
 	// x@w.to(device) multiplies matrices.
@@ -39,6 +46,15 @@ func (sc *Scanner) email(at, domain int) {
 		return
 	}
 	sc.add(start, end, kindEmail)
+}
+
+// cutOffDomainEnd returns the end of a domain at i that a sender's limit on length has cut short, or -1.
+func cutOffDomainEnd(s string, i int) int {
+	end := len(strings.TrimSuffix(strings.TrimSuffix(s, "..."), "…"))
+	if len(s) < minCutOffText || end < i || end-i > maxCutOffDomain || isDigit(byteAt(s, i)) || !urlSafeChars.all(strings.ReplaceAll(s[i:end], ".", "")) {
+		return -1
+	}
+	return end
 }
 
 // isRemote reports whether user@host names a login on a machine.

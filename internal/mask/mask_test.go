@@ -337,3 +337,14 @@ func TestPseudonym(t *testing.T) {
 	assert.Equal(t, pseudonym, h.Pseudonym(pseudonym))
 	checkAll(t, "", "api_key="+pseudonym, "anon_4111111111111111")
 }
+
+func TestAnAddressThatTheSenderCutOff(t *testing.T) {
+	sc, long := newScanner(t, Config{}), strings.Repeat("word ", 50)
+	for _, text := range []string{
+		long + "«lee.wong@example.c»", long + "«lee.wong@exa»...", long + "«lee.wong@»", long + "«leewong@example.»…",
+		long + "react@latest", long + "lodash.get@4.4", long + "a@self.weight", long + "lee.wong@exa and more", "lee.wong@exa",
+	} {
+		input, want := marked(text, kindEmail)
+		assert.Equal(t, want, masked(sc, input))
+	}
+}
