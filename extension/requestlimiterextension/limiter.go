@@ -2,7 +2,6 @@ package requestlimiterextension
 
 import (
 	"context"
-	"runtime/debug"
 	"sync"
 	"time"
 
@@ -12,6 +11,7 @@ import (
 	"go.opentelemetry.io/otel/metric"
 
 	"github.com/otelcolgenai/otelcol-genai/extension/requestlimiterextension/internal/metadata"
+	"github.com/otelcolgenai/otelcol-genai/internal/gcpace"
 )
 
 var (
@@ -21,12 +21,9 @@ var (
 
 const busyMessage = "the collector has as many requests in memory as it may: retry"
 
-const (
-	// largeRequest is the size of the requests in memory from which garbage is collected more eagerly.
-	// At Go's usual pace the heap would grow to twice what such a request needs.
-	largeRequest   = 16 << 20
-	eagerGCPercent = 20
-)
+// largeRequest is the size of the requests in memory from which garbage is collected more eagerly.
+// At the usual pace the heap would grow to twice what such a request needs.
+const largeRequest = 16 << 20
 
 type limiter struct {
 	component.StartFunc
@@ -42,9 +39,8 @@ type limiter struct {
 	bytes int64
 	// freed is closed, and replaced, when room is given back while a call waits for it.
 	freed chan struct{}
-	// usualGCPercent is the setting to go back to, while eager is set.
-	eager          bool
-	usualGCPercent int
+	// relax is set while garbage is collected eagerly.
+	relax func()
 }
 
 func newLimiter(cfg *Config, telemetry *metadata.TelemetryBuilder) *limiter {
@@ -92,11 +88,11 @@ func (c *claim) resize(bytes int64) {
 	}
 	l.bytes, c.bytes = l.bytes-c.bytes+bytes, bytes
 	switch large := l.bytes >= largeRequest; {
-	case large && !l.eager:
-		l.eager, l.usualGCPercent = true, debug.SetGCPercent(eagerGCPercent)
-	case !large && l.eager:
-		l.eager = false
-		debug.SetGCPercent(l.usualGCPercent)
+	case large && l.relax == nil:
+		l.relax = gcpace.Hurry()
+	case !large && l.relax != nil:
+		l.relax()
+		l.relax = nil
 	}
 }
 

@@ -19,7 +19,7 @@ func NewFactory() processor.Factory {
 
 func createDefaultConfig() component.Config {
 	return &Config{
-		Assemble: true, ActiveTraceTTL: 300 * time.Second, SummaryDelay: 10 * time.Second, MaxSpans: 200_000,
+		Assemble: true, ActiveTraceTTL: 300 * time.Second, SummaryDelay: 10 * time.Second, MaxSpans: 120_000,
 		Keep: keepAll, MaxHeldSpans: 20_000,
 	}
 }

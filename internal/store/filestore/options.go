@@ -50,7 +50,7 @@ const (
 	// maxActiveTurns and maxOpenSpans bound the turns that have no record on disk yet. Past either, the
 	// longest idle are written as incomplete; a later span still completes them.
 	maxActiveTurns = 20_000
-	maxOpenSpans   = 100_000
+	maxOpenSpans   = 80_000
 	// maxRestingTurns bounds the turns that wait to settle. Past it, the oldest settle early.
 	maxRestingTurns = 2_000
 	// maxTurnSpans bounds the spans of one turn that are counted. Later ones are stored and not counted.
@@ -64,9 +64,9 @@ const (
 
 const (
 	// tick is how often turns are folded and their records written.
-	tick = 200 * time.Millisecond
+	tick = 100 * time.Millisecond
 	// recordAfter is how long an ended turn must be quiet before its record is written.
-	recordAfter = 500 * time.Millisecond
+	recordAfter = 200 * time.Millisecond
 	// largeTurn is the number of spans from which a turn is dear to fold, or to read back from disk.
 	largeTurn = 500
 )

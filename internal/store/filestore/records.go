@@ -43,7 +43,8 @@ func (s *Store) expire(now time.Time) {
 		if s.open.spans <= maxOpenSpans {
 			break
 		}
-		if now.Sub(t.lastArrival) >= s.opts.SettleAfter {
+		// A turn that has already come back once would only be read back again.
+		if t.revision <= 1 || now.Sub(t.lastArrival) >= s.opts.SettleAfter {
 			s.open.dropSpans(t)
 		}
 	}
@@ -68,8 +69,12 @@ func (s *Store) expire(now time.Time) {
 	}
 }
 
-// foldShare is the inverse of the share of a core that one large turn's folds may take.
-const foldShare = 8
+const (
+	// foldShare is the inverse of the share of a core that one large turn's folds may take, until it has been
+	// quiet for foldPatience.
+	foldShare    = 8
+	foldPatience = 500 * time.Millisecond
+)
 
 // foldDirty gives a new record to each turn that has changed. The caller holds foldMu.
 func (s *Store) foldDirty(now time.Time, force bool) {
@@ -82,7 +87,7 @@ func (s *Store) foldDirty(now time.Time, force bool) {
 	s.mu.Lock()
 	jobs := make([]job, 0, len(s.open.dirty))
 	s.open.dirty = slices.DeleteFunc(s.open.dirty, func(t *openTurn) bool {
-		if !force && now.Before(t.foldAfter) && now.Sub(t.lastArrival) < recordAfter {
+		if !force && now.Before(t.foldAfter) && now.Sub(t.lastArrival) < foldPatience {
 			return false
 		}
 		if t.dirty = false; t.spans.Len() > 0 {

@@ -37,6 +37,9 @@ func (t *Table) Checkpoint() *Checkpoint {
 	return &Checkpoint{t.saved, t.fresh, t.shapes, slices.Clone(t.blocks)}
 }
 
+// releaseEveryBytes keeps the copying of a large index file from making all of it resident.
+const releaseEveryBytes = 8 << 20
+
 // Save writes an index file, with a note of the caller's own.
 func (c *Checkpoint) Save(w io.Writer, note []byte) error {
 	defer runtime.KeepAlive(c)
@@ -55,8 +58,13 @@ func (c *Checkpoint) Save(w io.Writer, note []byte) error {
 		parts = append(parts, binary.NativeEndian.AppendUint64(nil, uint64(length)), section[0], section[1], make([]byte, -length&7))
 	}
 	for _, part := range parts {
-		if _, err := out.Write(part); err != nil {
-			return err
+		for piece := range slices.Chunk(part, releaseEveryBytes) {
+			if _, err := out.Write(piece); err != nil {
+				return err
+			}
+			if len(piece) == releaseEveryBytes {
+				c.saved.mapping.release()
+			}
 		}
 	}
 	_, err := w.Write(binary.NativeEndian.AppendUint32(nil, sum.Sum32()))

@@ -9,3 +9,5 @@ func mapFile(path string) (*mapping, error) {
 	data, err := os.ReadFile(path)
 	return &mapping{data}, err
 }
+
+func (*mapping) release() {}
