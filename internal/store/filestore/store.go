@@ -117,6 +117,9 @@ func (s *Store) openFolder() error {
 	}
 	s.health.report(s, "retention", s.applyRetention(s.today()))
 	s.reconcile()
+	for _, d := range s.days {
+		d.table.Rest()
+	}
 	return nil
 }
 

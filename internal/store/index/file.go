@@ -127,11 +127,11 @@ func Load(path string) (*Table, []byte, error) {
 	if s.damaged {
 		return nil, nil, ErrDamaged
 	}
-	t.extentByID.reserve(len(saved.extents), t.extentID)
+	t.extentByID.reserve(len(saved.extents))
 	for i := range saved.extents {
 		t.extentByID.put(KeyOf(saved.extents[i].trace), uint32(i), t.extentID)
 	}
-	t.rowByID.reserve(len(saved.turns), t.rowID)
+	t.rowByID.reserve(len(saved.turns))
 	for i := range saved.turns {
 		t.link(i)
 	}

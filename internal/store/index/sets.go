@@ -72,16 +72,23 @@ func (s *numberSet) count() (distinct int64) {
 	return distinct
 }
 
-// idIndex finds a row by trace id. It holds only row numbers, a fifth of what a Go map would take.
+// idIndex finds a row by trace id. It holds no ids, and so takes a third of what a Go map would.
 type idIndex struct {
-	slots []uint32 // a row plus one, or 0
+	slots []idSlot
 	used  int
 }
 
-func (x *idIndex) slot(key Key, idOf func(uint32) *turn.TraceID) *uint32 {
-	mask := uint64(len(x.slots) - 1)
-	for i := key.hash & mask; ; i = (i + 1) & mask {
-		if slot := &x.slots[i]; *slot == 0 || *idOf(*slot - 1) == key.id {
+// idSlot keeps a part of the id's hash, so that a search for a new id touches no row in a mapped file.
+type idSlot struct {
+	hash uint32
+	row  uint32 // plus one, or 0
+}
+
+// slot returns the first slot that is free, or that has the hash and a row that fits.
+func (x *idIndex) slot(hash uint32, fits func(row uint32) bool) *idSlot {
+	mask := uint32(len(x.slots) - 1)
+	for i := hash & mask; ; i = (i + 1) & mask {
+		if slot := &x.slots[i]; slot.row == 0 || slot.hash == hash && fits(slot.row-1) {
 			return slot
 		}
 	}
@@ -92,30 +99,32 @@ func (x *idIndex) get(key Key, idOf func(uint32) *turn.TraceID) uint32 {
 	if x.used == 0 {
 		return 0
 	}
-	return *x.slot(key, idOf)
+	return x.slot(key.hash, func(row uint32) bool { return *idOf(row) == key.id }).row
 }
 
 // put sets the key's row, and returns what get gave before.
 func (x *idIndex) put(key Key, row uint32, idOf func(uint32) *turn.TraceID) uint32 {
-	x.reserve(x.used+1, idOf)
-	slot := x.slot(key, idOf)
-	before := *slot
+	x.reserve(x.used + 1)
+	slot := x.slot(key.hash, func(row uint32) bool { return *idOf(row) == key.id })
+	before := slot.row
 	if before == 0 {
 		x.used++
 	}
-	*slot = row + 1
+	*slot = idSlot{key.hash, row + 1}
 	return before
 }
 
-func (x *idIndex) reserve(keys int, idOf func(uint32) *turn.TraceID) {
-	if keys*2 <= len(x.slots) {
+// reserve leaves a quarter of the slots free.
+func (x *idIndex) reserve(keys int) {
+	needed := keys + keys/3 + 1
+	if needed <= len(x.slots) {
 		return
 	}
 	old := x.slots
-	x.slots = make([]uint32, 1<<bits.Len(uint(keys*2+15)))
+	x.slots = make([]idSlot, 1<<bits.Len(uint(needed+15)))
 	for _, entry := range old {
-		if entry != 0 {
-			*x.slot(KeyOf(*idOf(entry - 1)), idOf) = entry
+		if entry.row != 0 {
+			*x.slot(entry.hash, func(uint32) bool { return false }) = entry
 		}
 	}
 }

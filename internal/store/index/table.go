@@ -58,11 +58,11 @@ var idSeed = maphash.MakeSeed()
 // Key is a trace id with its hash, to look up in several tables.
 type Key struct {
 	id   turn.TraceID
-	hash uint64
+	hash uint32
 }
 
 // KeyOf returns the key of a trace id.
-func KeyOf(id turn.TraceID) Key { return Key{id, maphash.Comparable(idSeed, id)} }
+func KeyOf(id turn.TraceID) Key { return Key{id, uint32(maphash.Comparable(idSeed, id))} }
 
 // ID returns the key's trace id.
 func (k Key) ID() turn.TraceID { return k.id }
@@ -271,5 +271,8 @@ func WithTurnsOf(old, turns *Table) *Table {
 	return turns
 }
 
-// Rest frees what only writing needs. Writing again is allowed.
-func (t *Table) Rest() { t.writer = nil }
+// Rest frees what only writing needs, and the pages of the index file that have been read. Both come back when needed.
+func (t *Table) Rest() {
+	t.writer = nil
+	t.saved.mapping.release()
+}
