@@ -20,8 +20,12 @@ func (s *Spans) All() []Span { return s.all }
 // Len returns the number of spans.
 func (s *Spans) Len() int { return len(s.all) }
 
-// Grow makes room for n more spans.
-func (s *Spans) Grow(n int) { s.all = slices.Grow(s.all, n) }
+// Grow makes room for n more spans. It at least doubles the room, since append would copy a large turn far more often.
+func (s *Spans) Grow(n int) {
+	if cap(s.all)-len(s.all) < n {
+		s.all = slices.Grow(s.all, max(n, len(s.all)))
+	}
+}
 
 // Has reports whether a span with this id has been added.
 func (s *Spans) Has(id SpanID) bool {

@@ -72,7 +72,7 @@ func (s *Store) expire(now time.Time) {
 const (
 	// foldShare is the inverse of the share of a core that one large turn's folds may take, until it has been
 	// quiet for foldPatience.
-	foldShare    = 8
+	foldShare    = 24
 	foldPatience = 500 * time.Millisecond
 )
 
