@@ -13,9 +13,9 @@ cluster-binary:
 test-cluster: build-cluster $(ENGINES)
 	TEST_CLUSTER=1 $(GO) test -count=1 -p 1 -timeout 20m ./internal/store/clickhousestore/ ./test/cluster/
 
-# TURNS=n sets the size. The default of 1,000,000 needs about 3 GB of free disk.
-bench-cluster: $(ENGINES)
-	TEST_CLUSTER=1 $(GO) test -run '^$$' -bench . -benchtime 1x -timeout 90m ./internal/store/clickhousestore/
+# TURNS=n sets the size. The default of 1,000,000 needs about 15 GB of free disk.
+bench-cluster: build-cluster $(ENGINES)
+	TEST_CLUSTER=1 $(GO) test -p 1 -run '^$$' -bench . -benchtime 1x -timeout 90m ./test/cluster/ ./internal/store/clickhousestore/
 
 tools/engines/node_modules/.package-lock.json: tools/engines/package-lock.json
 	cd tools/engines && npm ci --ignore-scripts --no-audit --no-fund

@@ -25,7 +25,7 @@ type site struct {
 }
 
 // start starts the cluster binary. Each config is a file in deploy/cluster, or a setting such as a::b: c.
-func (s *site) start(t *testing.T, configs ...string) *collectortest.Collector {
+func (s *site) start(t testing.TB, configs ...string) *collectortest.Collector {
 	c := collectortest.New(t)
 	c.Command = []string{collectortest.Binary(t, "otelcol-genai-cluster")}
 	for _, config := range configs {
@@ -45,7 +45,7 @@ func (s *site) start(t *testing.T, configs ...string) *collectortest.Collector {
 	return c
 }
 
-func eventually(t *testing.T, check func(*assert.CollectT)) {
+func eventually(t testing.TB, check func(*assert.CollectT)) {
 	t.Helper()
 	require.EventuallyWithT(t, check, enginetest.Patience, 500*time.Millisecond)
 }

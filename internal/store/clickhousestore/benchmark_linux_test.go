@@ -16,16 +16,17 @@ import (
 	"github.com/otelcolgenai/otelcol-genai/internal/enginetest"
 	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
+	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 	"github.com/otelcolgenai/otelcol-genai/internal/workload"
 )
 
-// BenchmarkHistory writes some turns through a writer, copies their rows under new ids and times until
-// there are 30 days of them, and queries those. Spans are not copied, so it does not measure text search.
+// BenchmarkHistory writes 30 days of turns through one writer, 10,000 spans at a time, and queries them all.
 func BenchmarkHistory(b *testing.B) {
-	const requestsPerWrite, writes = 20, 10
-	const written = requestsPerWrite * writes * workload.TurnsPerRequest
+	const requestsPerWrite = 20
 	turns, err := strconv.Atoi(cmp.Or(os.Getenv("TURNS"), "1000000"))
 	require.NoError(b, err)
+	writes := max(turns/(requestsPerWrite*workload.TurnsPerRequest), 1)
+	turns = writes * requestsPerWrite * workload.TurnsPerRequest
 	server := enginetest.ClickHouse(b)
 	w, ctx := newDatabase(b, server).writer(WriterOptions{}), b.Context()
 	s, end := w.store, time.Now().Truncate(time.Hour)
@@ -45,45 +46,33 @@ func BenchmarkHistory(b *testing.B) {
 		}
 		return spent
 	}
-	ingest := func(first int) {
-		var total [3]time.Duration
+
+	var writing [3]time.Duration
+	whole := timed(func() {
 		for n := range writes {
-			request := casetest.Join()
+			request, age := casetest.Join(), time.Hour+(30*24-2)*time.Hour/time.Duration(writes)*time.Duration(writes-1-n)
 			for i := range requestsPerWrite {
-				workload.Traces(first+n*requestsPerWrite+i, workload.Shape{Start: end.Add(-time.Hour)}).ResourceSpans().MoveAndAppendTo(request.ResourceSpans())
+				workload.Traces(n*requestsPerWrite+i, workload.Shape{Start: end.Add(-age)}).ResourceSpans().MoveAndAppendTo(request.ResourceSpans())
 			}
 			for i, spent := range timed(func() { require.NoError(b, w.WriteTraces(ctx, request)) }) {
-				total[i] += spent
+				writing[i] += spent
 			}
 		}
-		fmt.Printf("write %d turns: wall %v, writer CPU %v, server CPU %v\n", written, total[0], total[1], total[2])
-	}
-	ingest(0)
+		for merging := uint64(1); merging > 0; time.Sleep(time.Second) {
+			require.NoError(b, s.conn.QueryRow(ctx, "SELECT count() FROM system.merges WHERE database = currentDatabase()").Scan(&merging))
+		}
+	})
+	spans := time.Duration(turns * workload.SpansPerTurn)
+	fmt.Printf("a span: wall %v, writer CPU %v, server CPU with merges %v\n", writing[0]/spans, writing[1]/spans, whole[2]/spans)
 	var (
 		name  string
 		bytes uint64
 	)
 	require.NoError(b, s.each(ctx, &statement{}, "SELECT table, sum(bytes_on_disk) FROM system.parts WHERE active AND database = currentDatabase() GROUP BY table", func() error {
-		fmt.Printf("%s: %d bytes a turn\n", name, bytes/written)
+		fmt.Printf("%s: %d bytes a turn\n", name, bytes/uint64(turns))
 		return nil
 	}, &name, &bytes))
-
-	copies := turns/written - 1
-	shift := fmt.Sprintf("((number + 1) * %d)", int64(30*24*time.Hour-2*time.Hour)/int64(max(copies, 1)))
-	const newID = "sipHash128(trace_id, number) AS trace_id"
-	for _, sql := range []string{
-		"CREATE TABLE seed ENGINE = Memory AS SELECT * FROM turns",
-		fmt.Sprintf(`INSERT INTO turns SELECT * EXCEPT (number, shift, copy) REPLACE (intDiv(start, 3600000000000) AS hour, copy AS trace_id,
-			concat(conversation_id, toString(number)) AS conversation_id) FROM (SELECT * REPLACE (seed.start - shift AS start), %s AS shift,
-			sipHash128(trace_id, number) AS copy FROM numbers(%d) AS n CROSS JOIN seed) SETTINGS max_block_size = 10000`, shift, copies),
-		fmt.Sprintf("INSERT INTO extents SELECT %s, number, today() FROM numbers(%d) AS n CROSS JOIN (SELECT trace_id FROM seed) AS ids", newID, copies),
-	} {
-		require.NoError(b, s.conn.Exec(ctx, sql))
-	}
-	for merging := uint64(1); merging > 0; time.Sleep(time.Second) {
-		require.NoError(b, s.conn.QueryRow(ctx, "SELECT count() FROM system.merges WHERE database = currentDatabase()").Scan(&merging))
-	}
-	requireTotals(b, s, int64(copies+1)*written, int64(copies+1)*written*workload.InputTokensPerTurn)
+	requireTotals(b, s, int64(turns), int64(turns)*workload.InputTokensPerTurn)
 
 	book, err := pricing.NewBook(ctx, pricing.Config{}, pricing.NewMemoryStorage())
 	require.NoError(b, err)
@@ -114,5 +103,8 @@ func BenchmarkHistory(b *testing.B) {
 			return err
 		})
 	}
-	ingest(requestsPerWrite * writes)
+	report("one turn", func() error {
+		_, err := s.Turn(ctx, turn.TraceID(casetest.Spans(workload.Traces(0, workload.Shape{Bare: true}))[0].TraceID()))
+		return err
+	})
 }
