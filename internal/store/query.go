@@ -117,6 +117,8 @@ type Query struct {
 	// Percentiles and Conversations ask for the measures that cost extra.
 	Percentiles   bool
 	Conversations bool
+	// WithoutCalls lets the store leave a turn's model calls out of the measures, which saves most of the work.
+	WithoutCalls bool
 	// Prices prices the calls; without it no cost is measured.
 	Prices *pricing.Table
 }

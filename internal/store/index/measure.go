@@ -82,14 +82,18 @@ func (m *measures) addStep(shape *rowShape, step *stepRow) {
 	}
 }
 
-// addContents counts the fitting calls and tool calls of a turn.
-func (m *measures) addContents(s *selection, row *turnRow) {
+// addCalls counts the fitting calls of a turn.
+func (m *measures) addCalls(s *selection, row *turnRow) {
 	calls := s.callsOf(row)
 	for i := range calls {
 		if s.rowFits[calls[i].shape] {
 			m.addCall(s, row, &calls[i])
 		}
 	}
+}
+
+// addTools counts the fitting tool calls of a turn.
+func (m *measures) addTools(s *selection, row *turnRow) {
 	tools := int64(row.tools)
 	if s.needed&(1<<sourceTools) != 0 {
 		for _, tool := range s.stepsOf(row)[:row.tools] {

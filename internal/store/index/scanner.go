@@ -44,7 +44,7 @@ func (s *scanner) scan(k *keyer) bool {
 		case s.source < 0:
 			if m := s.groupOf(k.turnKey(row, &s.clock)); m != nil {
 				m.addRow(row.duration, k.failed[row.shape])
-				m.addContents(k.selection, row)
+				s.addContents(m, k, row)
 				s.touch(m, k, row)
 			}
 		case s.source == sourceCalls:
@@ -102,8 +102,14 @@ func (s *scanner) scanConversation(k *keyer, row *turnRow) {
 	if c.countedAt == row {
 		m.addRow(float32(max(c.durationMs(), 0)), store.StatusesByGravity[c.gravity] == turn.StatusError)
 	}
-	m.addContents(k.selection, row)
+	s.addContents(m, k, row)
 	s.touch(m, k, row)
+}
+
+func (s *scanner) addContents(m *measures, k *keyer, row *turnRow) {
+	if m.addTools(k.selection, row); !s.query.WithoutCalls {
+		m.addCalls(k.selection, row)
+	}
 }
 
 // touch counts a row's turn and conversation, in its group and overall.

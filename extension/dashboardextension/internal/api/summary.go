@@ -82,7 +82,7 @@ func (s *Server) summarize(ctx context.Context, p *params) (usageSummary, error)
 		summary.Other = new(viewUsage(remainder(&result, query.Source)))
 	}
 	if query.Source == store.SourceCalls {
-		turns, err := s.Store.Aggregate(ctx, store.Query{Source: store.SourceTurns, Filter: query.Filter})
+		turns, err := s.Store.Aggregate(ctx, store.Query{Source: store.SourceTurns, Filter: query.Filter, WithoutCalls: true})
 		summary.Turns, summary.ToolCalls = turns.Total.Turns, turns.Total.ToolCalls
 		return summary, err
 	}
