@@ -79,8 +79,7 @@ func (k *keeper) tendDay(ctx context.Context, d *day) error {
 	}
 	quiet := time.Since(d.lastWrite) >= wait
 	seal := d.number < s.today() && quiet && d.plainBytes() > 0
-	unsaved := d.indexedBytes() - d.saved
-	save := unsaved != 0 && quiet || unsaved > max(saveEveryBytes, 4*d.savedBytes)
+	save := d.indexedBytes() != d.saved && quiet || d.indexIsFarBehind()
 	s.mu.Unlock()
 	switch {
 	case ctx.Err() != nil:
@@ -91,6 +90,10 @@ func (k *keeper) tendDay(ctx context.Context, d *day) error {
 		return s.saveIndex(d)
 	}
 	return nil
+}
+
+func (d *day) indexIsFarBehind() bool {
+	return d.indexedBytes()-d.saved > max(saveEveryBytes, 4*d.savedBytes)
 }
 
 // forgetRemovedDays notices a folder that a user has deleted, whose open files would swallow new lines.

@@ -118,6 +118,12 @@ func (s *Store) openFolder() error {
 	s.health.report(s, "retention", s.applyRetention(s.today()))
 	s.reconcile()
 	for _, d := range s.days {
+		// A collector that keeps crashing would otherwise read ever more at each start.
+		if d.indexIsFarBehind() {
+			if err := s.saveIndex(d); err != nil {
+				s.warn("the day %s: %v", d.number, err)
+			}
+		}
 		d.table.Rest()
 	}
 	return nil
