@@ -196,3 +196,17 @@ func TestDamageNeverPanics(t *testing.T) {
 		assert.NotPanics(t, func() { readAll(string(file)) })
 	}
 }
+
+func FuzzRead(f *testing.F) {
+	for _, file := range []string{
+		everySignal, pretty("["+traces+"]", " "), want[0], framed(want[:]...), gzipped(logs), storedLines(),
+		strings.Replace(traces, "resourceSpans", "batches", 1), must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(metrics)),
+	} {
+		f.Add(file)
+	}
+	f.Fuzz(func(t *testing.T, file string) {
+		read, _ := readAll(file)
+		_, err := (&ptrace.ProtoUnmarshaler{}).UnmarshalTraces([]byte(asProtobuf(read)[0]))
+		require.NoError(t, err, "whatever is read can be sent")
+	})
+}
