@@ -7,10 +7,13 @@ import (
 	"runtime/debug"
 	"runtime/metrics"
 	"sync"
+	"time"
 )
 
 const (
-	// goalBytes is the heap that Adapt aims at, with garbage between minPercent and maxPercent of what is live.
+	// Adapt lets garbage gather for goalSeconds, or until the heap has goalBytes if that is sooner, but always to
+	// between minPercent and maxPercent of what is live.
+	goalSeconds  = 1.5
 	goalBytes    = 185 << 20
 	minPercent   = 40
 	maxPercent   = 250
@@ -27,25 +30,34 @@ var (
 // wastes time on a small heap and memory on a large one. Whoever sets GOGC or GOMEMLIMIT gets just that.
 func Adapt() {
 	if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" {
-		adapt(struct{}{})
+		adapt(cycle{at: time.Now()})
 	}
 }
 
-func adapt(struct{}) {
-	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
-	metrics.Read(live)
-	percent := percentFor(live[0].Value.Uint64())
+// cycle is the end of one cycle, with all the bytes that had been allocated by then.
+type cycle struct {
+	at        time.Time
+	allocated uint64
+}
+
+func adapt(last cycle) {
+	heap := []metrics.Sample{{Name: "/gc/heap/live:bytes"}, {Name: "/gc/heap/allocs:bytes"}}
+	metrics.Read(heap)
+	this := cycle{time.Now(), heap[1].Value.Uint64()}
+	perSecond := float64(this.allocated-last.allocated) / max(this.at.Sub(last.at), time.Millisecond).Seconds()
+	percent := percentFor(float64(heap[0].Value.Uint64()), perSecond)
 	mu.Lock()
 	defer mu.Unlock()
 	if usualPercent = percent; hurrying == 0 {
 		debug.SetGCPercent(percent)
 	}
 	// The next cycle finds this object dead. It is too large to share its allocation with another.
-	runtime.AddCleanup(new([32]byte), adapt, struct{}{})
+	runtime.AddCleanup(new([32]byte), adapt, this)
 }
 
-func percentFor(liveBytes uint64) int {
-	return int(min(max(100*goalBytes/max(liveBytes, 1), 100+minPercent), 100+maxPercent)) - 100
+func percentFor(liveBytes, bytesPerSecond float64) int {
+	garbage := min(goalSeconds*bytesPerSecond, goalBytes-liveBytes)
+	return int(min(max(100*garbage/max(liveBytes, 1), minPercent), maxPercent))
 }
 
 // Hurry collects garbage eagerly until the result is called.

@@ -6,10 +6,20 @@ import (
 	"testing"
 	"time"
 
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 )
 
-func TestThePaceFollowsTheLiveHeap(t *testing.T) {
+func TestGarbageMayGatherOnlyWhileItComesFastAndThereIsRoom(t *testing.T) {
+	const mib = 1 << 20
+	assert.Equal(t, minPercent, percentFor(30*mib, 0), "idle")
+	assert.Equal(t, 100, percentFor(30*mib, 20*mib), "steady")
+	assert.Equal(t, maxPercent, percentFor(30*mib, 500*mib), "busy")
+	assert.Equal(t, 85, percentFor(100*mib, 500*mib), "busy, and near the goal")
+	assert.Equal(t, minPercent, percentFor(900*mib, 500*mib), "past the goal")
+}
+
+func TestThePaceIsSetAfterEachCycleUnlessSomebodyHurries(t *testing.T) {
 	t.Setenv("GOGC", "")
 	t.Setenv("GOMEMLIMIT", "")
 	settlesAt := func(percent uint64) {
@@ -22,14 +32,13 @@ func TestThePaceFollowsTheLiveHeap(t *testing.T) {
 		}, time.Minute, time.Millisecond)
 	}
 	Adapt()
-	settlesAt(maxPercent)
 	large := make([]byte, goalBytes)
 	settlesAt(minPercent)
 
 	first, second := Hurry(), Hurry()
 	first()
 	settlesAt(eagerPercent)
-	runtime.KeepAlive(large)
 	second()
-	settlesAt(maxPercent)
+	settlesAt(minPercent)
+	runtime.KeepAlive(large)
 }
