@@ -53,6 +53,10 @@ func countAt(document gjson.Result, paths ...string) turn.Count {
 	return count
 }
 
+func cacheWritesByLifetime(details gjson.Result) turn.Count {
+	return countAt(details, "ephemeral_5m_input_tokens").Add(countAt(details, "ephemeral_1h_input_tokens"))
+}
+
 // countsIn reads a usage object in the shape of any provider's API or framework.
 func countsIn(usage gjson.Result) counts {
 	if !usage.IsObject() {
@@ -75,8 +79,8 @@ func countsIn(usage gjson.Result) counts {
 		total: countAt(usage, "total_tokens", "totalTokens", "total_token_count", "totalTokenCount"),
 	}
 	// LangChain moves Anthropic's cache writes to a count for each lifetime, and leaves 0 behind.
-	if details := usage.Get("input_token_details"); c.CacheWrite.Value() == 0 {
-		c.CacheWrite = c.CacheWrite.Add(countAt(details, "ephemeral_5m_input_tokens")).Add(countAt(details, "ephemeral_1h_input_tokens"))
+	if c.CacheWrite.Value() == 0 {
+		c.CacheWrite = c.CacheWrite.Add(cacheWritesByLifetime(usage.Get("input_token_details")))
 	}
 	// Anthropic's own shape has no total, and Bedrock's total gives it away.
 	c.cacheOutside = !c.total.Known() && first(usage, "cache_read_input_tokens", "cache_creation_input_tokens").Exists() &&

@@ -36,8 +36,7 @@ var langSmith = dialect{
 		}
 		input, output := r.usageDocument("gen_ai.usage.input_token_details"), r.usageDocument("gen_ai.usage.output_token_details")
 		r.embedded.CacheRead = r.embedded.CacheRead.Or(countAt(input, "cache_read", "cached_tokens"))
-		r.embedded.CacheWrite = r.embedded.CacheWrite.Or(countAt(input, "cache_creation")).
-			Or(countAt(input, "ephemeral_5m_input_tokens").Add(countAt(input, "ephemeral_1h_input_tokens")))
+		r.embedded.CacheWrite = r.embedded.CacheWrite.Or(countAt(input, "cache_creation")).Or(cacheWritesByLifetime(input))
 		r.embedded.Reasoning = r.embedded.Reasoning.Or(countAt(output, "reasoning", "reasoning_tokens"))
 	},
 }
