@@ -149,6 +149,7 @@ func (s *Store) readBlock(ctx context.Context, r *reader, block storedBlock, wit
 }
 
 // sieveFor returns a quick test that passes all stored lines that hold an ASCII text in any case, and few others.
+// store.Search would not do: it reads escapes, and a log search finds them as they are written.
 func sieveFor(text string) func(stored []byte) bool {
 	caseless := func(b []byte) []byte {
 		for i := range b {
