@@ -120,7 +120,7 @@ func (q Query) Validate() error {
 			groups = slices.Contains(conversationDimensions, d)
 		}
 		if !groups {
-			return fmt.Errorf("%w: %s cannot be grouped by %q", ErrBadQuery, q.Source, d)
+			return fmt.Errorf("%w: %s %w by %q", ErrBadQuery, q.Source, ErrBadGrouping, d)
 		}
 	}
 	return q.Filter.Validate()

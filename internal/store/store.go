@@ -4,6 +4,7 @@ package store
 import (
 	"context"
 	"errors"
+	"fmt"
 	"time"
 
 	"go.opentelemetry.io/collector/pdata/plog"
@@ -20,6 +21,9 @@ var (
 	ErrNotFound = errors.New("no such turn")
 	// ErrBadQuery is wrapped by every error that the caller can mend by asking differently.
 	ErrBadQuery = errors.New("bad query")
+	// ErrBadCursor and ErrBadGrouping tell apart the bad queries that only a store can see.
+	ErrBadCursor   = fmt.Errorf("%w: the cursor is not one that a page gave", ErrBadQuery)
+	ErrBadGrouping = errors.New("cannot be grouped")
 )
 
 // Reader is all that the dashboard, metrics and findings need of a store. Its methods may be called

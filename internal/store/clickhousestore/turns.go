@@ -34,7 +34,7 @@ func after(q *statement, cursor string) (string, error) {
 	}
 	data, err := base64.RawURLEncoding.DecodeString(cursor)
 	if err != nil || len(data) != 32 {
-		return "", fmt.Errorf("%w: the cursor is not one that a page gave", store.ErrBadQuery)
+		return "", store.ErrBadCursor
 	}
 	words := q.unsigneds([]uint64{binary.BigEndian.Uint64(data), binary.BigEndian.Uint64(data[8:])})
 	return fmt.Sprintf("(high, low, trace_id) < (%[1]s[1], %[1]s[2], toFixedString(%s, 16))", words, q.text(string(data[16:]))), nil

@@ -54,7 +54,7 @@ func parseCursor(cursor string) (rank, error) {
 	}
 	data, err := base64.RawURLEncoding.DecodeString(cursor)
 	if err != nil || len(data) != 32 {
-		return rank{}, fmt.Errorf("%w: the cursor is not one that a page gave", store.ErrBadQuery)
+		return rank{}, store.ErrBadCursor
 	}
 	return rank{binary.BigEndian.Uint64(data), binary.BigEndian.Uint64(data[8:]), turn.TraceID(data[16:])}, nil
 }

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
-	"strings"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
 )
@@ -36,14 +35,12 @@ func classify(err error) *refusal {
 	switch {
 	case errors.Is(err, store.ErrNotFound):
 		status = http.StatusNotFound
+	case errors.Is(err, store.ErrBadCursor):
+		status, field = http.StatusBadRequest, "cursor"
+	case errors.Is(err, store.ErrBadGrouping):
+		status, field = http.StatusBadRequest, "group_by"
 	case errors.Is(err, store.ErrBadQuery):
 		status = http.StatusBadRequest
-		// Only the store can judge these two parameters.
-		if strings.Contains(err.Error(), "the cursor") {
-			field = "cursor"
-		} else if strings.Contains(err.Error(), "grouped by") {
-			field = "group_by"
-		}
 	}
 	return &refusal{status, field, err.Error()}
 }
