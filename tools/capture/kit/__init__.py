@@ -1,0 +1,1 @@
+"""Runs real programs against a scripted model, and turns their telemetry into golden cases."""
