@@ -736,6 +736,10 @@ components:
         duration_ms: {type: number}
         status: {$ref: "#/components/schemas/CallStatus"}
         error_type: {type: string}
+        owner:
+          description: Whose it is, where that is not the turn's own conversation, user and tenant.
+          type: object
+          properties: {conversation_id: {type: string}, user_id: {type: string}, tenant_id: {type: string}}
     Call:
       allOf:
         - $ref: "#/components/schemas/Outcome"
@@ -813,6 +817,11 @@ components:
             tools: {type: array, items: {$ref: "#/components/schemas/Tool"}}
             steps: {type: array, items: {$ref: "#/components/schemas/Step"}}
             labels: {type: object, additionalProperties: {type: string}}
+            attributes:
+              description: The values of each short attribute of the resources, the root span and the spans of agents.
+              type: object
+              additionalProperties: {type: array, items: {type: string}}
+            attributes_cut: {type: boolean, description: "A bound left some attributes out."}
             masked: {type: object, additionalProperties: {type: integer}, description: "The spans in which masking found each kind of value."}
             cost_usd: {$ref: "#/components/schemas/Cost"}
             unpriced_calls: {type: integer}

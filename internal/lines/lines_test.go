@@ -202,6 +202,11 @@ func (g generator) fill(v reflect.Value) {
 		v.SetUint(g.Uint64N(200))
 	case reflect.Float64:
 		v.SetFloat(float64(g.IntN(4)) / 2 * 1000.001)
+	case reflect.Pointer:
+		if g.IntN(2) == 0 {
+			v.Set(reflect.New(v.Type().Elem()))
+			g.fill(v.Elem())
+		}
 	case reflect.Struct:
 		for i := range v.NumField() {
 			if v.Type().Field(i).Tag.Get("json") != "-" {

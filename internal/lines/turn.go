@@ -46,6 +46,7 @@ func AppendTurn(b []byte, r *turn.Record) []byte {
 	b = ListMember(b, `,"tools":`, r.Tools, appendTool)
 	b = ListMember(b, `,"steps":`, r.Steps, appendStep)
 	b = objectMember(b, `,"labels":`, r.Labels, AppendString)
+	b = attributeMembers(b, r)
 	b = objectMember(b, `,"masked":`, r.Masked, func(b []byte, n int) []byte { return strconv.AppendInt(b, int64(n), 10) })
 	return append(b, "}\n"...)
 }
@@ -55,7 +56,28 @@ func openOutcome(b []byte, o *turn.Outcome) []byte {
 	b = AppendTime(append(b, `,"start":`...), o.Start)
 	b = AppendReal(append(b, `,"duration_ms":`...), o.DurationMs)
 	b = AppendString(append(b, `,"status":`...), string(o.Status))
-	return TextMember(b, `,"error_type":`, o.ErrorType)
+	return ownerMember(TextMember(b, `,"error_type":`, o.ErrorType), o.Owner)
+}
+
+func ownerMember(b []byte, owner *turn.Owner) []byte {
+	if owner == nil {
+		return b
+	}
+	object, _ := json.Marshal(owner) // strings cannot fail
+	return append(append(b, `,"owner":`...), object...)
+}
+
+func attributeMembers(b []byte, r *turn.Record) []byte {
+	b = objectMember(b, `,"attributes":`, r.Attributes, func(b []byte, values []string) []byte {
+		if len(values) == 0 {
+			return append(b, "null"...)
+		}
+		return TextsMember(b, "", values)
+	})
+	if r.AttributesCut {
+		b = append(b, `,"attributes_cut":true`...)
+	}
+	return b
 }
 
 func usageMembers(b []byte, u *turn.Usage) []byte {

@@ -82,6 +82,8 @@ type Span struct {
 	Target   *TargetFacts
 	// Labels are the dimensions that the user configured.
 	Labels map[string]string
+	// Attributes are the span's own, and Resource those of its resource, which other spans share.
+	Attributes, Resource []Attribute
 	// Masked lists what masking found, as "kind:place".
 	Masked []string
 }

@@ -42,6 +42,8 @@ func fold(id TraceID, spans []Span, rootless Status, notes notes) *Record {
 	r.ToolCalls = len(r.Tools)
 	r.Calls = modelCalls(t, notes)
 	r.addCalls()
+	r.addOwners(t)
+	r.addAttributes(t, root)
 	return r
 }
 

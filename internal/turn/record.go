@@ -43,6 +43,10 @@ type Record struct {
 	Steps []Step `json:"steps,omitempty"`
 
 	Labels map[string]string `json:"labels,omitempty"`
+	// Attributes holds the values of each short attribute of the resources, the root and the agents' spans.
+	Attributes map[string][]string `json:"attributes,omitempty"`
+	// AttributesCut is set when a bound left some of them out.
+	AttributesCut bool `json:"attributes_cut,omitempty"`
 	// Masked counts the spans in which masking found each kind of value.
 	Masked map[string]int `json:"masked,omitempty"`
 	// Cyclic is set when some spans were their own ancestors.
@@ -57,6 +61,8 @@ type Outcome struct {
 	DurationMs float64   `json:"duration_ms"`
 	Status     Status    `json:"status"`
 	ErrorType  string    `json:"error_type,omitempty"`
+	// Owner is set where it is not the turn's.
+	Owner *Owner `json:"owner,omitempty"`
 }
 
 // Call is one model call.

@@ -661,6 +661,12 @@ export interface components {
             duration_ms: number;
             status: components["schemas"]["CallStatus"];
             error_type?: string;
+            /** @description Whose it is, where that is not the turn's own conversation, user and tenant. */
+            owner?: {
+                conversation_id?: string;
+                user_id?: string;
+                tenant_id?: string;
+            };
         };
         Call: components["schemas"]["Outcome"] & components["schemas"]["Tokens"] & {
             operation: string;
@@ -728,6 +734,12 @@ export interface components {
             labels?: {
                 [key: string]: string;
             };
+            /** @description The values of each short attribute of the resources, the root span and the spans of agents. */
+            attributes?: {
+                [key: string]: string[];
+            };
+            /** @description A bound left some attributes out. */
+            attributes_cut?: boolean;
             /** @description The spans in which masking found each kind of value. */
             masked?: {
                 [key: string]: number;

@@ -1,0 +1,55 @@
+package turn
+
+import (
+	"fmt"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+)
+
+func spanOf(id, parent byte, kind Kind, identity *Identity) Span {
+	return Span{ID: SpanID{id}, Parent: SpanID{parent}, Start: int64(id) * 10, End: int64(id)*10 + 5, Kind: kind, Identity: identity}
+}
+
+func TestACallBelongsToWhomItsNearestAncestorNames(t *testing.T) {
+	ownersOf := func(spans ...Span) (owners []Owner) {
+		r := Fold(TraceID{1}, spans, StatusRunning)
+		slices.Reverse(spans)
+		assert.Equal(t, r, Fold(TraceID{1}, spans, StatusRunning))
+		for i := range r.Calls {
+			owner := r.OwnerOf(&r.Calls[i].Outcome)
+			assert.Equal(t, owner != r.OwnerOf(nil), r.Calls[i].Owner != nil, "an owner is stored only where it differs")
+			owners = append(owners, owner)
+		}
+		return owners
+	}
+	assert.Equal(t, []Owner{{"a", "ann", "acme"}, {"b", "bob", "acme"}, {"b", "cat", "acme"}, {"", "", "acme"}}, ownersOf(
+		spanOf(1, 0, KindOther, nil),
+		spanOf(2, 1, KindAgent, &Identity{SessionID: "a", UserID: "ann", TenantID: "acme"}), spanOf(3, 2, KindModel, nil),
+		spanOf(4, 1, KindAgent, &Identity{SessionID: "b", UserID: "bob"}), spanOf(5, 4, KindChain, nil), spanOf(6, 5, KindModel, nil),
+		spanOf(7, 5, KindModel, &Identity{UserID: "cat"}),
+		spanOf(8, 1, KindModel, nil),
+	), "a worker, whose last call cannot be told to be any user's")
+	assert.Equal(t, []Owner{{"c", "ann", ""}, {"c", "ann", ""}}, ownersOf(
+		spanOf(1, 0, KindOther, &Identity{SessionID: "s"}), spanOf(2, 1, KindModel, nil),
+		spanOf(3, 1, KindModel, &Identity{ConversationID: "c", UserID: "ann"}),
+	), "one span speaks for a trace in which no other disagrees")
+}
+
+func TestAttributesAreCollectedWithinBounds(t *testing.T) {
+	root, agent := spanOf(2, 0, KindOther, nil), spanOf(1, 2, KindAgent, nil)
+	root.Attributes, agent.Attributes = []Attribute{{"plan", "team"}}, []Attribute{{"plan", "free"}, {"plan", "team"}}
+	agent.Resource = []Attribute{{"region", "eu"}}
+	attributes, cut := AttributesOf([]Span{agent, root})
+	assert.Equal(t, map[string][]string{"plan": {"team", "free"}, "region": {"eu"}}, attributes)
+	assert.False(t, cut)
+
+	for i := range 100 {
+		agent.Attributes = append(agent.Attributes, Attribute{"plan", fmt.Sprint(i)}, Attribute{fmt.Sprint(i), "x"})
+	}
+	attributes, cut = AttributesOf([]Span{agent, root})
+	assert.True(t, cut)
+	assert.Len(t, attributes, MaxAttributeKeys+1, "spans cannot crowd out the resource")
+	assert.Len(t, attributes["plan"], MaxAttributeValues)
+}
