@@ -5,7 +5,6 @@ import (
 	"bytes"
 	"encoding/json"
 	"io"
-	"net"
 	"net/http"
 	"os"
 	"os/exec"
@@ -48,22 +47,6 @@ func Binary(t testing.TB, name string) string {
 	return path
 }
 
-// FreeAddress returns a loopback address that nothing listens on now.
-func FreeAddress(t testing.TB) string {
-	return freeAddresses(t, 1)[0]
-}
-
-func freeAddresses(t testing.TB, n int) []string {
-	addresses := make([]string, n)
-	for i := range addresses {
-		listener, err := net.Listen("tcp", "127.0.0.1:0")
-		require.NoError(t, err)
-		defer listener.Close()
-		addresses[i] = listener.Addr().String()
-	}
-	return addresses
-}
-
 // Collector is a collector process. Change its exported members before Start.
 type Collector struct {
 	// Command is the program and its arguments.
@@ -91,9 +74,8 @@ func New(t testing.TB) *Collector {
 		t:       t, logPath: filepath.Join(scratch, "log"),
 		client: &http.Client{Timeout: Patience, Transport: &http.Transport{}},
 	}
-	names := []string{"OBS_OTLP_GRPC", "OBS_OTLP_HTTP", "OBS_DASHBOARD", "OBS_METRICS", "OBS_TELEMETRY"}
-	for i, address := range freeAddresses(t, len(names)) {
-		c.Env[names[i]] = address
+	for _, name := range []string{"OBS_OTLP_GRPC", "OBS_OTLP_HTTP", "OBS_DASHBOARD", "OBS_METRICS", "OBS_TELEMETRY"} {
+		c.Env[name] = FreeAddress(t)
 	}
 	t.Cleanup(func() {
 		c.Kill()
