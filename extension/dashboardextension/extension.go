@@ -22,6 +22,7 @@ import (
 	"github.com/otelcolgenai/otelcol-genai/extension/dashboardextension/internal/api"
 	"github.com/otelcolgenai/otelcol-genai/extension/dashboardextension/internal/metadata"
 	"github.com/otelcolgenai/otelcol-genai/extension/dashboardextension/web"
+	"github.com/otelcolgenai/otelcol-genai/internal/docstore"
 	"github.com/otelcolgenai/otelcol-genai/internal/findings"
 	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
@@ -48,13 +49,12 @@ type dashboard struct {
 	settings extension.Settings
 	folder   *filestore.Handle // nil when another extension is the store
 
-	backend       store.Backend
-	findings      *findings.Engine
-	api           *api.Server
-	server        *http.Server
-	releasePrices func()
-	cancel        context.CancelFunc
-	background    sync.WaitGroup
+	backend    store.Backend
+	findings   *findings.Engine
+	api        *api.Server
+	server     *http.Server
+	cancel     context.CancelFunc
+	background sync.WaitGroup
 }
 
 // Dependencies makes the store and the authenticator start first, and stop last.
@@ -74,12 +74,8 @@ func (d *dashboard) Start(ctx context.Context, host component.Host) error {
 	if err != nil {
 		return err
 	}
-	prices, release, err := pricing.Shared(ctx, d.cfg.Directory)
+	prices, err := pricing.NewBook(ctx, d.cfg.Pricing, backend.Document(docstore.NamePrices))
 	if err != nil {
-		return err
-	}
-	d.releasePrices = release
-	if err := prices.Configure(ctx, d.cfg.Pricing, backend.Prices()); err != nil {
 		return err
 	}
 	pages, err := web.Bundle()
@@ -199,9 +195,6 @@ func (d *dashboard) Shutdown(ctx context.Context) error {
 	}
 	if d.findings != nil {
 		err = errors.Join(err, d.findings.Shutdown(ctx))
-	}
-	if d.releasePrices != nil {
-		d.releasePrices()
 	}
 	if d.folder != nil {
 		err = errors.Join(err, d.folder.Close())

@@ -14,6 +14,8 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/atomicfile"
 )
 
 const formatOTLP = "otlp"
@@ -98,15 +100,7 @@ func replaceFile(path string, write func(io.Writer) error) error {
 		}
 		return errors.Join(write(file), file.Close())
 	}
-	draft, err := os.CreateTemp(filepath.Dir(path), ".genaictl-*.tmp")
-	if err != nil {
-		return fmt.Errorf("write %s: %w", path, errors.Unwrap(err))
-	}
-	defer os.Remove(draft.Name())
-	if err := errors.Join(write(draft), draft.Close()); err != nil {
-		return err
-	}
-	return os.Rename(draft.Name(), path)
+	return atomicfile.Write(path, write)
 }
 
 func download(ctx context.Context, d *dashboard, route string, query url.Values, out io.Writer, bar *progress) error {

@@ -21,7 +21,7 @@ type document struct {
 
 // load takes up the saved findings. A damaged document is no reason to refuse telemetry.
 func (e *Engine) load(ctx context.Context) error {
-	data, err := e.store.Findings().Load(ctx)
+	data, err := e.document.Load(ctx)
 	if err != nil {
 		return err
 	}
@@ -33,7 +33,7 @@ func (e *Engine) load(ctx context.Context) error {
 	var saved document
 	if err := json.Unmarshal(data, &saved); len(data) > 0 && (err != nil || saved.Version != documentVersion) {
 		e.logger.Warn("The saved findings cannot be read; starting with none",
-			zap.Stringer("place", e.store.Findings()), zap.Int("version", saved.Version), zap.Error(err))
+			zap.Stringer("place", e.document), zap.Int("version", saved.Version), zap.Error(err))
 		saved = document{}
 	}
 	e.mu.Lock()
@@ -57,7 +57,7 @@ func (e *Engine) save(ctx context.Context) error {
 	}
 	data, err := json.Marshal(saved)
 	if err == nil {
-		err = e.store.Findings().Save(ctx, append(data, '\n'))
+		err = e.document.Save(ctx, append(data, '\n'))
 	}
 	if err != nil {
 		e.mu.Lock()

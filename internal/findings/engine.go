@@ -10,6 +10,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/docstore"
 	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
@@ -41,12 +42,13 @@ type check func(record, previous *turn.Record, prices *pricing.Table)
 
 // Engine raises and keeps the findings of one store.
 type Engine struct {
-	cfg    Config
-	store  store.Backend
-	prices *pricing.Book
-	logger *zap.Logger
-	zone   *time.Location
-	now    func() time.Time
+	cfg      Config
+	store    store.Reader
+	document docstore.Document
+	prices   *pricing.Book
+	logger   *zap.Logger
+	zone     *time.Location
+	now      func() time.Time
 
 	checks   []check
 	webhooks []*webhook
@@ -97,14 +99,12 @@ func Start(ctx context.Context, settings Settings) (*Engine, error) {
 func newEngine(ctx context.Context, settings Settings) (*Engine, error) {
 	e := &Engine{
 		cfg: settings.Config, store: settings.Store, prices: settings.Prices, logger: settings.Logger, now: time.Now,
+		document:   settings.Store.Document(docstore.NameFindings),
 		ruleErrors: map[string]int64{}, deliveries: map[string]int64{}, lastFailure: map[string]string{},
 	}
 	e.board = board{reopenAfter: e.cfg.ReopenAfter, announce: e.announce, sightings: map[Class]int64{}}
-	status, err := e.store.Status(ctx)
-	if err != nil {
-		return nil, err
-	}
-	if e.cfg.Evaluate = e.cfg.Evaluate && status.Mode != "read-only"; e.cfg.Evaluate {
+	e.cfg.Evaluate = e.cfg.Evaluate && !settings.Store.ReadOnly()
+	if e.cfg.Evaluate {
 		if err := e.configure(); err != nil {
 			return nil, err
 		}

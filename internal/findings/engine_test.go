@@ -61,7 +61,7 @@ func TestAFloodOfOneKindLeavesTheOthers(t *testing.T) {
 func TestADamagedDocumentStopsNothing(t *testing.T) {
 	for _, text := range []string{`{"version":1,"findings":[{`, `{"version":99}`, `null`, `{"version":1,"findings":[null]}`} {
 		h := newHarness(t)
-		require.NoError(t, h.stored.Findings().Save(t.Context(), []byte(text)))
+		require.NoError(t, h.document.Save(t.Context(), []byte(text)))
 		h.restart()
 		h.loop()
 		h.restart()

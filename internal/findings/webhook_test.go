@@ -111,7 +111,7 @@ func TestAWebhookHearsOfAFindingOnceAcrossFailuresAndRestarts(t *testing.T) {
 	h.loop()
 	h.settle(chat(1), repeated(local("fetch", 1), 5)...)
 	assert.Equal(t, "shop repeats fetch", m.next(t).body["title"], "the older finding would have come first")
-	saved, err := h.stored.Findings().Load(t.Context())
+	saved, err := h.document.Load(t.Context())
 	require.NoError(t, err)
 	assert.NotContains(t, string(saved), "private")
 }

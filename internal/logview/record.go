@@ -100,7 +100,7 @@ func Each(logs plog.Logs, yield func(*Record) bool) bool {
 	for _, resource := range logs.ResourceLogs().All() {
 		for _, scope := range resource.ScopeLogs().All() {
 			for _, record := range scope.LogRecords().All() {
-				if !yield(read(resource.Resource(), scope.Scope(), record)) {
+				if !yield(Read(resource.Resource(), scope.Scope(), record)) {
 					return false
 				}
 			}
@@ -109,8 +109,8 @@ func Each(logs plog.Logs, yield func(*Record) bool) bool {
 	return true
 }
 
-// read takes each member from the record's own field, else its attributes, else its body.
-func read(resource pcommon.Resource, scope pcommon.InstrumentationScope, source plog.LogRecord) *Record {
+// Read takes each member from the record's own field, else its attributes, else its body.
+func Read(resource pcommon.Resource, scope pcommon.InstrumentationScope, source plog.LogRecord) *Record {
 	r := &Record{
 		Time: TimeOf(source), EventName: source.EventName(), Body: source.Body().AsString(), Attributes: source.Attributes(),
 		IDs: IDs{TraceID: source.TraceID().String(), SpanID: source.SpanID().String()}, source: source,
@@ -126,11 +126,7 @@ func read(resource pcommon.Resource, scope pcommon.InstrumentationScope, source 
 	} else {
 		r.Level, r.levelKnown = ParseLevel(source.SeverityText())
 	}
-	for key, value := range source.Attributes().All() {
-		if value.Type() != pcommon.ValueTypeMap && value.Type() != pcommon.ValueTypeSlice {
-			r.take(key, value.AsString())
-		}
-	}
+	r.takeAttributes(source.Attributes())
 	var members map[string]any
 	if decoder := json.NewDecoder(strings.NewReader(r.Body)); strings.HasPrefix(r.Body, "{") {
 		decoder.UseNumber()
@@ -148,6 +144,21 @@ func read(resource pcommon.Resource, scope pcommon.InstrumentationScope, source 
 	}
 	r.Logger = cmp.Or(r.Logger, scope.Name())
 	return r
+}
+
+// IDsOf returns the ids among attributes.
+func IDsOf(attributes pcommon.Map) IDs {
+	var r Record
+	r.takeAttributes(attributes)
+	return r.IDs
+}
+
+func (r *Record) takeAttributes(attributes pcommon.Map) {
+	for key, value := range attributes.All() {
+		if value.Type() != pcommon.ValueTypeMap && value.Type() != pcommon.ValueTypeSlice {
+			r.take(key, value.AsString())
+		}
+	}
 }
 
 // takeMembers reads a JSON log line. Libraries nest context once, as in mdc.traceId or trace.id.

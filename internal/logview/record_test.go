@@ -22,7 +22,7 @@ func readBody(body string, change ...func(plog.LogRecord)) *Record {
 	for _, f := range change {
 		f(record)
 	}
-	return read(pcommon.NewResource(), pcommon.NewInstrumentationScope(), record)
+	return Read(pcommon.NewResource(), pcommon.NewInstrumentationScope(), record)
 }
 
 func TestIDsInAnyOrder(t *testing.T) {

@@ -9,6 +9,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/docstore"
 )
 
 // ErrNotFound is returned for the removal of something that is not there.
@@ -21,7 +23,7 @@ type Book struct {
 
 	// mu orders changes; readers do not take it.
 	mu         sync.Mutex
-	storage    Storage
+	storage    docstore.Document
 	configured *Table
 }
 
@@ -34,7 +36,7 @@ type edition struct {
 }
 
 // NewBook reads the prices of a config and a storage.
-func NewBook(ctx context.Context, cfg Config, storage Storage) (*Book, error) {
+func NewBook(ctx context.Context, cfg Config, storage docstore.Document) (*Book, error) {
 	b := &Book{}
 	if err := b.Configure(ctx, cfg, storage); err != nil {
 		return nil, err
@@ -43,7 +45,7 @@ func NewBook(ctx context.Context, cfg Config, storage Storage) (*Book, error) {
 }
 
 // Configure gives the book another config and storage. After an error it is as it was.
-func (b *Book) Configure(ctx context.Context, cfg Config, storage Storage) error {
+func (b *Book) Configure(ctx context.Context, cfg Config, storage docstore.Document) error {
 	configured, err := cfg.table()
 	if err != nil {
 		return err
@@ -200,7 +202,7 @@ func (b *Book) reload(ctx context.Context) error {
 }
 
 // load returns last itself when the storage still holds it.
-func load(ctx context.Context, storage Storage, configured *Table, last *edition) (*edition, error) {
+func load(ctx context.Context, storage docstore.Document, configured *Table, last *edition) (*edition, error) {
 	stored, err := storage.Load(ctx)
 	if err != nil {
 		return nil, fmt.Errorf("read prices: %w", err)

@@ -11,6 +11,8 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/docstore"
 )
 
 func priced(model, provider, from string, input Decimal) Override {
@@ -123,7 +125,7 @@ func TestConfigOverridesStayApart(t *testing.T) {
 	assert.ErrorContains(t, Config{Overrides: []OverrideConfig{{Model: "m", AliasOf: "nothing"}}}.Validate(), "overrides[0]: alias_of")
 }
 
-type fullStorage struct{ Storage }
+type fullStorage struct{ docstore.Document }
 
 func (fullStorage) Save(context.Context, []byte) error { return errors.New("disk full") }
 
@@ -146,24 +148,6 @@ func TestConcurrentChangesAllLast(t *testing.T) {
 	}
 	writers.Wait()
 	assert.Len(t, book.Overrides(), 20)
-}
-
-func TestSharedBookLastsAsLongAsItsUsers(t *testing.T) {
-	ctx, directory := t.Context(), t.TempDir()
-	reader, releaseReader, err := Shared(ctx, directory)
-	require.NoError(t, err)
-	dashboard, releaseDashboard, err := Shared(ctx, directory+"/.")
-	require.NoError(t, err)
-	cfg := Config{Overrides: []OverrideConfig{{Model: "house", InputPerMillion: 1, OutputPerMillion: 1}}}
-	require.NoError(t, dashboard.Configure(ctx, cfg, NewFileStorage(directory)))
-	assert.Equal(t, "1", inputRate(t, reader, "", "house", "2026-01-01"))
-	releaseReader()
-	releaseDashboard()
-
-	later, release, err := Shared(ctx, directory)
-	require.NoError(t, err)
-	defer release()
-	assert.Empty(t, later.Overrides())
 }
 
 func TestCurrencies(t *testing.T) {

@@ -9,7 +9,7 @@ import (
 
 const documentFormat = 1
 
-// document is what users have set through the API, as a Storage keeps it.
+// document is what users have set through the API, as a store keeps it.
 type document struct {
 	Format         int              `json:"format"`
 	Overrides      []Override       `json:"overrides"`

@@ -12,6 +12,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"golang.org/x/text/encoding/unicode"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/docstore"
 )
 
 const (
@@ -41,6 +43,10 @@ func asEditorsSave(t *testing.T, text string) map[string]string {
 	}
 }
 
+func pricesIn(folder string) docstore.Document {
+	return docstore.Folder(folder).Document(docstore.NamePrices)
+}
+
 func saved(t *testing.T, name, text string) string {
 	path := filepath.Join(t.TempDir(), name)
 	require.NoError(t, os.WriteFile(path, []byte(text), 0o600))
@@ -49,7 +55,7 @@ func saved(t *testing.T, name, text string) string {
 
 func TestFilesLoadHoweverTheyWereSaved(t *testing.T) {
 	for form, text := range asEditorsSave(t, pricesFile) {
-		book, err := NewBook(t.Context(), Config{}, NewFileStorage(filepath.Dir(saved(t, "prices.json", text))))
+		book, err := NewBook(t.Context(), Config{}, pricesIn(filepath.Dir(saved(t, "prices.json", text))))
 		require.NoError(t, err, form)
 		assert.Equal(t, "0.15", inputRate(t, book, "", "modèle", "2026-01-01"), form)
 	}
@@ -74,7 +80,7 @@ func TestBrokenPricesAreRefusedAndLeftAlone(t *testing.T) {
 		strings.Replace(pricesFile, "è", "\xe8", 1):          "UTF-8",
 	} {
 		path := saved(t, "prices.json", pricesFile)
-		storage := NewFileStorage(filepath.Dir(path))
+		storage := pricesIn(filepath.Dir(path))
 		running, err := NewBook(t.Context(), Config{}, storage)
 		require.NoError(t, err)
 		require.NoError(t, os.WriteFile(path, []byte(text), 0o600))
@@ -114,9 +120,9 @@ func TestBrokenCatalogueIsRefusedByName(t *testing.T) {
 
 func TestBooksOnOneFolderSeeEachOther(t *testing.T) {
 	directory := filepath.Join(t.TempDir(), "new")
-	first, err := NewBook(t.Context(), Config{}, NewFileStorage(directory))
+	first, err := NewBook(t.Context(), Config{}, pricesIn(directory))
 	require.NoError(t, err)
-	second, err := NewBook(t.Context(), Config{}, NewFileStorage(directory))
+	second, err := NewBook(t.Context(), Config{}, pricesIn(directory))
 	require.NoError(t, err)
 	require.NoError(t, first.SetOverride(t.Context(), priced("a", "", "", "1")))
 	require.NoError(t, second.SetOverride(t.Context(), priced("b", "", "", "2")))

@@ -12,6 +12,7 @@ import (
 	"go.opentelemetry.io/collector/pdata/ptrace"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/audit"
+	"github.com/otelcolgenai/otelcol-genai/internal/docstore"
 	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
@@ -46,14 +47,25 @@ type Reader interface {
 	Status(ctx context.Context) (Status, error)
 }
 
-// Backend is a store with what a dashboard keeps beside the turns.
+// Writer takes telemetry in. Each method returns once the data would outlast the process.
+type Writer interface {
+	WriteTraces(ctx context.Context, traces ptrace.Traces) error
+	WriteLogs(ctx context.Context, logs plog.Logs) error
+	WriteMetrics(ctx context.Context, metrics pmetric.Metrics) error
+}
+
+// Documents keeps the small texts that live beside the turns.
+type Documents interface {
+	Document(name docstore.Name) docstore.Document
+}
+
+// Backend is a store as a dashboard uses it.
 type Backend interface {
 	Reader
-	// Prices is where price overrides and currencies are kept.
-	Prices() pricing.Storage
-	// Findings is where findings, and what is still to be sent of them, are kept.
-	Findings() pricing.Storage
+	Documents
 	Audit() audit.Trail
+	// ReadOnly reports that another process owns the turns, so that none settles or can be erased here.
+	ReadOnly() bool
 }
 
 // Watcher hears of turns. Its functions run on the store's own goroutine and must not block; either may be nil.

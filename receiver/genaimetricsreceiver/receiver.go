@@ -14,6 +14,7 @@ import (
 	"go.opentelemetry.io/collector/receiver/receiverhelper"
 	"go.uber.org/zap"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/docstore"
 	"github.com/otelcolgenai/otelcol-genai/internal/findings"
 	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
@@ -58,7 +59,7 @@ func newReceiver(settings receiver.Settings, cfg *Config, next consumer.Metrics)
 }
 
 func (r *metricsReceiver) Start(ctx context.Context, host component.Host) error {
-	backend, err := r.openStore(ctx, host)
+	backend, err := r.openStore(host)
 	if err != nil {
 		return err
 	}
@@ -95,7 +96,7 @@ func (r *metricsReceiver) Start(ctx context.Context, host component.Host) error 
 	return nil
 }
 
-func (r *metricsReceiver) openStore(ctx context.Context, host component.Host) (store.Backend, error) {
+func (r *metricsReceiver) openStore(host component.Host) (store.Backend, error) {
 	if r.folder == nil {
 		backend, ok := host.GetExtensions()[*r.cfg.Store].(store.Backend)
 		if !ok {
@@ -107,17 +108,16 @@ func (r *metricsReceiver) openStore(ctx context.Context, host component.Host) (s
 	if err != nil {
 		return nil, err
 	}
-	status, err := backend.Status(ctx)
-	if status.Mode == "read-only" {
+	if backend.ReadOnly() {
 		r.settings.Logger.Warn("Nothing will be counted: no jsonl exporter of this collector writes to the directory", zap.String("directory", r.cfg.Directory))
 	}
-	return backend, err
+	return backend, nil
 }
 
 // openPrices returns the dashboard's own prices where there is one, so that the two cannot differ.
 func (r *metricsReceiver) openPrices(ctx context.Context, backend store.Backend) (*pricing.Book, error) {
 	if r.findings == nil {
-		return pricing.NewBook(ctx, r.cfg.Pricing, backend.Prices())
+		return pricing.NewBook(ctx, r.cfg.Pricing, backend.Document(docstore.NamePrices))
 	}
 	if r.cfg.Pricing.CatalogueFile != "" || len(r.cfg.Pricing.Overrides) > 0 {
 		return nil, errors.New("pricing: a dashboard reads the same store, and its prices are used; move these to its pricing")

@@ -16,6 +16,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/demo"
+	"github.com/otelcolgenai/otelcol-genai/internal/docstore"
 	"github.com/otelcolgenai/otelcol-genai/internal/findings"
 	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
@@ -106,7 +107,7 @@ func TestTotalsEqualTheStoresWhateverComesLateOrTwice(t *testing.T) {
 
 func TestReportsADashboardsFindingsAndUsesItsPrices(t *testing.T) {
 	k := newKeeper(t)
-	book, err := pricing.NewBook(t.Context(), pricing.Config{}, k.Prices())
+	book, err := pricing.NewBook(t.Context(), pricing.Config{}, k.Document(docstore.NamePrices))
 	require.NoError(t, err)
 	k.engine, err = findings.Start(t.Context(), findings.Settings{Config: findings.NewDefaultConfig(), Store: k, Prices: book, Logger: zap.NewNop()})
 	require.NoError(t, err)

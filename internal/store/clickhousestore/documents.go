@@ -3,7 +3,7 @@ package clickhousestore
 import (
 	"context"
 
-	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
+	"github.com/otelcolgenai/otelcol-genai/internal/docstore"
 )
 
 // document is a small text that all processes share. The last save wins.
@@ -12,11 +12,11 @@ type document struct {
 	name  string
 }
 
-// Prices implements store.Backend.
-func (s *Store) Prices() pricing.Storage { return document{s, "prices"} }
+// Document implements store.Documents.
+func (s *Store) Document(name docstore.Name) docstore.Document { return document{s, string(name)} }
 
-// Findings implements store.Backend.
-func (s *Store) Findings() pricing.Storage { return document{s, "findings"} }
+// ReadOnly implements store.Backend. The processes that share a database all own it.
+func (*Store) ReadOnly() bool { return false }
 
 func (d document) String() string {
 	return "the row " + d.name + " of " + d.store.opts.Database + ".documents"

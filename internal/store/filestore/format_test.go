@@ -13,6 +13,7 @@ import (
 
 	"github.com/otelcolgenai/otelcol-genai/internal/collectortest"
 	"github.com/otelcolgenai/otelcol-genai/internal/dialect"
+	"github.com/otelcolgenai/otelcol-genai/internal/docstore"
 	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
@@ -50,7 +51,7 @@ func TestFormat1Opens(t *testing.T) {
 		require.NoError(t, s.Logs(t.Context(), store.LogFilter{}, func(plog.Logs) bool { logs++; return true }))
 		require.NoError(t, s.Metrics(t.Context(), time.Time{}, time.Time{}, func(pmetric.Metrics) bool { metrics++; return true }))
 		assert.Equal(t, [...]int{24, 1}, [...]int{logs, metrics})
-		book, err := pricing.NewBook(t.Context(), pricing.Config{}, s.Prices())
+		book, err := pricing.NewBook(t.Context(), pricing.Config{}, s.Document(docstore.NamePrices))
 		require.NoError(t, err)
 		assert.Len(t, book.Overrides(), 1)
 		assert.Empty(t, warningsOf(t, s))

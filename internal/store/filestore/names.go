@@ -20,11 +20,10 @@ const (
 var streamFiles = [streamCount]string{"spans.jsonl", "turns.jsonl", "logs.jsonl", "metrics.jsonl", "audit.jsonl"}
 
 const (
-	indexFile    = "index.bin"
-	lockFile     = "writer.lock"
-	findingsFile = "findings.json"
-	headFile     = "audit.head"
-	probeFile    = "probe.tmp"
+	indexFile = "index.bin"
+	lockFile  = "writer.lock"
+	headFile  = "audit.head"
+	probeFile = "probe.tmp"
 
 	sealedSuffix = ".zst"
 	// A file with tempSuffix is unfinished. One with readySuffix is complete, and replaces both the

@@ -15,7 +15,7 @@ import (
 	"github.com/gofrs/flock"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/audit"
-	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
+	"github.com/otelcolgenai/otelcol-genai/internal/docstore"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
 	"github.com/otelcolgenai/otelcol-genai/internal/store/index"
 )
@@ -30,13 +30,12 @@ var (
 // Store is an open data folder. Locks are taken in the order foldMu, trail.mu, mu; mu is never held
 // during a query or a sync.
 type Store struct {
-	opts     Options
-	lock     *flock.Flock
-	prices   pricing.Storage
-	findings pricing.Storage
-	trail    trail
-	health   health
-	watch    watchers
+	opts      Options
+	lock      *flock.Flock
+	documents store.Documents
+	trail     trail
+	health    health
+	watch     watchers
 
 	aggregator index.Aggregator
 
@@ -55,11 +54,10 @@ type Store struct {
 
 // Open opens a store, repairs it, and starts its background work.
 func Open(opts Options) (*Store, error) {
-	s := &Store{opts: opts.withDefaults(), open: newOpenTurns(), prices: pricing.NewMemoryStorage(), findings: pricing.NewMemoryStorage()}
+	s := &Store{opts: opts.withDefaults(), open: newOpenTurns(), documents: &docstore.Memory{}}
 	s.trail.store, s.trail.signer = s, audit.NewSigner(opts.AuditKey)
 	if !opts.MemoryOnly {
-		s.prices = pricing.NewFileStorage(opts.Directory)
-		s.findings = pricing.FileStorageAt(filepath.Join(opts.Directory, findingsFile))
+		s.documents = docstore.Folder(opts.Directory)
 		if err := s.openFolder(); err != nil {
 			return nil, errors.Join(err, s.release())
 		}
@@ -276,11 +274,11 @@ func (s *Store) release() error {
 	return err
 }
 
-// Prices implements store.Backend.
-func (s *Store) Prices() pricing.Storage { return s.prices }
+// Document implements store.Documents.
+func (s *Store) Document(name docstore.Name) docstore.Document { return s.documents.Document(name) }
 
-// Findings implements store.Backend.
-func (s *Store) Findings() pricing.Storage { return s.findings }
+// ReadOnly implements store.Backend.
+func (s *Store) ReadOnly() bool { return s.opts.ReadOnly }
 
 // Audit implements store.Backend.
 func (s *Store) Audit() audit.Trail { return &s.trail }

@@ -11,7 +11,7 @@ import (
 	"go.opentelemetry.io/collector/pdata/pmetric"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/audit"
-	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
+	"github.com/otelcolgenai/otelcol-genai/internal/docstore"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
 )
 
@@ -20,7 +20,8 @@ func testSignals(t *testing.T, s subject) {
 	t.Run("Metrics", func(t *testing.T) { testMetrics(t, s) })
 	t.Run("Audit", func(t *testing.T) { testAudit(t, s) })
 	t.Run("Documents", func(t *testing.T) {
-		for _, storage := range []pricing.Storage{s.Prices(), s.Findings()} {
+		for _, name := range []docstore.Name{docstore.NamePrices, docstore.NameFindings} {
+			storage := s.Document(name)
 			for _, text := range []string{"", "first", awkward} {
 				if text != "" {
 					require.NoError(t, storage.Save(t.Context(), []byte(text)))

@@ -2,13 +2,10 @@
 package storetest
 
 import (
-	"context"
 	"testing"
 	"time"
 
 	"github.com/stretchr/testify/require"
-	"go.opentelemetry.io/collector/pdata/plog"
-	"go.opentelemetry.io/collector/pdata/pmetric"
 	"go.opentelemetry.io/collector/pdata/ptrace"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
@@ -21,11 +18,7 @@ type Options struct {
 }
 
 // Writer writes to the store under test.
-type Writer interface {
-	WriteTraces(context.Context, ptrace.Traces) error
-	WriteLogs(context.Context, plog.Logs) error
-	WriteMetrics(context.Context, pmetric.Metrics) error
-}
+type Writer = store.Writer
 
 // Opener returns an empty store, and closes it with the test.
 type Opener func(*testing.T, Options) (store.Backend, Writer)

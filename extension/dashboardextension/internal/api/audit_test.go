@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/audit"
+	"github.com/otelcolgenai/otelcol-genai/internal/docstore"
 	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
 )
@@ -69,7 +70,7 @@ func TestWhatCannotBeAuditedIsNotDone(t *testing.T) {
 	f.awaitTurns(3) // reading goes on
 }
 
-type fullStorage struct{ pricing.Storage }
+type fullStorage struct{ docstore.Document }
 
 func (fullStorage) Save(context.Context, []byte) error { return errors.New("no space left on device") }
 
