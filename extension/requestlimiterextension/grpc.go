@@ -3,12 +3,15 @@ package requestlimiterextension
 import (
 	"context"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/stats"
 	"google.golang.org/grpc/status"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/gcpace"
 )
 
 // gRPC tells a message's size only after decoding it, so few may be arriving at once. Flow control holds
@@ -17,6 +20,10 @@ const (
 	maxReceiving = 2
 	// receiveLease is how long a slow sender may keep others waiting.
 	receiveLease = 5 * time.Second
+	// A call keeps its slot only while the process allocates receivingBytes in each leaseStep. If it does not,
+	// no large message is arriving, and the sender has stalled.
+	leaseStep      = 100 * time.Millisecond
+	receivingBytes = 1 << 20
 	// roomPatience is how long a call waits for room, before its message is read and again after.
 	roomPatience = 30 * time.Second
 )
@@ -27,9 +34,24 @@ type callKey struct{}
 type call struct {
 	claim claim
 	size  int64
-	// leave gives back the call's slot, as lease does by itself. It may be called more than once.
+	// leave gives back the call's slot. It may be called more than once.
 	leave func()
-	lease *time.Timer
+	// arrived is set once the message is in memory, or will never be.
+	arrived atomic.Bool
+}
+
+// watchLease takes the slot from a call whose sender is slow or has stalled.
+func (c *call) watchLease(until time.Time) {
+	before := gcpace.Allocated()
+	time.AfterFunc(leaseStep, func() {
+		switch {
+		case c.arrived.Load():
+		case time.Now().After(until) || gcpace.Allocated()-before < receivingBytes:
+			c.leave()
+		default:
+			c.watchLease(until)
+		}
+	})
 }
 
 // GetGRPCServerOptions implements extensionmiddleware.GRPCServer.
@@ -43,7 +65,7 @@ func (l *limiter) intercept(ctx context.Context, request any, _ *grpc.UnaryServe
 		return handler(ctx, request)
 	}
 	// The message is in memory already, so it keeps its slot while it waits for room.
-	c.lease.Stop()
+	c.arrived.Store(true)
 	waiting, cancel := context.WithTimeout(ctx, l.patience)
 	defer cancel()
 	if !l.await(waiting, func() bool { return c.claim.growTo(c.size) }) {
@@ -71,7 +93,9 @@ func (g gate) TagRPC(ctx context.Context, _ *stats.RPCTagInfo) context.Context {
 	leave := sync.OnceFunc(func() { <-l.receiving })
 	// A call to an unknown method never ends as far as HandleRPC is told, but its context does.
 	context.AfterFunc(ctx, leave)
-	return context.WithValue(ctx, callKey{}, &call{claim: claim{limiter: l}, leave: leave, lease: time.AfterFunc(receiveLease, leave)})
+	c := &call{claim: claim{limiter: l}, leave: leave}
+	c.watchLease(time.Now().Add(receiveLease))
+	return context.WithValue(ctx, callKey{}, c)
 }
 
 func (gate) HandleRPC(ctx context.Context, event stats.RPCStats) {
@@ -84,7 +108,7 @@ func (gate) HandleRPC(ctx context.Context, event stats.RPCStats) {
 		c.size = int64(event.Length)
 	case *stats.End:
 		c.claim.release()
-		c.lease.Stop()
+		c.arrived.Store(true)
 		c.leave()
 	}
 }

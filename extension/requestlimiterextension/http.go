@@ -7,6 +7,7 @@ import (
 	"io"
 	"net/http"
 	"strings"
+	"time"
 
 	"go.opentelemetry.io/collector/extension/extensionmiddleware"
 	"google.golang.org/grpc/codes"
@@ -26,6 +27,12 @@ func (r *refusal) Error() string { return r.message }
 
 var busy = &refusal{"busy", busyMessage, http.StatusServiceUnavailable, codes.Unavailable}
 
+// severalValues is for a file of JSON Lines. The receiver would store its first line and acknowledge all.
+var severalValues = &refusal{
+	"several_values", "more follows the first JSON object: post one request at a time, or use genaictl send",
+	http.StatusBadRequest, codes.InvalidArgument,
+}
+
 // GetHTTPHandler implements extensionmiddleware.HTTPServer.
 func (l *limiter) GetHTTPHandler(context.Context) (extensionmiddleware.WrapHTTPHandlerFunc, error) {
 	return func(_ context.Context, next http.Handler) (http.Handler, error) {
@@ -40,7 +47,8 @@ func (l *limiter) serve(w http.ResponseWriter, r *http.Request, next http.Handle
 	if isJSON {
 		body.nesting = &nesting{limit: l.maxDepth}
 	}
-	if body.claim.growTo(r.ContentLength) {
+	interrupt := func() { _ = http.NewResponseController(w).SetReadDeadline(time.Now()) } // else its next read fails
+	if body.claim.beginUpload(r.ContentLength, interrupt) {
 		r.Body = body
 		next.ServeHTTP(&yieldingWriter{w, body}, r)
 	} else {
@@ -91,9 +99,14 @@ func (b *meteredBody) Read(p []byte) (int, error) {
 	case b.nesting != nil && !b.nesting.allows(p[:n]):
 		message := fmt.Sprintf("the JSON is nested more than %d levels deep: send deep values as strings", b.nesting.limit)
 		b.refused = &refusal{"too_deep", message, http.StatusBadRequest, codes.InvalidArgument}
+	case b.nesting != nil && b.nesting.trailing:
+		b.refused = severalValues
 	case !b.claim.growTo(b.read):
 		b.refused = busy
 	default:
+		if err != nil {
+			b.claim.endUpload()
+		}
 		return n, err
 	}
 	return 0, b.refused
@@ -123,11 +136,15 @@ func (w *yieldingWriter) Write(p []byte) (int, error) {
 type nesting struct {
 	limit, depth      int
 	inString, escaped bool
+	// closed is set at the end of the outermost value, and trailing when more than white space follows.
+	closed, trailing bool
 }
 
 func (n *nesting) allows(chunk []byte) bool {
 	for _, c := range chunk {
 		switch {
+		case n.closed:
+			n.trailing = n.trailing || c > ' '
 		case n.escaped:
 			n.escaped = false
 		case c == '"':
@@ -140,6 +157,7 @@ func (n *nesting) allows(chunk []byte) bool {
 			}
 		case c == '}' || c == ']':
 			n.depth = max(n.depth-1, 0)
+			n.closed = n.depth == 0
 		}
 	}
 	return true

@@ -34,9 +34,12 @@ type limiter struct {
 	// receiving has a slot for each gRPC message that may be arriving.
 	receiving chan struct{}
 	patience  time.Duration
+	now       func() time.Time
 
 	mu    sync.Mutex
 	bytes int64
+	// uploads holds the claims whose HTTP body is still arriving.
+	uploads map[*claim]bool
 	// freed is closed, and replaced, when room is given back while a call waits for it.
 	freed chan struct{}
 	// relax is set while garbage is collected eagerly.
@@ -46,7 +49,7 @@ type limiter struct {
 func newLimiter(cfg *Config, telemetry *metadata.TelemetryBuilder) *limiter {
 	return &limiter{
 		maxBytes: cfg.MaxInFlightMiB << 20, maxDepth: cfg.MaxJSONDepth, telemetry: telemetry,
-		receiving: make(chan struct{}, maxReceiving), patience: roomPatience,
+		receiving: make(chan struct{}, maxReceiving), patience: roomPatience, now: time.Now, uploads: map[*claim]bool{},
 	}
 }
 
@@ -54,20 +57,21 @@ func newLimiter(cfg *Config, telemetry *metadata.TelemetryBuilder) *limiter {
 type claim struct {
 	limiter *limiter
 	bytes   int64
+	upload  upload
 }
 
 // growTo takes room for a request's size so far. When there is none it gives back all that it had, at
 // once, so that of several requests which grow together the last one finishes.
 func (c *claim) growTo(bytes int64) bool {
-	if bytes <= c.bytes {
-		return true
-	}
 	l := c.limiter
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if others := l.bytes - c.bytes; others > 0 && others+bytes > l.maxBytes {
+	if c.upload.cutOff || bytes > c.bytes && !c.makeRoom(bytes) {
 		c.resize(0)
 		return false
+	}
+	if bytes-c.upload.mark >= stallBytes {
+		c.upload.mark, c.upload.advanced = bytes, l.now()
 	}
 	c.resize(bytes)
 	return true
@@ -76,6 +80,7 @@ func (c *claim) growTo(bytes int64) bool {
 func (c *claim) release() {
 	c.limiter.mu.Lock()
 	defer c.limiter.mu.Unlock()
+	delete(c.limiter.uploads, c)
 	c.resize(0)
 }
 
@@ -111,6 +116,7 @@ func (l *limiter) await(ctx context.Context, ready func() bool) bool {
 		}
 		select {
 		case <-freed:
+		case <-time.After(stallAfter): // an upload may have stalled meanwhile
 		case <-ctx.Done():
 			return false
 		}
@@ -121,7 +127,7 @@ func (l *limiter) await(ctx context.Context, ready func() bool) bool {
 func (l *limiter) isHalfEmpty() bool {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	return l.bytes <= l.maxBytes/2
+	return (&claim{limiter: l}).makeRoom(l.maxBytes / 2)
 }
 
 func (l *limiter) countRefusal(ctx context.Context, reason string) {

@@ -60,6 +60,13 @@ func percentFor(liveBytes, bytesPerSecond float64) int {
 	return int(min(max(100*garbage/max(liveBytes, 1), minPercent), maxPercent))
 }
 
+// Allocated returns the bytes that the process has allocated since it started.
+func Allocated() uint64 {
+	sample := []metrics.Sample{{Name: "/gc/heap/allocs:bytes"}}
+	metrics.Read(sample)
+	return sample[0].Value.Uint64()
+}
+
 // Hurry collects garbage eagerly until the result is called.
 func Hurry() (relax func()) {
 	mu.Lock()
