@@ -70,10 +70,39 @@ func TestSaltFileIsCreatedOnce(t *testing.T) {
 	}
 	entries, err := os.ReadDir(filepath.Dir(path))
 	require.NoError(t, err)
-	require.Len(t, entries, 1)
+	require.Len(t, entries, 2, "the salt and its note")
 	if info, err := entries[0].Info(); assert.NoError(t, err) && runtime.GOOS != "windows" {
 		assert.Equal(t, os.FileMode(0o600), info.Mode())
 	}
+}
+
+func TestALostSaltIsCaught(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "mask.salt")
+	fromFile := object{"salt_file": path}
+	_, _, err := saltOf(t, fromFile)
+	require.NoError(t, err)
+	require.NoError(t, os.Remove(path))
+	_, _, err = saltOf(t, fromFile)
+	require.ErrorContains(t, err, "delete "+path+usedSuffix)
+	assert.NoFileExists(t, path)
+
+	require.NoError(t, os.Remove(path+usedSuffix))
+	for _, c := range []struct {
+		salt     string
+		warnings int
+	}{{"first", 0}, {"first", 0}, {"second", 1}} {
+		_, warnings, err := saltOf(t, object{"salt_file": path, "salt": c.salt})
+		require.NoError(t, err)
+		assert.Equal(t, c.warnings, warnings, c.salt)
+	}
+	_, _, err = saltOf(t, fromFile)
+	require.ErrorContains(t, err, "OBS_MASK_SALT", "the variable was forgotten")
+
+	require.NoError(t, os.Remove(path+usedSuffix))
+	require.NoError(t, os.Mkdir(filepath.Join(filepath.Dir(path), "2026-01-02"), 0o700))
+	_, warnings, err := saltOf(t, fromFile)
+	require.NoError(t, err)
+	assert.Equal(t, 1, warnings, "days without a salt")
 }
 
 func TestSaltSources(t *testing.T) {
@@ -91,6 +120,7 @@ func TestSaltSources(t *testing.T) {
 		if assert.NoFileExists(t, path); c.file != "" {
 			require.NoError(t, os.WriteFile(path, []byte(c.file), 0o600))
 		}
+		require.NoError(t, os.RemoveAll(path+usedSuffix))
 		salt, warnings, err := saltOf(t, c.settings)
 		require.NoError(t, err)
 		assert.Equal(t, c.salt, salt)
