@@ -69,6 +69,8 @@ providers:
   - gomod: github.com/otelcolgenai/otelcol-genai v0.1.0
     import: github.com/otelcolgenai/otelcol-genai/provider/addressprovider
     path: .
-  - gomod: go.opentelemetry.io/collector/confmap/provider/envprovider v1.71.0
+  - gomod: github.com/otelcolgenai/otelcol-genai v0.1.0
+    import: github.com/otelcolgenai/otelcol-genai/provider/envprovider
+    path: .
   - gomod: go.opentelemetry.io/collector/confmap/provider/fileprovider v1.71.0
   - gomod: go.opentelemetry.io/collector/confmap/provider/yamlprovider v1.71.0

@@ -3,7 +3,7 @@
 extensions:
   basicauth:
     htpasswd:
-      inline: "${env:OBS_DASHBOARD_USER:-admin}:${env:OBS_DASHBOARD_PASSWORD}"
+      inline: "${env:OBS_DASHBOARD_USER:-admin}:${env:OBS_DASHBOARD_PASSWORD:?give the password of the dashboard}"
   dashboard:
     auth:
       authenticator: basicauth

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"io"
-	"net"
 	"net/http"
 	"os"
 	"path/filepath"
@@ -20,6 +19,7 @@ import (
 	"go.opentelemetry.io/collector/extension/extensiontest"
 
 	"github.com/otelcolgenai/otelcol-genai/extension/dashboardextension/internal/metadata"
+	"github.com/otelcolgenai/otelcol-genai/internal/collectortest"
 	"github.com/otelcolgenai/otelcol-genai/internal/store/filestore"
 )
 
@@ -66,10 +66,7 @@ type running struct {
 }
 
 func create(t *testing.T, written object) running {
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	require.NoError(t, err)
-	written["endpoint"] = listener.Addr().String()
-	require.NoError(t, listener.Close())
+	written["endpoint"] = collectortest.FreeAddress(t)
 	created, err := NewFactory().Create(t.Context(), extensiontest.NewNopSettings(metadata.Type), configOf(t, written))
 	require.NoError(t, err)
 	t.Cleanup(func() { assert.NoError(t, created.Shutdown(context.Background())) })
