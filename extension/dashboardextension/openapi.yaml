@@ -740,6 +740,10 @@ components:
           description: Whose it is, where that is not the turn's own conversation, user and tenant.
           type: object
           properties: {conversation_id: {type: string}, user_id: {type: string}, tenant_id: {type: string}}
+    Doubts:
+      description: Reasons why the figures may be wrong, such as no_usage or sampled.
+      type: array
+      items: {type: string}
     Call:
       allOf:
         - $ref: "#/components/schemas/Outcome"
@@ -759,7 +763,8 @@ components:
             reported_cost_usd: {type: string, description: "The emitter's own figure, which no total includes."}
             estimated: {type: boolean, description: "The emitter marked its usage as an estimate."}
             usage_in_later_call: {type: boolean, description: "The emitter gave only a total for several rounds, which the last of them holds."}
-            gateway_cached: {type: boolean, description: "A gateway answered from its own cache, which costs nothing."}
+            gateway_cached: {type: boolean, description: "A gateway or a framework answered from its own cache, which costs nothing."}
+            doubts: {$ref: "#/components/schemas/Doubts"}
             prompt_hash: {type: integer}
     Tool:
       allOf:
@@ -804,6 +809,9 @@ components:
             span_count: {type: integer}
             revision: {type: integer}
             status: {$ref: "#/components/schemas/TurnStatus"}
+            failure: {type: string, enum: [inside, no_answer], description: "Whether the turn went on after a span failed, or ended in the failure."}
+            doubts: {$ref: "#/components/schemas/Doubts"}
+            setup_only: {type: boolean, description: "The trace only prepares for turns, as an MCP handshake does. Lists and counts leave it out."}
             provider: {type: string}
             model: {type: string}
             models: {type: array, items: {type: string}}

@@ -147,7 +147,13 @@ func (s *Source) envelope(span ptrace.Span) (turn.Span, Problems) {
 		ID: turn.SpanID(span.SpanID()), Parent: turn.SpanID(span.ParentSpanID()),
 		Start: nanos(span.StartTimestamp()), End: nanos(span.EndTimestamp()),
 		Name: bounded(span.Name()), Service: s.service, Scope: s.scope,
-		Failed: span.Status().Code() == ptrace.StatusCodeError,
+		Failed: span.Status().Code() == ptrace.StatusCodeError, RemoteParent: hasRemoteParent(span),
+	}
+	if span.DroppedAttributesCount() > 0 {
+		facts.Doubts |= turn.DoubtDroppedAttributes
+	}
+	if isSampled(span.TraceState().AsRaw()) {
+		facts.Doubts |= turn.DoubtSampled
 	}
 	var problems Problems
 	if facts.Start == 0 || facts.End < facts.Start {
@@ -163,6 +169,36 @@ func (s *Source) envelope(span ptrace.Span) (turn.Span, Problems) {
 		problems |= ProblemUTF8
 	}
 	return facts, problems
+}
+
+// hasRemoteParent trusts a span's flags where the SDK sets them, and else its kind.
+func hasRemoteParent(span ptrace.Span) bool {
+	const saysWhetherRemote, isRemote = 0x100, 0x200
+	switch flags := span.Flags(); {
+	case span.ParentSpanID().IsEmpty():
+		return false
+	case flags&saysWhetherRemote != 0:
+		return flags&isRemote != 0
+	}
+	return span.Kind() == ptrace.SpanKindServer || span.Kind() == ptrace.SpanKindConsumer
+}
+
+// isSampled reports whether a tracestate says that only a share of such traces is kept.
+func isSampled(state string) bool {
+	if state == "" {
+		return false
+	}
+	for member := range strings.SplitSeq(state, ",") {
+		values, ours := strings.CutPrefix(strings.TrimSpace(member), "ot=")
+		for value := range strings.SplitSeq(values, ";") {
+			// Both the threshold and the older p-value are 0 when all are kept.
+			name, number, _ := strings.Cut(value, ":")
+			if ours && (name == "th" || name == "p") && strings.Trim(number, "0") != "" {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 func nanos(t pcommon.Timestamp) int64 {

@@ -26,6 +26,11 @@ func AppendTurn(b []byte, r *turn.Record) []byte {
 	b = wholeMember(b, `,"span_count":`, r.SpanCount)
 	b = wholeMember(b, `,"revision":`, r.Revision)
 	b = AppendString(append(b, `,"status":`...), string(r.Status))
+	b = TextMember(b, `,"failure":`, string(r.Failure))
+	b = TextsMember(b, `,"doubts":`, r.Doubts.Names())
+	if r.SetupOnly {
+		b = append(b, `,"setup_only":true`...)
+	}
 	b = TextMember(b, `,"conversation_id":`, r.ConversationID)
 	b = TextMember(b, `,"session_id":`, r.SessionID)
 	b = TextMember(b, `,"user_id":`, r.UserID)
@@ -107,6 +112,7 @@ func appendCall(b []byte, c *turn.Call) []byte {
 	if c.GatewayCached {
 		b = append(b, `,"gateway_cached":true`...)
 	}
+	b = TextsMember(b, `,"doubts":`, c.Doubts.Names())
 	return append(numberMember(b, `,"prompt_hash":`, int64(c.PromptHash)), '}')
 }
 

@@ -75,6 +75,7 @@ func modelCalls(t *tree, notes notes) []Call {
 	groups := groupCalls(t, modelRules)
 	separateRounds(t, groups)
 	addReplies(t, groups)
+	groups = joinRepeatedResponses(groups)
 	groups = addAgentUsage(t, groups, notes)
 	notes.addGroups(groups)
 	if len(groups) == 0 {
@@ -88,14 +89,18 @@ func modelCalls(t *tree, notes notes) []Call {
 }
 
 func (g *group) call() Call {
-	call := Call{Outcome: g.outcome(), Operation: g.counted().Operation, Usage: g.usage, ResponseID: g.id, UsageInLaterCall: g.usageInLaterCall}
+	call := Call{
+		Outcome: g.outcome(), Operation: g.counted().Operation, Usage: g.usage, ResponseID: g.id,
+		UsageInLaterCall: g.usageInLaterCall, GatewayCached: g.replayed,
+	}
 	served, measured := false, false
 	for _, m := range g.members {
 		facts := m.modelFacts()
 		call.Provider = cmp.Or(call.Provider, facts.Provider)
 		// An instrumentation may claim a class or an alias as the served model, which its reply corrects.
 		corrects := m.reason == reasonReply && m.Scope == g.counted().Scope
-		if facts.Model != "" && (call.Model == "" || !m.weak && (facts.Served && (!served || corrects) || isDated(facts.Model, call.Model))) {
+		surer := facts.Served && (!served || corrects) || isDated(facts.Model, call.Model)
+		if facts.Model != "" && (call.Model == "" || surer && !m.weak) {
 			call.Model, served = facts.Model, facts.Served
 		}
 		if m.weak {
@@ -112,6 +117,7 @@ func (g *group) call() Call {
 		measured = measured || facts.Usage.Known() && !facts.Estimated
 	}
 	call.Estimated = call.Estimated && !measured
+	call.Doubts = g.doubts(&call)
 	return call
 }
 

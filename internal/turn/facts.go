@@ -28,6 +28,8 @@ const (
 	OperationReply = "reply"
 	// OperationStreamEnd reports a streamed call whose own span ended before the stream did.
 	OperationStreamEnd = "stream_end"
+	// OperationSetup makes an agent or a workflow, and runs nothing.
+	OperationSetup = "create_agent"
 )
 
 // Transports of a tool call that the fold tells apart.
@@ -73,8 +75,11 @@ type Span struct {
 	// Derived marks a span that was made from log events.
 	Derived bool
 	// Skipped marks a span that is kept but counts for nothing.
-	Skipped   bool
-	ErrorType string
+	Skipped bool
+	// RemoteParent marks a span whose parent is in another process, which may never send it.
+	RemoteParent bool
+	Doubts       Doubts
+	ErrorType    string
 
 	// The members below are nil on a span that says nothing of them.
 	Identity *Identity
@@ -101,7 +106,7 @@ type ModelFacts struct {
 	// Cumulative marks usage that may include that of the earlier rounds of a tool loop.
 	Cumulative bool
 	Estimated  bool
-	// GatewayCached marks a reply that a gateway served from its own cache.
+	// GatewayCached marks a reply that a gateway or a framework served from its own cache.
 	GatewayCached bool
 	Retries       int
 	FirstTokenMs  float64

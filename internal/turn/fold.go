@@ -29,13 +29,14 @@ func Explain(spans []Span) map[SpanID]Attribution {
 
 func fold(id TraceID, spans []Span, rootless Status, notes notes) *Record {
 	t := newTree(spans)
+	if mended := withClocksMended(t); mended != nil {
+		t.release()
+		t = newTree(mended)
+	}
 	defer t.release()
-	root, ended := t.root()
+	root, _ := t.root()
 	r := &Record{TraceID: id, Name: root.Name, Service: root.Service, SpanCount: len(t.byStart), Status: StatusOK, Cyclic: t.cyclic}
 	r.addSpans(t, root, notes)
-	if !ended && r.Status != StatusError {
-		r.Status = rootless
-	}
 	r.Steps = steps(t, notes)
 	r.HasRAG = slices.ContainsFunc(r.Steps, func(s Step) bool { return s.Kind == KindRetrieval && s.Operation == OperationQuery })
 	r.Tools = toolCalls(t, r.Steps, notes)
@@ -44,6 +45,9 @@ func fold(id TraceID, spans []Span, rootless Status, notes notes) *Record {
 	r.addCalls()
 	r.addOwners(t)
 	r.addAttributes(t, root)
+	r.addStatus(t, rootless)
+	r.addDoubts(t)
+	r.SetupOnly = len(r.Calls) == 0 && isSetupOnly(t)
 	return r
 }
 
@@ -53,6 +57,7 @@ func (r *Record) addSpans(t *tree, root *node, notes notes) {
 	identity := &r.Identity
 	if !root.Skipped {
 		identity.Fill(root.Identity)
+		r.addLabels(root.Labels)
 	}
 	for i := range t.byStart {
 		n := &t.byStart[i]
@@ -62,11 +67,6 @@ func (r *Record) addSpans(t *tree, root *node, notes notes) {
 		if n.Skipped {
 			notes.add(n, Attribution{Reason: reasonSkipped})
 			continue
-		}
-		if n.Failed {
-			r.Status = StatusError
-		} else if n.Cancelled && r.Status == StatusOK {
-			r.Status = StatusCancelled
 		}
 		identity.Fill(n.Identity)
 		r.addLabels(n.Labels)

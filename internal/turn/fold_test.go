@@ -233,7 +233,7 @@ func TestToolCallsCountOnce(t *testing.T) {
 }
 
 func TestStatus(t *testing.T) {
-	call, cancelled := span(2, 1, KindModel, 0, 9), func(s *Span) { s.Cancelled = true }
+	call := span(2, 1, KindModel, 0, 9)
 	assert.Equal(t, StatusOK, foldAnyOrder(t, root, call).Status)
 	assert.Equal(t, StatusRunning, foldAnyOrder(t, call).Status)
 	assert.Equal(t, StatusIncomplete, Fold(TraceID{}, []Span{call}, StatusIncomplete).Status)

@@ -16,6 +16,7 @@ const (
 	reasonAgentOwn = "holds the only usage of the call beneath it"
 	reasonRounds   = "reports a running total, of which its own part is counted"
 	reasonReply    = "carries the reply of the call"
+	reasonPolled   = "fetches the response of an earlier call"
 	reasonSkipped  = "is a copy or bookkeeping, or a rule skips it"
 )
 
@@ -37,6 +38,8 @@ type group struct {
 	absorbed   bool
 	// usageInLaterCall is set on a round whose own part of a running total is not known.
 	usageInLaterCall bool
+	// replayed is set on a call that got an earlier call's response from a cache.
+	replayed bool
 }
 
 func (g *group) counted() *node { return g.members[0].node }

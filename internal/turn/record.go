@@ -24,6 +24,10 @@ type Record struct {
 	SpanCount  int       `json:"span_count"`
 	Revision   int       `json:"revision"`
 	Status     Status    `json:"status"`
+	Failure    Failure   `json:"failure,omitempty"`
+	Doubts     Doubts    `json:"doubts,omitempty"`
+	// SetupOnly marks a trace that only prepares for turns, such as an MCP handshake. Lists and counts leave it out.
+	SetupOnly bool `json:"setup_only,omitempty"`
 	Identity
 
 	Provider     string   `json:"provider,omitempty"`
@@ -82,7 +86,8 @@ type Call struct {
 	GatewayCached bool    `json:"gateway_cached,omitempty"`
 	PromptHash    uint16  `json:"prompt_hash,omitempty"`
 	// UsageInLaterCall is set when the emitter gave only a total for several rounds, which the last of them holds.
-	UsageInLaterCall bool `json:"usage_in_later_call,omitempty"`
+	UsageInLaterCall bool   `json:"usage_in_later_call,omitempty"`
+	Doubts           Doubts `json:"doubts,omitempty"`
 }
 
 // CostsNothing reports whether the call adds nothing to its turn's cost, whatever its model's price.

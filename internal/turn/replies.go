@@ -27,6 +27,9 @@ func addReplies(t *tree, calls []*group) {
 		}
 		facts := n.modelFacts()
 		call := byID[facts.ResponseID]
+		if facts.GatewayCached { // it bears the id of the call that filled the cache
+			call = nil
+		}
 		switch {
 		case call != nil:
 		case n.Operation == OperationReply:

@@ -5,6 +5,27 @@ import "slices"
 // IsGenAI reports whether the span makes its trace a turn.
 func (s *Span) IsGenAI() bool { return s.Kind != KindOther && !s.Skipped }
 
+// IsEntry reports whether the span may be the root of its turn. Ended says whether one is.
+func (s *Span) IsEntry() bool { return s.Parent.IsZero() || s.RemoteParent }
+
+// Ended reports whether a turn's root is among its spans. A later span may undo that: one with a remote
+// parent is the root only while nothing has come from its caller.
+func Ended(spans []Span) bool {
+	remote := false
+	for i := range spans {
+		if spans[i].Parent.IsZero() {
+			return true
+		}
+		remote = remote || spans[i].RemoteParent
+	}
+	if !remote {
+		return false
+	}
+	t := newTree(spans)
+	defer t.release()
+	return t.remoteRoot() != nil
+}
+
 // searchable is the number of spans up to which a search beats a map.
 const searchable = 32
 

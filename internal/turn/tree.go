@@ -25,6 +25,8 @@ type node struct {
 	lastCall     *group
 	// spent is set on a span whose usage is that of a reply, and so is never a call of its own.
 	spent bool
+	// genAIAbove is set beneath a GenAI span, and genAIBeneath at or above one.
+	genAIAbove, genAIBeneath bool
 }
 
 // tree holds each span of a trace once, linked to its parent, with no cycles.
@@ -120,6 +122,12 @@ func newTree(spans []Span) *tree {
 			t.descend(n)
 		}
 	}
+	for _, n := range slices.Backward(t.downward) {
+		n.genAIBeneath = n.genAIBeneath || n.IsGenAI()
+		if n.genAIBeneath && n.parent != nil {
+			n.parent.genAIBeneath = true
+		}
+	}
 	return t
 }
 
@@ -142,6 +150,7 @@ func (t *tree) descend(top *node) {
 // inherit finds the enclosing spans that may describe the same call. A tool or an agent in between
 // means that new work has begun.
 func (n *node) inherit(parent *node) {
+	n.genAIAbove = parent.genAIAbove || parent.IsGenAI()
 	switch parent.kind() {
 	case KindAgent:
 	case KindModel:
@@ -176,7 +185,27 @@ func (t *tree) root() (*node, bool) {
 	if derived != nil {
 		return derived, true
 	}
+	if entry := t.remoteRoot(); entry != nil {
+		return entry, true
+	}
 	return t.downward[0], false
+}
+
+// remoteRoot returns the first span of a trace whose callers send nothing here, such as a platform's front door.
+// Where the spans of a caller have come too, their root is still awaited.
+func (t *tree) remoteRoot() *node {
+	var first *node
+	var end int64
+	for i := range t.byStart {
+		switch n := &t.byStart[i]; {
+		case n.parent != nil:
+		case n.RemoteParent:
+			first, end = cmp.Or(first, n), max(end, n.End)
+		case first == nil || n.Start > end:
+			return nil
+		}
+	}
+	return first
 }
 
 var (

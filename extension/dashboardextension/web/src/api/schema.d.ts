@@ -668,6 +668,8 @@ export interface components {
                 tenant_id?: string;
             };
         };
+        /** @description Reasons why the figures may be wrong, such as no_usage or sampled. */
+        Doubts: string[];
         Call: components["schemas"]["Outcome"] & components["schemas"]["Tokens"] & {
             operation: string;
             provider?: string;
@@ -684,8 +686,9 @@ export interface components {
             estimated?: boolean;
             /** @description The emitter gave only a total for several rounds, which the last of them holds. */
             usage_in_later_call?: boolean;
-            /** @description A gateway answered from its own cache, which costs nothing. */
+            /** @description A gateway or a framework answered from its own cache, which costs nothing. */
             gateway_cached?: boolean;
+            doubts?: components["schemas"]["Doubts"];
             prompt_hash?: number;
         };
         Tool: components["schemas"]["Outcome"] & {
@@ -719,6 +722,14 @@ export interface components {
             span_count: number;
             revision: number;
             status: components["schemas"]["TurnStatus"];
+            /**
+             * @description Whether the turn went on after a span failed, or ended in the failure.
+             * @enum {string}
+             */
+            failure?: "inside" | "no_answer";
+            doubts?: components["schemas"]["Doubts"];
+            /** @description The trace only prepares for turns, as an MCP handshake does. Lists and counts leave it out. */
+            setup_only?: boolean;
             provider?: string;
             model?: string;
             models?: string[];
