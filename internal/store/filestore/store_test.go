@@ -170,9 +170,10 @@ func TestOddTimesAreFiledUnderToday(t *testing.T) {
 }
 
 func TestATurnAcrossMidnightIsInOneDay(t *testing.T) {
-	directory, yesterday := t.TempDir(), noon.AddDate(0, 0, -1)
+	midnight := noon.Add(-12 * time.Hour)
+	directory, yesterday := t.TempDir(), midnight.Add(-time.Minute)
 	s := open(t, Options{Directory: directory})
-	writeTurns(t, s, noon, 1)
+	writeTurns(t, s, midnight, 1)
 	write(t, s, spanOf(1, 4, yesterday))
 	require.NoError(t, s.Close())
 	assert.NoFileExists(t, pathOf(directory, yesterday, "turns.jsonl"))
