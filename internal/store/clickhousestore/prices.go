@@ -12,6 +12,7 @@ import (
 
 	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
+	"github.com/otelcolgenai/otelcol-genai/internal/store/intake"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
@@ -45,13 +46,13 @@ func tariffID(c *turn.Call) uint64 {
 // noteTariffs lists the names behind each tariff id, once a day.
 func (w *Writer) noteTariffs(ctx context.Context, records []*turn.Record) error {
 	var rows [][]any
-	today, noted := dayOf(time.Now().UnixNano()), map[uint64]bool{}
+	today, noted := intake.DayOf(time.Now().UnixNano()), map[uint64]bool{}
 	for _, record := range records {
 		for i := range record.Calls {
 			c := &record.Calls[i]
 			id := tariffID(c)
 			if day, _ := w.tariffs.get(id); day != today && !noted[id] {
-				rows, noted[id] = append(rows, []any{id, c.Provider, c.Model, c.ServiceTier, today.time()}), true
+				rows, noted[id] = append(rows, []any{id, c.Provider, c.Model, c.ServiceTier, today.Time()}), true
 			}
 		}
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/otelcolgenai/otelcol-genai/internal/audit"
 	"github.com/otelcolgenai/otelcol-genai/internal/lines"
+	"github.com/otelcolgenai/otelcol-genai/internal/store/intake"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
@@ -60,7 +61,7 @@ func (w *Writer) writeRecords(ctx context.Context, traces []*trace) (int, error)
 	)
 	for _, t := range traces {
 		if len(t.extents) > t.ownExtents {
-			older, hours = append(older, t.id), hoursOf(t.facts.All(), hours)
+			older, hours = append(older, t.id), hoursOf(t.stored.Facts.All(), hours)
 		}
 	}
 	stored, err := w.store.findRevisions(ctx, older, hours)
@@ -78,13 +79,13 @@ func (w *Writer) writeRecords(ctx context.Context, traces []*trace) (int, error)
 			continue
 		}
 		if next.ended {
-			events = append(events, audit.TurnEvent(record, t.digests()))
+			events = append(events, intake.TurnEvent(record, t.stored.Sums))
 		}
 		records, changes = append(records, record), append(changes, []any{t.id[:], next.version, next.ended, next.line, next.previous})
 		// A late span can move a turn's start, so the hours that it may have left get a row that hides it.
 		home, day := hourOf(record.Start.UnixNano()), t.lastDay()
 		rows = append(rows, turnRow(home, day, record, next))
-		for hour := range hoursOf(t.facts.All(), map[int64]bool{}) {
+		for hour := range hoursOf(t.stored.Facts.All(), map[int64]bool{}) {
 			if hour != home {
 				rows = append(rows, turnRow(hour, day, &turn.Record{TraceID: t.id}, revision{version: next.version, ended: true}))
 			}
@@ -104,7 +105,7 @@ func (w *Writer) writeRecords(ctx context.Context, traces []*trace) (int, error)
 
 // fold returns the trace's record and its row, or nil when the stored row is as new.
 func (t *trace) fold(stored revision) (*turn.Record, revision) {
-	spans := t.facts.All()
+	spans := t.stored.Facts.All()
 	next, rootless := revision{version: 2 * uint64(len(spans)), previous: stored.previous}, turn.StatusRunning
 	if next.version == t.idleVersion {
 		next.version, next.ended, rootless = next.version+1, true, turn.StatusIncomplete
@@ -112,7 +113,7 @@ func (t *trace) fold(stored revision) (*turn.Record, revision) {
 	if len(spans) == 0 || next.version <= stored.version {
 		return nil, next
 	}
-	next.ended = next.ended || slices.ContainsFunc(spans, func(s turn.Span) bool { return s.Parent.IsZero() })
+	next.ended = next.ended || t.stored.Rooted
 	if stored.ended {
 		next.previous = stored.line
 	}
@@ -137,21 +138,9 @@ func readRecord(line string) *turn.Record {
 	return record
 }
 
-func (t *trace) lastDay() (last dayNumber) {
+func (t *trace) lastDay() (last intake.Day) {
 	for _, e := range t.extents {
 		last = max(last, e.day)
 	}
 	return last
-}
-
-func (t *trace) digests() []audit.SpanDigest {
-	byDay := map[dayNumber][]audit.SpanSum{}
-	for i, e := range t.extents {
-		byDay[e.day] = append(byDay[e.day], t.sums[i]...)
-	}
-	var digests []audit.SpanDigest
-	for _, day := range slices.Sorted(maps.Keys(byDay)) {
-		digests = append(digests, audit.DigestSpans(day.time().Format(time.DateOnly), byDay[day]))
-	}
-	return digests
 }

@@ -2,6 +2,7 @@ package clickhousestore
 
 import (
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
+	"github.com/otelcolgenai/otelcol-genai/internal/store/intake"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
@@ -25,13 +26,13 @@ func flagColumn(set bool) uint8 {
 }
 
 // turnRow returns the columns of the table turns. A revision without a line hides the turn from that hour.
-func turnRow(hour int64, day dayNumber, r *turn.Record, of revision) []any {
+func turnRow(hour int64, day intake.Day, r *turn.Record, of revision) []any {
 	var start int64
 	if of.line != "" {
 		start = r.Start.UnixNano()
 	}
 	row := make([]any, 0, 50)
-	row = append(row, hour, r.TraceID[:], of.version, of.line != "", of.ended, day.time(),
+	row = append(row, hour, r.TraceID[:], of.version, of.line != "", of.ended, day.Time(),
 		start, durationColumn(r.DurationMs), uint64(r.Total().Value()), r.ConversationID, r.UserID)
 	for _, value := range store.TurnValues(r) {
 		row = append(row, value)

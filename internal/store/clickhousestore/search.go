@@ -38,7 +38,7 @@ func (s *Store) search(ctx context.Context, query store.TurnQuery, queried store
 	for step := range slices.Chunk(candidates, searchStep) {
 		ids, found := make([]turn.TraceID, len(step)), map[turn.TraceID]bool{}
 		for i := range step {
-			ids[i] = step[i].trace
+			ids[i] = step[i].Trace
 		}
 		extents, err := s.findExtents(ctx, ids)
 		if err == nil {
@@ -52,7 +52,7 @@ func (s *Store) search(ctx context.Context, query store.TurnQuery, queried store
 			return nil, "", err
 		}
 		for _, h := range step {
-			if found[h.trace] {
+			if found[h.Trace] {
 				hits = append(hits, h)
 			}
 		}
@@ -61,7 +61,7 @@ func (s *Store) search(ctx context.Context, query store.TurnQuery, queried store
 		}
 	}
 	if searched < len(candidates) || searched == searchCandidates {
-		cursor = candidates[searched-1].cursor()
+		cursor = candidates[searched-1].Cursor()
 	}
 	return hits, cursor, nil
 }
@@ -72,7 +72,7 @@ func (s *Store) searchAll(ctx context.Context, filter store.Filter, queried stor
 	for query := (store.TurnQuery{Filter: filter, Limit: maxSearchHits}); ; {
 		hits, cursor, err := s.search(ctx, query, queried, time.Time{})
 		for _, h := range hits {
-			ids = append(ids, h.trace)
+			ids = append(ids, h.Trace)
 		}
 		if len(ids) > maxSearchHits {
 			return nil, fmt.Errorf("%w: more than %d turns hold the text: search a shorter time", store.ErrBadQuery, maxSearchHits)

@@ -1,7 +1,6 @@
 package clickhousestore
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"hash/fnv"
@@ -14,6 +13,7 @@ import (
 	"github.com/otelcolgenai/otelcol-genai/internal/lines"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
 	"github.com/otelcolgenai/otelcol-genai/internal/store/index"
+	"github.com/otelcolgenai/otelcol-genai/internal/store/intake"
 )
 
 func digestOf(line []byte) uint64 {
@@ -24,21 +24,16 @@ func digestOf(line []byte) uint64 {
 
 // WriteLogs stores log records. One that is delivered again is still read once.
 func (w *Writer) WriteLogs(ctx context.Context, logs plog.Logs) error {
-	var rows [][]any
-	now, arrival, copies := time.Now(), w.store.reserve(logs.LogRecordCount()), map[uint64]uint64{}
-	for _, resource := range logs.ResourceLogs().All() {
-		for _, scope := range resource.ScopeLogs().All() {
-			origin := lines.NewOrigin(resource.Resource(), resource.SchemaUrl(), scope.Scope(), scope.SchemaUrl())
-			for _, record := range scope.LogRecords().All() {
-				when, line := max(cmp.Or(int64(lines.LogTime(record)), now.UnixNano()), 0), lines.AppendLog(nil, record, origin, now)
-				// Records that are alike within one request are not a redelivery.
-				digest := digestOf(line)
-				rows = append(rows, []any{w.dayFor(when).time(), when, digest + copies[digest], arrival + int64(len(rows)), line})
-				copies[digest]++
-			}
+	for part := range intake.Logs(logs, w.calendar(), bytesPerWrite, digestOf) {
+		rows, arrival := make([][]any, len(part)), w.store.reserve(len(part))
+		for i, l := range part {
+			rows[i] = []any{l.Day.Time(), l.Time, l.Digest + uint64(l.Copy), arrival + int64(i), l.Line}
+		}
+		if err := w.store.insert(ctx, "logs", rows); err != nil {
+			return err
 		}
 	}
-	return w.store.insert(ctx, "logs", rows)
+	return nil
 }
 
 // WriteMetrics stores a request's metrics under the time at which they came.
@@ -51,7 +46,7 @@ func (w *Writer) WriteMetrics(ctx context.Context, metrics pmetric.Metrics) erro
 	if err != nil {
 		return err
 	}
-	return w.store.insert(ctx, "metrics", [][]any{{dayOf(now).time(), now, digestOf(line), now, line}})
+	return w.store.insert(ctx, "metrics", [][]any{{intake.DayOf(now).Time(), now, digestOf(line), now, line}})
 }
 
 // lineQuery asks for the lines of a table whose position is in [from, to), and that may hold some texts.

@@ -4,37 +4,25 @@ import (
 	"context"
 	"maps"
 	"slices"
-	"time"
 
 	"go.opentelemetry.io/collector/pdata/ptrace"
 
-	"github.com/otelcolgenai/otelcol-genai/internal/audit"
-	"github.com/otelcolgenai/otelcol-genai/internal/dialect"
 	"github.com/otelcolgenai/otelcol-genai/internal/lines"
+	"github.com/otelcolgenai/otelcol-genai/internal/store/intake"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
-
-// maxTurnSpans bounds the spans of one turn that are counted. Later ones are stored and not counted.
-const maxTurnSpans = 1_000_000
-
-// dayNumber counts UTC days from 1970.
-type dayNumber int64
-
-func dayOf(unixNanos int64) dayNumber { return dayNumber(unixNanos / int64(24*time.Hour)) }
-
-func (d dayNumber) time() time.Time { return time.Unix(int64(d)*24*60*60, 0).UTC() }
 
 // extent is the spans of one trace that one write stored. It never changes.
 type extent struct {
 	trace turn.TraceID
 	batch int64
-	day   dayNumber
+	day   intake.Day
 }
 
 // storedSpan is what a fold and the audit trail need of a span.
 type storedSpan struct {
 	facts turn.Span
-	sum   audit.SpanSum
+	sum   intake.Sum
 }
 
 // findExtents returns where the spans of some traces are, oldest first.
@@ -80,19 +68,6 @@ func (s *Store) eachLine(ctx context.Context, extents []extent, pattern string, 
 	}, traceColumn{&e.trace}, &e.batch, (*int64)(&e.day), &line)
 }
 
-// readSpan returns the span of a line with its facts, or false for a line that cannot be read.
-func readSpan(line []byte) (incomingSpan, bool) {
-	reader := lines.NewSpanReader()
-	if reader.Read(line) != nil {
-		return incomingSpan{}, false
-	}
-	resource := reader.Traces.ResourceSpans().At(0)
-	scope := resource.ScopeSpans().At(0)
-	span := scope.Spans().At(0)
-	facts, _ := dialect.NewSource(resource.Resource(), scope.Scope()).Facts(span)
-	return incomingSpan{facts: facts, line: line}, true
-}
-
 // spansOf returns each span of a trace once. Of two copies, the first that was stored counts.
 func (s *Store) spansOf(ctx context.Context, id turn.TraceID) (ptrace.Traces, error) {
 	reader, seen := lines.NewSpanReader(), map[turn.SpanID]bool{}
@@ -101,7 +76,7 @@ func (s *Store) spansOf(ctx context.Context, id turn.TraceID) (ptrace.Traces, er
 		return reader.Traces, err
 	}
 	return reader.Traces, s.eachLine(ctx, extents, "", func(_ extent, line []byte) {
-		if _, spanID, err := lines.SpanIDs(line); err == nil && !seen[spanID] && len(seen) < maxTurnSpans {
+		if _, spanID, err := lines.SpanIDs(line); err == nil && !seen[spanID] && len(seen) < intake.MaxTurnSpans {
 			seen[spanID] = reader.Read(line) == nil
 		}
 	})

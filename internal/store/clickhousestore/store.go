@@ -16,6 +16,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
+	"github.com/otelcolgenai/otelcol-genai/internal/store/intake"
 )
 
 // Options says how to reach the database.
@@ -39,7 +40,7 @@ type Options struct {
 }
 
 // DefaultSettleAfter is the default of Options.SettleAfter.
-const DefaultSettleAfter = 10 * time.Second
+const DefaultSettleAfter = intake.DefaultSettleAfter
 
 const (
 	maxConnections = 16
@@ -80,6 +81,7 @@ func Open(ctx context.Context, opts Options) (*Store, error) {
 	}
 	s := &Store{opts: opts, conn: conn}
 	s.trail = newTrail(s)
+	s.feed.Feed = intake.NewFeed(opts.SettleAfter, maxRestingTurns)
 	if err = s.migrate(ctx); err == nil {
 		err = s.measureSkew(ctx)
 	}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/otelcolgenai/otelcol-genai/internal/audit"
 	"github.com/otelcolgenai/otelcol-genai/internal/lines"
+	"github.com/otelcolgenai/otelcol-genai/internal/store/intake"
 )
 
 // trail is this process's audit chain. An event's Seq is the time in microseconds, or the next free
@@ -64,7 +65,7 @@ func (t *trail) append(ctx context.Context, events ...audit.Event) error {
 			return err
 		}
 		digest := digestOf(line)
-		t.head, t.unsure = head, append(t.unsure, []any{dayOf(now.UnixNano()).time(), head.Seq, digest, int64(digest), line})
+		t.head, t.unsure = head, append(t.unsure, []any{intake.DayOf(now.UnixNano()).Time(), head.Seq, digest, int64(digest), line})
 	}
 	return t.send(ctx)
 }

@@ -3,13 +3,12 @@ package clickhousestore
 import (
 	"cmp"
 	"context"
-	"encoding/base64"
-	"encoding/binary"
 	"fmt"
 	"time"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/dialect"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
+	"github.com/otelcolgenai/otelcol-genai/internal/store/intake"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
@@ -17,14 +16,8 @@ const defaultPageSize = 50
 
 // hit is a turn in a sorted list.
 type hit struct {
-	high, low uint64
-	trace     turn.TraceID
-	hour      int64
-}
-
-func (h *hit) cursor() string {
-	data := binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint64(nil, h.high), h.low)
-	return base64.RawURLEncoding.EncodeToString(append(data, h.trace[:]...))
+	store.Rank
+	hour int64
 }
 
 // after returns the condition that a turn comes after a cursor.
@@ -32,12 +25,12 @@ func after(q *statement, cursor string) (string, error) {
 	if cursor == "" {
 		return "true", nil
 	}
-	data, err := base64.RawURLEncoding.DecodeString(cursor)
-	if err != nil || len(data) != 32 {
-		return "", store.ErrBadCursor
+	rank, err := store.ParseCursor(cursor)
+	if err != nil {
+		return "", err
 	}
-	words := q.unsigneds([]uint64{binary.BigEndian.Uint64(data), binary.BigEndian.Uint64(data[8:])})
-	return fmt.Sprintf("(high, low, trace_id) < (%[1]s[1], %[1]s[2], toFixedString(%s, 16))", words, q.text(string(data[16:]))), nil
+	words := q.unsigneds([]uint64{rank.High, rank.Low})
+	return fmt.Sprintf("(high, low, trace_id) < (%[1]s[1], %[1]s[2], toFixedString(%s, 16))", words, q.text(string(rank.Trace[:]))), nil
 }
 
 // top returns the highest turns after the query's cursor. It leaves text to the caller.
@@ -79,7 +72,7 @@ func (s *Store) top(ctx context.Context, query store.TurnQuery, queried store.So
 	err = s.each(ctx, &q, sql+follows+" ORDER BY high DESC, low DESC, trace_id DESC LIMIT "+fmt.Sprint(limit), func() error {
 		hits = append(hits, h)
 		return nil
-	}, &h.high, &h.low, traceColumn{&h.trace}, &h.hour)
+	}, &h.High, &h.Low, traceColumn{&h.Trace}, &h.hour)
 	return hits, err
 }
 
@@ -103,11 +96,11 @@ func (s *Store) Turns(ctx context.Context, query store.TurnQuery) (store.TurnPag
 		return page, err
 	}
 	if len(hits) > query.Limit {
-		hits, page.NextCursor = hits[:query.Limit], hits[query.Limit-1].cursor()
+		hits, page.NextCursor = hits[:query.Limit], hits[query.Limit-1].Cursor()
 	}
 	ids, hours := make([]turn.TraceID, len(hits)), map[int64]bool{}
 	for i, h := range hits {
-		ids[i], hours[h.hour] = h.trace, true
+		ids[i], hours[h.hour] = h.Trace, true
 	}
 	rows, err := s.findRevisions(ctx, ids, hours)
 	for _, id := range ids {
@@ -137,7 +130,7 @@ func (s *Store) Turn(ctx context.Context, id turn.TraceID) (*store.Detail, error
 	if record == nil || record.SpanCount < len(facts) {
 		t := trace{id: id}
 		for i := range facts {
-			t.facts.Add(&facts[i])
+			t.stored.Add(&facts[i], intake.Sum{})
 		}
 		stored := rows[id]
 		stored.version = 0

@@ -1,16 +1,17 @@
 package clickhousestore
 
 import (
-	"container/list"
 	"context"
 	"maps"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"go.uber.org/zap"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
+	"github.com/otelcolgenai/otelcol-genai/internal/store/intake"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
@@ -24,64 +25,44 @@ const (
 	rememberedTurns = 10_000
 )
 
-// heard is what watchers know of a turn.
+// heard is the last change of a turn that the feed was given.
 type heard struct {
-	id      turn.TraceID
 	version uint64
-	// line is the newest record, and settled the one that Settled last gave, or "".
-	line, settled string
-	due           time.Time
+	// ended is the line of the last record that had ended, or "".
+	ended string
 }
 
 // feed follows the table changes for the watchers of this process.
 type feed struct {
-	mu       sync.Mutex
-	watchers map[*store.Watcher]bool
+	*intake.Feed
 	// since is when the first of the watchers came, by the server's clock.
-	since int64
+	since atomic.Int64
 
 	// polling guards the rest.
 	polling sync.Mutex
 	// blocks holds the times of the blocks that were read, within commitLag of the newest.
-	blocks  map[int64]bool
-	newest  int64
-	resting list.List // of heard, the first due first
-	places  map[turn.TraceID]*list.Element
-	recent  memo[turn.TraceID, heard]
+	blocks map[int64]bool
+	newest int64
+	recent memo[turn.TraceID, heard]
 }
 
 // Watch implements store.Reader. A watcher hears of what any writer stores from now on.
 func (s *Store) Watch(watcher store.Watcher) (stop func()) {
-	f := &s.feed
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	if len(f.watchers) == 0 {
-		f.watchers, f.since = map[*store.Watcher]bool{}, time.Now().Add(s.skew).UnixNano()
+	if !s.feed.IsWatched() {
+		s.feed.since.Store(time.Now().Add(s.skew).UnixNano())
 	}
-	f.watchers[&watcher] = true
-	return func() {
-		f.mu.Lock()
-		defer f.mu.Unlock()
-		delete(f.watchers, &watcher)
-	}
-}
-
-func (f *feed) audience() ([]*store.Watcher, int64) {
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	return slices.Collect(maps.Keys(f.watchers)), f.since
+	return s.feed.Watch(watcher)
 }
 
 func (s *Store) poll(ctx context.Context) error {
 	f := &s.feed
 	f.polling.Lock()
 	defer f.polling.Unlock()
-	watchers, since := f.audience()
-	if len(watchers) == 0 {
+	if !f.IsWatched() {
 		return nil
 	}
 	if f.blocks == nil {
-		f.blocks, f.places, f.recent.capacity = map[int64]bool{}, map[turn.TraceID]*list.Element{}, rememberedTurns
+		f.blocks, f.recent.capacity = map[int64]bool{}, rememberedTurns
 	}
 	var (
 		q                statement
@@ -89,7 +70,7 @@ func (s *Store) poll(ctx context.Context) error {
 		r                revision
 		written, reading int64
 		began            = time.Now()
-		floor            = max(since, f.newest-int64(commitLag))
+		floor            = max(f.since.Load(), f.newest-int64(commitLag))
 	)
 	maps.DeleteFunc(f.blocks, func(block int64, _ bool) bool { return block < floor })
 	// A block counts as read only once its last row has come.
@@ -100,23 +81,21 @@ func (s *Store) poll(ctx context.Context) error {
 			finish()
 			reading = written
 		}
-		f.hear(watchers, id, r, time.Now().Add(s.opts.SettleAfter))
+		f.hear(id, r)
+		f.Deliver(time.Time{}) // no turn is due before all changes are read
 		return nil
 	}, &written, traceColumn{&id}, &r.version, &r.ended, &r.line, &r.previous)
 	if err == nil {
 		finish()
-		f.settle(watchers, func(h heard) bool { return !h.due.After(began) })
+		f.Deliver(began)
 	}
 	return err
 }
 
-func (f *feed) hear(watchers []*store.Watcher, id turn.TraceID, r revision, due time.Time) {
+func (f *feed) hear(id turn.TraceID, r revision) {
 	h, known := f.recent.get(id)
-	place := f.places[id]
-	if place != nil {
-		h = place.Value.(heard)
-	} else if !known {
-		h = heard{id: id, settled: r.previous}
+	if !known {
+		h.ended = r.previous
 	}
 	if r.version <= h.version {
 		return
@@ -125,38 +104,13 @@ func (f *feed) hear(watchers []*store.Watcher, id turn.TraceID, r revision, due 
 	if record == nil {
 		return
 	}
-	if place != nil {
-		f.resting.Remove(place)
-		delete(f.places, id)
+	f.Changed(record)
+	if r.ended {
+		f.Ended(record, readRecord(h.ended), time.Now())
+		h.ended = r.line
 	}
-	if h.version = r.version; r.ended {
-		h.line, h.due = r.line, due
-		f.places[id] = f.resting.PushBack(h)
-	} else {
-		h.line = ""
-		f.recent.put(id, h, 1)
-	}
-	for _, watcher := range watchers {
-		if watcher.Changed != nil {
-			watcher.Changed(record)
-		}
-	}
-	f.settle(watchers, func(heard) bool { return f.resting.Len() > maxRestingTurns })
-}
-
-// settle tells of the resting turns, the oldest first, for as long as they are due.
-func (f *feed) settle(watchers []*store.Watcher, isDue func(heard) bool) {
-	for place := f.resting.Front(); place != nil && isDue(place.Value.(heard)); place = f.resting.Front() {
-		h := f.resting.Remove(place).(heard)
-		delete(f.places, h.id)
-		f.recent.put(h.id, heard{id: h.id, version: h.version, settled: h.line}, 1)
-		record, previous := readRecord(h.line), readRecord(h.settled)
-		for _, watcher := range watchers {
-			if watcher.Settled != nil {
-				watcher.Settled(record, previous)
-			}
-		}
-	}
+	h.version = r.version
+	f.recent.put(id, h, 1)
 }
 
 // flush settles every turn that has ended.
@@ -166,9 +120,5 @@ func (s *Store) flush(ctx context.Context) {
 	if err := s.poll(ctx); err != nil {
 		s.opts.Logger.Warn("Cannot read the last changes", zap.Error(err))
 	}
-	f := &s.feed
-	f.polling.Lock()
-	defer f.polling.Unlock()
-	watchers, _ := f.audience()
-	f.settle(watchers, func(heard) bool { return true })
+	s.feed.Flush()
 }

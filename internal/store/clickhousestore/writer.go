@@ -5,6 +5,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/store/intake"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
@@ -19,8 +20,9 @@ type WriterOptions struct {
 }
 
 const (
-	// tracesPerWrite bounds the traces of one round of queries.
+	// tracesPerWrite and bytesPerWrite bound one round of queries.
 	tracesPerWrite = 2000
+	bytesPerWrite  = 16 << 20
 	// rememberedSpans is half the most spans whose facts a writer keeps, to spare reading them back.
 	rememberedSpans   = 50_000
 	rememberedTariffs = 10_000
@@ -32,7 +34,7 @@ type Writer struct {
 	store   *Store
 	opts    WriterOptions
 	spans   memo[extent, []storedSpan]
-	tariffs memo[uint64, dayNumber]
+	tariffs memo[uint64, intake.Day]
 
 	stop    context.CancelFunc
 	stopped sync.WaitGroup
@@ -60,14 +62,8 @@ func (w *Writer) Close(ctx context.Context) {
 	w.store.flush(ctx)
 }
 
-// dayFor returns the day from which retention counts: that of the time, unless it is unknown, in the
-// future or already past retention.
-func (w *Writer) dayFor(unixNanos int64) dayNumber {
-	day, today := dayOf(unixNanos), dayOf(time.Now().UnixNano())
-	if unixNanos <= 0 || day > today || w.opts.RetainDays > 0 && int(today-day) > w.opts.RetainDays {
-		return today
-	}
-	return day
+func (w *Writer) calendar() intake.Calendar {
+	return intake.Calendar{Now: time.Now(), RetainDays: w.opts.RetainDays}
 }
 
 // expire ends the turns that have had no root and no span for too long, whoever wrote them.

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"math"
 	"os"
 	"path/filepath"
 	"time"
@@ -16,12 +15,13 @@ import (
 
 	"github.com/otelcolgenai/otelcol-genai/internal/lines"
 	"github.com/otelcolgenai/otelcol-genai/internal/store/index"
+	"github.com/otelcolgenai/otelcol-genai/internal/store/intake"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
 // day is one folder with its index. In memory it is a segment of the ring, numbered in sequence.
 type day struct {
-	number   dayNumber
+	number   intake.Day
 	folder   string
 	journals [streamCount]*journal
 	table    *index.Table
@@ -49,7 +49,7 @@ func markOf(j *journal, size int64) (mark, error) {
 	return mark{size, xxh3.Hash(tail)}, err
 }
 
-func (s *Store) newDay(number dayNumber) *day {
+func (s *Store) newDay(number intake.Day) *day {
 	d := &day{number: number, table: index.NewTable()}
 	for i, name := range streamFiles {
 		d.journals[i] = &journal{}
@@ -62,7 +62,7 @@ func (s *Store) newDay(number dayNumber) *day {
 }
 
 // openDay opens a day's files, and brings its index up to date with them.
-func (s *Store) openDay(number dayNumber) (*day, error) {
+func (s *Store) openDay(number intake.Day) (*day, error) {
 	d := s.newDay(number)
 	d.sealedFiles = d.describeSealedFiles()
 	for i, unopened := range d.journals {
@@ -173,7 +173,7 @@ func (s *Store) catchUp(d *day, found func(*turn.Record)) error {
 			if err != nil {
 				return err
 			}
-			if id != run.id || run.at.Offset+run.at.Length != at.Offset || run.at.Length+at.Length > math.MaxInt32 {
+			if id != run.id || run.at.Offset+run.at.Length != at.Offset || run.at.Length+at.Length > 2*partBytes {
 				endRun()
 			}
 			if run.lines == 0 {
@@ -263,10 +263,15 @@ func (s *Store) saveIndex(d *day) error {
 	if err != nil {
 		return err
 	}
+	rows, err := index.Map(path)
+	if err != nil {
+		return err
+	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	d.saved, d.savedBytes = covered, info.Size()
-	return d.table.MoveToFile(path)
+	d.table.MoveToFile(rows)
+	return nil
 }
 
 func (d *day) close() error {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/store/intake"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
@@ -32,10 +33,10 @@ func (s *Store) follow() {
 		s.warn("%v", err)
 		return
 	}
-	known := map[dayNumber]*day{}
+	known := map[intake.Day]*day{}
 	for _, d := range s.currentDays() {
 		if known[d.number] = d; !slices.Contains(numbers, d.number) {
-			s.forgetDay(d)
+			s.swapDay(d, nil)
 		}
 	}
 	for _, number := range numbers {
@@ -46,7 +47,7 @@ func (s *Store) follow() {
 	s.reconcile()
 }
 
-func (s *Store) followDay(number dayNumber, d *day) error {
+func (s *Store) followDay(number intake.Day, d *day) error {
 	if d != nil && d.sealedFiles == d.describeSealedFiles() {
 		for _, j := range d.journals {
 			if err := j.openPlain(false); err != nil {
@@ -57,7 +58,7 @@ func (s *Store) followDay(number dayNumber, d *day) error {
 		if d.sealedFiles == d.describeSealedFiles() {
 			s.mu.Lock()
 			defer s.mu.Unlock()
-			return s.catchUp(d, func(record *turn.Record) { s.watch.post(notice{record: record}) })
+			return s.catchUp(d, func(record *turn.Record) { s.feed.Changed(record) })
 		}
 	}
 	fresh, err := s.openDay(number)
@@ -67,13 +68,7 @@ func (s *Store) followDay(number dayNumber, d *day) error {
 	if fresh.sealedFiles != fresh.describeSealedFiles() {
 		return fresh.close() // the writer is sealing it now
 	}
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if d != nil {
-		s.dropDay(d)
-	}
-	at, _ := s.findDay(number)
-	s.days = slices.Insert(s.days, at, fresh)
+	s.swapDay(d, fresh)
 	return nil
 }
 
@@ -87,7 +82,7 @@ func (s *Store) forgetRecorded() {
 	for t := range s.open.active.all() {
 		_, entry := s.findRecord(t.key)
 		crowded := s.open.active.Len() > maxActiveTurns || s.open.spans > maxOpenSpans && s.open.active.Len() > 1
-		if crowded || entry.Spans >= t.spans.Len() {
+		if crowded || entry.Spans >= t.spanCount() {
 			s.open.remove(t)
 		}
 	}

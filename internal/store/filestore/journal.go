@@ -199,6 +199,12 @@ func (j *journal) close() error {
 	return j.closeFiles()
 }
 
+func (j *journal) isClosed() bool {
+	j.mu.RLock()
+	defer j.mu.RUnlock()
+	return j.closed
+}
+
 func (j *journal) closeFiles() error {
 	var err error
 	for _, file := range []*os.File{j.sealed, j.plain} {

@@ -7,6 +7,9 @@ import (
 	"os"
 	"slices"
 	"time"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/store/index"
+	"github.com/otelcolgenai/otelcol-genai/internal/store/intake"
 )
 
 const (
@@ -37,7 +40,7 @@ func newKeeper(s *Store) *keeper {
 }
 
 // trustedToday is today, unless the clock has just leapt: a wrong clock must not erase history.
-func (k *keeper) trustedToday() dayNumber {
+func (k *keeper) trustedToday() intake.Day {
 	wall, expected := k.store.opts.now().Round(0), k.wall.Add(time.Since(k.monotonic))
 	if wall.Sub(expected) > maxClockJump {
 		if k.jumpedAt.IsZero() {
@@ -46,11 +49,11 @@ func (k *keeper) trustedToday() dayNumber {
 				expected.UTC().Format(time.RFC3339), wall.UTC().Format(time.RFC3339))
 		}
 		if time.Since(k.jumpedAt) < clockHold {
-			return dayOf(expected.UnixNano())
+			return intake.DayOf(expected.UnixNano())
 		}
 	}
 	k.wall, k.monotonic, k.jumpedAt = wall, time.Now(), time.Time{}
-	return dayOf(wall.UnixNano())
+	return intake.DayOf(wall.UnixNano())
 }
 
 func (k *keeper) tend(ctx context.Context) {
@@ -107,40 +110,51 @@ func (s *Store) forgetRemovedDays() {
 		}
 		if _, err := os.Stat(d.folder); errors.Is(err, fs.ErrNotExist) {
 			s.warn("%s was removed while the collector was running", d.folder)
-			s.forgetDay(d)
+			s.swapDay(d, nil)
 		}
 	}
 }
 
-// forgetDay drops a day whose folder is gone.
-func (s *Store) forgetDay(d *day) {
+// swapDay is replaceDay for a caller that holds no lock.
+func (s *Store) swapDay(old, fresh *day) {
 	s.foldMu.Lock()
-	defer s.foldMu.Unlock()
 	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.dropDay(d)
-	s.forgetSpansIn(d.number)
+	unsure := s.replaceDay(old, fresh)
+	s.mu.Unlock()
+	s.foldMu.Unlock()
+	s.reconcileTurns(unsure)
 }
 
-// forgetSpansIn leaves the open turns with only the spans that a restart would find, so that no later
-// audit event vouches for spans that are gone. The caller holds foldMu and mu.
-func (s *Store) forgetSpansIn(number dayNumber) {
-	now := time.Now()
+// replaceDay puts a day in the place of another; either may be nil. It returns the turns to reconcile: those
+// that went on in other days, and the open ones, which must not vouch for spans that are gone. The caller
+// holds foldMu and mu.
+func (s *Store) replaceDay(old, fresh *day) (unsure []index.Key) {
+	if old != nil {
+		old.table.Unfolded(0, func(key index.Key) { unsure = append(unsure, key) })
+		s.dropDay(old)
+	}
+	if fresh != nil {
+		at, _ := s.findDay(fresh.number)
+		s.days = slices.Insert(s.days, at, fresh)
+		fresh.reconciled = fresh.table.Unfolded(0, func(key index.Key) { unsure = append(unsure, key) })
+	}
 	for _, t := range s.open.byID {
-		if !slices.ContainsFunc(t.sums, func(sum storedSum) bool { return sum.day == number }) {
-			continue
-		}
-		s.open.dropSpans(t)
-		if t.queue != s.open.active {
-			continue
-		}
-		t.rooted = false
-		if _, err := s.reopen(t.id, t.key, now); err != nil || t.spans.Len() == 0 {
-			s.open.remove(t)
-		} else {
-			s.open.markDirty(t)
+		if old.holds(t.key) || fresh.holds(t.key) {
+			s.open.dropSpans(t)
+			unsure = append(unsure, t.key)
 		}
 	}
+	return unsure
+}
+
+// holds reports whether a day, which may be nil, has spans or the record of a turn.
+func (d *day) holds(key index.Key) bool {
+	if d == nil {
+		return false
+	}
+	_, spans := d.table.Spans(key)
+	_, recorded := d.table.Find(key)
+	return spans > 0 || recorded
 }
 
 // dropDay takes a day out of the store. The caller holds mu.

@@ -1,9 +1,5 @@
 package filestore
 
-import (
-	"time"
-)
-
 // stream is one of the files of a day.
 type stream int
 
@@ -38,17 +34,3 @@ const (
 	fileMode   = 0o640
 	folderMode = 0o750
 )
-
-// dayNumber counts UTC days from the Unix epoch.
-type dayNumber int
-
-const nanosPerDay = int64(24 * time.Hour)
-
-func dayOf(unixNanos int64) dayNumber { return dayNumber(unixNanos / nanosPerDay) }
-
-func (d dayNumber) String() string { return time.Unix(int64(d)*86400, 0).UTC().Format(time.DateOnly) }
-
-func parseDay(name string) (dayNumber, bool) {
-	date, err := time.Parse(time.DateOnly, name)
-	return dayNumber(date.Unix() / 86400), err == nil
-}

@@ -8,24 +8,20 @@ import (
 	"slices"
 	"time"
 
-	"github.com/otelcolgenai/otelcol-genai/internal/audit"
-	"github.com/otelcolgenai/otelcol-genai/internal/dialect"
-	"github.com/otelcolgenai/otelcol-genai/internal/lines"
 	"github.com/otelcolgenai/otelcol-genai/internal/store/index"
+	"github.com/otelcolgenai/otelcol-genai/internal/store/intake"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
-// openTurn is a turn that has had a span lately. It is active until its record is on disk, and then
-// rests until it settles. All that it holds can be made again from the files.
+// openTurn is a turn that has had a span lately. It is active until its record is on disk. A large one then
+// rests, in case more spans come. All that it holds can be made again from the files.
 type openTurn struct {
 	key index.Key
 	id  turn.TraceID
-	// spans and sums only grow, so they can be read without the lock. A resting turn may have dropped them.
-	spans  turn.Spans
-	sums   []storedSum
-	rooted bool
-	// expired is set when the root has not come in time.
-	expired bool
+	// spans is empty while they are to be read from the files again.
+	spans intake.Stored
+	// expired is set when the turn has been idle too long, and evicted when it must make room for others.
+	expired, evicted bool
 
 	lastArrival time.Time
 	dirty       bool
@@ -33,21 +29,18 @@ type openTurn struct {
 	foldAfter time.Time
 	record    *turn.Record
 	audited   *turn.Record
-	// settled is the record that watchers last heard of.
-	settled *turn.Record
-	// revision is that of the record on disk, or 0.
-	revision int
+	// announced is the last record that was left to settle.
+	announced *turn.Record
+	// revision and recordedSpans are those of the record on disk, or 0.
+	revision, recordedSpans int
 
 	queue *turnQueue
 	place *list.Element
 }
 
-type storedSum struct {
-	day dayNumber
-	audit.SpanSum
-}
+func (t *openTurn) spanCount() int { return t.spans.Facts.Len() }
 
-func (t *openTurn) ended() bool { return t.rooted || t.expired }
+func (t *openTurn) ended() bool { return t.spans.Rooted || t.expired }
 
 // turnQueue holds turns, the longest idle first.
 type turnQueue struct{ list.List }
@@ -68,11 +61,14 @@ type openTurns struct {
 	byID            map[turn.TraceID]*openTurn
 	active, resting *turnQueue
 	dirty           []*openTurn
-	spans           int
+	// spans counts those of all open turns, and spansOfHuge those past a turn's first hugeTurn.
+	spans, spansOfHuge int
+	// recalling holds the turns that are being read from disk. Each channel is closed when that is done.
+	recalling map[turn.TraceID]chan struct{}
 }
 
 func newOpenTurns() openTurns {
-	return openTurns{byID: map[turn.TraceID]*openTurn{}, active: &turnQueue{}, resting: &turnQueue{}}
+	return openTurns{byID: map[turn.TraceID]*openTurn{}, active: &turnQueue{}, resting: &turnQueue{}, recalling: map[turn.TraceID]chan struct{}{}}
 }
 
 func (o *openTurns) moveTo(t *openTurn, queue *turnQueue) {
@@ -86,16 +82,17 @@ func (o *openTurns) moveTo(t *openTurn, queue *turnQueue) {
 	o.byID[t.id], t.queue, t.place = t, queue, queue.PushBack(t)
 }
 
-func (o *openTurns) addSpan(t *openTurn, facts *turn.Span, sum storedSum) {
-	if t.spans.Len() < maxTurnSpans && t.spans.Add(facts) {
-		t.sums, t.rooted = append(t.sums, sum), t.rooted || facts.Parent.IsZero()
-		o.spans++
-	}
+// changeSpans keeps the counts right while a turn's spans change.
+func (o *openTurns) changeSpans(t *openTurn, change func(*intake.Stored)) {
+	before := t.spanCount()
+	change(&t.spans)
+	o.spans += t.spanCount() - before
+	o.spansOfHuge += max(t.spanCount(), hugeTurn) - max(before, hugeTurn)
 }
 
 // touch notes that a turn has had a span.
 func (o *openTurns) touch(t *openTurn, now time.Time) {
-	t.lastArrival, t.expired = now, false
+	t.lastArrival, t.expired, t.evicted = now, false, false
 	o.moveTo(t, o.active)
 	o.markDirty(t)
 }
@@ -107,8 +104,7 @@ func (o *openTurns) markDirty(t *openTurn) {
 }
 
 func (o *openTurns) dropSpans(t *openTurn) {
-	o.spans -= t.spans.Len()
-	t.spans, t.sums = turn.Spans{}, nil
+	o.changeSpans(t, func(spans *intake.Stored) { *spans = intake.Stored{} })
 }
 
 func (o *openTurns) remove(t *openTurn) {
@@ -122,7 +118,7 @@ func (o *openTurns) remove(t *openTurn) {
 
 // storedSpans is where a trace's spans are in one day.
 type storedSpans struct {
-	day     dayNumber
+	day     intake.Day
 	journal *journal
 	runs    []index.Location
 }
@@ -148,7 +144,7 @@ func (s *Store) findRecord(key index.Key) (*day, index.Entry) {
 }
 
 // eachSpanLine yields the stored lines of a trace. What is damaged is reported and passed over.
-func (s *Store) eachSpanLine(r *reader, stored []storedSpans, yield func(dayNumber, []byte) error) error {
+func (s *Store) eachSpanLine(r *reader, stored []storedSpans, yield func(intake.Day, []byte) error) error {
 	var data []byte
 	for _, in := range stored {
 		for _, run := range in.runs {
@@ -169,83 +165,4 @@ func (s *Store) eachSpanLine(r *reader, stored []storedSpans, yield func(dayNumb
 		}
 	}
 	return nil
-}
-
-// reopen returns a turn with its spans' facts, reading them from disk if need be, or nil for a trace
-// that the store does not know. The caller holds mu.
-func (s *Store) reopen(id turn.TraceID, key index.Key, now time.Time) (*openTurn, error) {
-	t := s.open.byID[id]
-	if t != nil && t.spans.Len() > 0 {
-		return t, nil
-	}
-	stored, count := s.findSpans(key)
-	if count == 0 {
-		return t, nil
-	}
-	var r reader
-	if t == nil {
-		t = &openTurn{key: key, id: id, lastArrival: now}
-		if d, entry := s.findRecord(key); d != nil {
-			t.revision = entry.Revision
-			t.record, _ = s.readRecord(&r, d.journals[streamTurns], id, entry.Location) // without it, the turn counts as new
-			t.settled = t.record
-		}
-		s.open.moveTo(t, s.open.resting)
-	}
-	err := s.eachSpanLine(&r, stored, func(day dayNumber, line []byte) error {
-		spans := lines.NewSpanReader()
-		if err := spans.Read(line); err != nil {
-			return err
-		}
-		resource := spans.Traces.ResourceSpans().At(0)
-		scope := resource.ScopeSpans().At(0)
-		span := scope.Spans().At(0)
-		if turn.TraceID(span.TraceID()) != id {
-			return lines.ErrGarbled
-		}
-		facts, _ := dialect.NewSource(resource.Resource(), scope.Scope()).Facts(span)
-		s.open.addSpan(t, &facts, storedSum{day, audit.SumSpan(facts.ID, line)})
-		return nil
-	})
-	if err != nil {
-		s.open.dropSpans(t)
-	}
-	return t, err
-}
-
-// reconcile reopens the turns whose spans no record covers: those that were running or unwritten when
-// the last writer stopped.
-func (s *Store) reconcile() {
-	for _, d := range s.currentDays() {
-		var suspects []index.Key
-		s.mu.Lock()
-		d.reconciled = d.table.Unfolded(d.reconciled, func(key index.Key) { suspects = append(suspects, key) })
-		s.mu.Unlock()
-		for _, key := range suspects {
-			if s.reconcileTurn(key) {
-				s.tendTurns(time.Now())
-			}
-		}
-	}
-}
-
-// reconcileTurn reports whether the open turns are now over their bounds.
-func (s *Store) reconcileTurn(key index.Key) bool {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	_, stored := s.findSpans(key)
-	_, entry := s.findRecord(key)
-	if min(stored, maxTurnSpans) <= entry.Spans {
-		return false
-	}
-	if t := s.open.byID[key.ID()]; t != nil && t.spans.Len() < stored {
-		s.open.dropSpans(t)
-	}
-	t, err := s.reopen(key.ID(), key, time.Now())
-	if err != nil {
-		s.warn("%v", err)
-	} else if t != nil && t.spans.Len() > entry.Spans {
-		s.open.touch(t, time.Now())
-	}
-	return s.overfull()
 }

@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"go.uber.org/zap"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/store/intake"
 )
 
 // Options configures a store. A zero member takes its default.
@@ -40,7 +42,7 @@ type Options struct {
 const (
 	DefaultRingCapacity = 2000
 	DefaultIdleTTL      = 300 * time.Second
-	DefaultSettleAfter  = 10 * time.Second
+	DefaultSettleAfter  = intake.DefaultSettleAfter
 	DefaultSealAfter    = 30 * time.Second
 	DefaultSyncInterval = 5 * time.Second
 )
@@ -53,8 +55,10 @@ const (
 	maxOpenSpans   = 80_000
 	// maxRestingTurns bounds the turns that wait to settle. Past it, the oldest settle early.
 	maxRestingTurns = 2_000
-	// maxTurnSpans bounds the spans of one turn that are counted. Later ones are stored and not counted.
-	maxTurnSpans = 1_000_000
+	// hugeTurn is the most spans that one turn adds to the count by which senders are slowed.
+	hugeTurn = 10_000
+	// partBytes is how much of a request is encoded, and written under one hold of the lock.
+	partBytes = 1 << 20
 	// maxWaitingBytes bounds the spans that wait to learn whether their trace is a GenAI trace.
 	maxWaitingBytes = 16 << 20
 	// maxMemoryBytes bounds a store that is in memory only.
@@ -67,7 +71,9 @@ const (
 	tick = 100 * time.Millisecond
 	// recordAfter is how long an ended turn must be quiet before its record is written.
 	recordAfter = 200 * time.Millisecond
-	// largeTurn is the number of spans from which a turn is dear to fold, or to read back from disk.
+	// maxRecordDelay is the longest that a turn with many revisions must be quiet before the next is written.
+	maxRecordDelay = time.Hour
+	// largeTurn is the number of spans from which a turn is expensive to fold, or to read back from disk.
 	largeTurn = 500
 )
 

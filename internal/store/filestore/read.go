@@ -13,6 +13,7 @@ import (
 	"github.com/otelcolgenai/otelcol-genai/internal/lines"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
 	"github.com/otelcolgenai/otelcol-genai/internal/store/index"
+	"github.com/otelcolgenai/otelcol-genai/internal/store/intake"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
@@ -59,9 +60,12 @@ func (s *Store) snapshot() *snapshot {
 	return snap
 }
 
+// maxMoves is how often a read starts again because its file was replaced.
+const maxMoves = 4
+
 // retrying runs a read again when sealing has moved a file from under it.
 func retrying[T any](read func() (T, error)) (result T, err error) {
-	for range 4 {
+	for range maxMoves {
 		if result, err = read(); !errors.Is(err, errMoved) {
 			break
 		}
@@ -134,7 +138,7 @@ func (s *Store) newSearch(ctx context.Context, text string) func(turn.TraceID) (
 		s.mu.Lock()
 		stored, _ := s.findSpans(index.KeyOf(id))
 		s.mu.Unlock()
-		err = s.eachSpanLine(r, stored, func(_ dayNumber, line []byte) error {
+		err = s.eachSpanLine(r, stored, func(_ intake.Day, line []byte) error {
 			if found || !search.MayMatch(line) {
 				return nil
 			}
@@ -199,12 +203,12 @@ func (s *Store) detail(id turn.TraceID) (*store.Detail, error) {
 		}
 	}
 	spans, seen := lines.NewSpanReader(), map[turn.SpanID]bool{}
-	err := s.eachSpanLine(&r, stored, func(_ dayNumber, line []byte) error {
+	err := s.eachSpanLine(&r, stored, func(_ intake.Day, line []byte) error {
 		traceID, spanID, err := lines.SpanIDs(line)
 		if err == nil && traceID != id {
 			err = lines.ErrGarbled
 		}
-		if err != nil || seen[spanID] || len(seen) >= maxTurnSpans {
+		if err != nil || seen[spanID] || len(seen) >= intake.MaxTurnSpans {
 			return err
 		}
 		seen[spanID] = true

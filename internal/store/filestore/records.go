@@ -9,6 +9,7 @@ import (
 	"github.com/otelcolgenai/otelcol-genai/internal/audit"
 	"github.com/otelcolgenai/otelcol-genai/internal/lines"
 	"github.com/otelcolgenai/otelcol-genai/internal/store/index"
+	"github.com/otelcolgenai/otelcol-genai/internal/store/intake"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
@@ -22,17 +23,43 @@ func (s *Store) tendTurns(now time.Time) {
 		s.forgetRecorded()
 		return
 	}
-	due := s.pickTurns(func(t *openTurn) bool { return t.expired || t.rooted && now.Sub(t.lastArrival) >= recordAfter })
-	if len(due) > 0 {
-		s.health.report(s, workWrite, s.writeRecords(due))
+	quiet := s.pickTurns(func(t *openTurn) bool {
+		if !t.expired && (!t.spans.Rooted || now.Sub(t.lastArrival) < recordAfter) {
+			return false
+		}
+		if t.recordIsDue(now) {
+			return true
+		}
+		s.announce(t, t.record)
+		return false
+	})
+	if len(quiet) > 0 {
+		s.health.report(s, workWrite, s.writeRecords(quiet))
 	}
-	s.retire(func(t *openTurn) bool { return now.Sub(t.lastArrival) >= s.opts.SettleAfter })
+}
+
+// recordIsDue spaces out the revisions of a turn that keeps growing, since each repeats all of its calls. One is
+// written when the turn has doubled, or has been quiet twice as long as the one before had to be.
+func (t *openTurn) recordIsDue(now time.Time) bool {
+	if t.evicted || t.spanCount() >= 2*t.recordedSpans {
+		return true
+	}
+	return now.Sub(t.lastArrival) >= min(recordAfter<<min(max(t.revision-1, 0), 20), maxRecordDelay)
+}
+
+// announce leaves an ended turn's record to settle. The caller holds mu.
+func (s *Store) announce(t *openTurn, record *turn.Record) {
+	if record != t.announced {
+		s.feed.Ended(record, t.announced, time.Now())
+		t.announced = record
+	}
 }
 
 // overfull reports whether the open turns are so far past their bounds that ingestion must wait for
 // them to be tended. The caller holds mu.
 func (s *Store) overfull() bool {
-	return s.open.active.Len() > maxActiveTurns*5/4 || s.open.spans > maxOpenSpans*5/4 && s.open.active.Len() > maxOpenSpans/largeTurn
+	turns, spans := s.open.active.Len(), s.open.spans-s.open.spansOfHuge
+	return turns > maxActiveTurns*5/4 || spans > maxOpenSpans*5/4 && turns > maxOpenSpans/largeTurn
 }
 
 // expire ends the turns that have been idle too long, and the longest idle ones past the bounds.
@@ -40,12 +67,11 @@ func (s *Store) expire(now time.Time) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for t := range s.open.resting.all() {
-		if s.open.spans <= maxOpenSpans {
-			break
-		}
+		idle := now.Sub(t.lastArrival)
 		// A turn that has already come back once would only be read back again.
-		if t.revision <= 1 || now.Sub(t.lastArrival) >= s.opts.SettleAfter {
-			s.open.dropSpans(t)
+		crowded := s.open.spans > maxOpenSpans && (t.revision <= 1 || idle >= s.opts.SettleAfter)
+		if crowded || t.spanCount() < largeTurn || idle >= s.opts.IdleTTL {
+			s.open.remove(t)
 		}
 	}
 	turns, spans := s.open.active.Len(), s.open.spans
@@ -56,22 +82,20 @@ func (s *Store) expire(now time.Time) {
 			break
 		}
 		// Closing a large turn that is still growing would only have it read back at once.
-		if t.spans.Len() >= largeTurn && idle < min(s.opts.SettleAfter, s.opts.IdleTTL) {
-			spans -= t.spans.Len()
+		if t.spanCount() >= largeTurn && idle < min(s.opts.SettleAfter, s.opts.IdleTTL) {
+			spans -= t.spanCount()
 			continue
 		}
-		turns, spans = turns-1, spans-t.spans.Len()
-		if !t.expired {
-			if t.expired = true; !t.rooted {
-				s.open.markDirty(t)
-			}
+		turns, spans = turns-1, spans-t.spanCount()
+		if !t.ended() {
+			s.open.markDirty(t)
 		}
+		t.expired, t.evicted = true, crowded
 	}
 }
 
 const (
-	// foldShare is the inverse of the share of a core that one large turn's folds may take, until it has been
-	// quiet for foldPatience.
+	// One large turn's folds use at most 1/foldShare of a core, until it has been quiet for foldPatience.
 	foldShare    = 24
 	foldPatience = 500 * time.Millisecond
 )
@@ -90,8 +114,8 @@ func (s *Store) foldDirty(now time.Time, force bool) {
 		if !force && now.Before(t.foldAfter) && now.Sub(t.lastArrival) < foldPatience {
 			return false
 		}
-		if t.dirty = false; t.spans.Len() > 0 {
-			jobs = append(jobs, job{turn: t, spans: t.spans.All(), rootless: turn.StatusRunning})
+		if t.dirty = false; t.spanCount() > 0 {
+			jobs = append(jobs, job{turn: t, spans: t.spans.Facts.All(), rootless: turn.StatusRunning})
 			if t.expired {
 				jobs[len(jobs)-1].rootless = turn.StatusIncomplete
 			}
@@ -114,7 +138,7 @@ func (s *Store) foldDirty(now time.Time, force bool) {
 	for _, j := range jobs {
 		j.record.Revision = j.turn.revision + 1
 		j.turn.record = j.record
-		s.watch.post(notice{record: j.record})
+		s.feed.Changed(j.record)
 	}
 }
 
@@ -122,8 +146,8 @@ func (s *Store) foldDirty(now time.Time, force bool) {
 type dueTurn struct {
 	*openTurn
 	record *turn.Record
-	sums   []storedSum
-	home   dayNumber
+	sums   []intake.Sum
+	home   intake.Day
 }
 
 // pickTurns returns the active turns that are due and have a current record, by the day that it goes in.
@@ -131,19 +155,19 @@ func (s *Store) pickTurns(isDue func(*openTurn) bool) []dueTurn {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	var due []dueTurn
-	today := s.today()
+	calendar := s.calendar()
 	for t := range s.open.active.all() {
-		if t.dirty || t.record == nil || !isDue(t) {
+		if t.dirty || t.record == nil || t.spanCount() == 0 || !isDue(t) {
 			continue
 		}
 		// A turn stays in the day of its first record, so that it is in one day only.
-		home := s.dayFor(t.record.Start.UnixNano(), today)
+		home := calendar.DayFor(t.record.Start.UnixNano())
 		if t.revision > 0 {
 			if d, _ := s.findRecord(t.key); d != nil {
 				home = d.number
 			}
 		}
-		due = append(due, dueTurn{t, t.record, t.sums, home})
+		due = append(due, dueTurn{t, t.record, t.spans.Sums, home})
 	}
 	slices.SortStableFunc(due, func(a, b dueTurn) int { return cmp.Compare(a.home, b.home) })
 	return due
@@ -175,7 +199,7 @@ func (s *Store) auditTurns(due []dueTurn) error {
 	events := make([]audit.Event, 0, len(due))
 	for _, t := range due {
 		if t.audited != t.record {
-			events = append(events, audit.TurnEvent(t.record, digestsOf(t.sums)))
+			events = append(events, intake.TurnEvent(t.record, t.sums))
 		}
 	}
 	if err := s.trail.append(events...); err != nil {
@@ -187,35 +211,13 @@ func (s *Store) auditTurns(due []dueTurn) error {
 	return nil
 }
 
-func digestsOf(sums []storedSum) []audit.SpanDigest {
-	var (
-		digests []audit.SpanDigest
-		days    []dayNumber
-	)
-	for _, sum := range sums {
-		if !slices.Contains(days, sum.day) {
-			days = append(days, sum.day)
-		}
-	}
-	for _, day := range days {
-		inDay := make([]audit.SpanSum, 0, len(sums))
-		for i := range sums {
-			if sums[i].day == day {
-				inDay = append(inDay, sums[i].SpanSum)
-			}
-		}
-		digests = append(digests, audit.DigestSpans(day.String(), inDay))
-	}
-	return digests
-}
-
 func (s *Store) appendRecords(due []dueTurn) error {
-	buffer := takeBuffer()
-	defer buffer.release()
+	buffer := intake.TakeBuffer()
+	defer buffer.Release()
 	ends := make([]int, len(due))
 	for i, t := range due {
-		buffer.data = lines.AppendTurn(buffer.data, t.record)
-		ends[i] = len(buffer.data)
+		buffer.Data = lines.AppendTurn(buffer.Data, t.record)
+		ends[i] = len(buffer.Data)
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -223,7 +225,7 @@ func (s *Store) appendRecords(due []dueTurn) error {
 	if err != nil {
 		return err
 	}
-	at, err := d.append(streamTurns, buffer.data)
+	at, err := d.append(streamTurns, buffer.Data)
 	if err != nil {
 		return err
 	}
@@ -235,36 +237,18 @@ func (s *Store) appendRecords(due []dueTurn) error {
 			}
 		}
 		d.table.AddTurn(t.record, index.Location{Offset: at.Offset + int64(start), Length: int64(ends[i] - start)})
-		start, t.revision = ends[i], t.record.Revision
-		if !t.dirty && t.queue != nil {
+		start, t.revision, t.recordedSpans = ends[i], t.record.Revision, t.record.SpanCount
+		s.announce(t.openTurn, t.record)
+		switch {
+		case t.dirty || t.queue == nil:
+		case t.spanCount() < largeTurn:
+			s.open.remove(t.openTurn)
+		default:
 			s.open.moveTo(t.openTurn, s.open.resting)
-			if t.spans.Len() < largeTurn {
-				s.open.dropSpans(t.openTurn)
-			}
 		}
 	}
 	s.trimRing()
 	return nil
-}
-
-// retire settles the resting turns that are quiet, and the oldest ones past the bound. A large turn's
-// facts are kept for as long as a running turn's would be, in case more spans come.
-func (s *Store) retire(isQuiet func(*openTurn) bool) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	for t := range s.open.resting.all() {
-		crowded := s.open.resting.Len() > maxRestingTurns
-		if !crowded && !isQuiet(t) {
-			continue
-		}
-		if t.record != t.settled {
-			s.watch.post(notice{record: t.record, previous: t.settled, settled: true})
-			t.settled = t.record
-		}
-		if crowded || t.spans.Len() < largeTurn || time.Since(t.lastArrival) >= s.opts.IdleTTL {
-			s.open.remove(t)
-		}
-	}
 }
 
 // readRecord reads a turn's record. It reports one that cannot be read, and returns errDamaged.

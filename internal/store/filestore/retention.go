@@ -6,10 +6,12 @@ import (
 	"path/filepath"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/audit"
+	"github.com/otelcolgenai/otelcol-genai/internal/store/index"
+	"github.com/otelcolgenai/otelcol-genai/internal/store/intake"
 )
 
 // applyRetention deletes the oldest days, by age and then by size. Today is never deleted.
-func (s *Store) applyRetention(today dayNumber) error {
+func (s *Store) applyRetention(today intake.Day) error {
 	for {
 		d, reason := s.nextToDelete(today)
 		if d == nil {
@@ -21,7 +23,7 @@ func (s *Store) applyRetention(today dayNumber) error {
 	}
 }
 
-func (s *Store) nextToDelete(today dayNumber) (*day, string) {
+func (s *Store) nextToDelete(today intake.Day) (*day, string) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if len(s.days) == 0 || s.days[0].number >= min(today, s.today()) {
@@ -41,7 +43,9 @@ func (s *Store) nextToDelete(today dayNumber) (*day, string) {
 }
 
 func (s *Store) deleteDay(d *day, reason string) error {
-	if err := s.retireDay(d, reason); err != nil {
+	unsure, err := s.retireDay(d, reason)
+	s.reconcileTurns(unsure)
+	if err != nil {
 		return err
 	}
 	return os.RemoveAll(d.folder + deletedSuffix)
@@ -50,7 +54,7 @@ func (s *Store) deleteDay(d *day, reason string) error {
 // retireDay takes a day away at once, however long removing its files takes. It says so in the audit
 // trail first, so that a crash leaves no deletion unexplained. On a full disk it makes room for that by
 // removing the day's index, which is only a cache.
-func (s *Store) retireDay(d *day, reason string) error {
+func (s *Store) retireDay(d *day, reason string) (unsure []index.Key, err error) {
 	s.foldMu.Lock()
 	defer s.foldMu.Unlock()
 	s.mu.Lock()
@@ -62,12 +66,11 @@ func (s *Store) retireDay(d *day, reason string) error {
 	event := audit.Event{Type: audit.TypeRetention, Actor: audit.ActorCollector, Details: deletion}
 	if err := s.trail.append(event); err != nil {
 		if os.Remove(filepath.Join(d.folder, indexFile)) != nil || s.trail.append(event) != nil {
-			return err
+			return nil, err
 		}
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.dropDay(d)
-	s.forgetSpansIn(d.number)
-	return ignoreMissing(os.Rename(d.folder, d.folder+deletedSuffix))
+	unsure = s.replaceDay(d, nil)
+	return unsure, ignoreMissing(os.Rename(d.folder, d.folder+deletedSuffix))
 }

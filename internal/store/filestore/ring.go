@@ -1,6 +1,9 @@
 package filestore
 
-import "github.com/otelcolgenai/otelcol-genai/internal/store/index"
+import (
+	"github.com/otelcolgenai/otelcol-genai/internal/store/index"
+	"github.com/otelcolgenai/otelcol-genai/internal/store/intake"
+)
 
 // In memory, the store is a ring of segments that work as days do.
 const (
@@ -11,7 +14,7 @@ const (
 
 // currentSegment returns the segment that takes writes. The caller holds mu.
 func (s *Store) currentSegment() *day {
-	next := dayNumber(0)
+	next := intake.Day(0)
 	if len(s.days) > 0 {
 		last := s.days[len(s.days)-1]
 		if last.plainBytes() < segmentBytes {

@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"maps"
 	"math"
 	"slices"
 	"time"
@@ -16,6 +15,7 @@ import (
 	"github.com/otelcolgenai/otelcol-genai/internal/lines"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
 	"github.com/otelcolgenai/otelcol-genai/internal/store/index"
+	"github.com/otelcolgenai/otelcol-genai/internal/store/intake"
 )
 
 // timedLines is lines of logs, metrics or audit events for one day, with the time and length of each.
@@ -30,7 +30,7 @@ func (l *timedLines) grew(data []byte, when int64) {
 	l.data, l.blocks = data, append(l.blocks, index.Block{Location: at, MinTime: when, MaxTime: when})
 }
 
-func (s *Store) appendTimed(number dayNumber, to stream, l *timedLines) error {
+func (s *Store) appendTimed(number intake.Day, to stream, l *timedLines) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	d, err := s.writableDay(number)
@@ -46,31 +46,6 @@ func (s *Store) appendTimed(number dayNumber, to stream, l *timedLines) error {
 		d.table.AddLines(block)
 	}
 	s.trimRing()
-	return nil
-}
-
-// WriteLogs stores log records, each under the day of its own time.
-func (s *Store) WriteLogs(_ context.Context, logs plog.Logs) error {
-	now, today, byDay := s.opts.now(), s.today(), map[dayNumber]*timedLines{}
-	for _, resource := range logs.ResourceLogs().All() {
-		for _, scope := range resource.ScopeLogs().All() {
-			origin := lines.NewOrigin(resource.Resource(), resource.SchemaUrl(), scope.Scope(), scope.SchemaUrl())
-			for _, record := range scope.LogRecords().All() {
-				when := max(cmp.Or(int64(lines.LogTime(record)), now.UnixNano()), 0)
-				number := s.dayFor(when, today)
-				if byDay[number] == nil {
-					byDay[number] = &timedLines{}
-				}
-				byDay[number].grew(lines.AppendLog(byDay[number].data, record, origin, now), when)
-			}
-		}
-	}
-	for _, number := range slices.Sorted(maps.Keys(byDay)) {
-		err := s.appendTimed(number, streamLogs, byDay[number])
-		if s.health.report(s, workWrite, err); err != nil {
-			return err
-		}
-	}
 	return nil
 }
 

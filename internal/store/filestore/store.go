@@ -18,6 +18,7 @@ import (
 	"github.com/otelcolgenai/otelcol-genai/internal/docstore"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
 	"github.com/otelcolgenai/otelcol-genai/internal/store/index"
+	"github.com/otelcolgenai/otelcol-genai/internal/store/intake"
 )
 
 var _ store.Backend = (*Store)(nil)
@@ -35,7 +36,8 @@ type Store struct {
 	documents store.Documents
 	trail     trail
 	health    health
-	watch     watchers
+	feed      *intake.Feed
+	logs      storedLogs
 
 	aggregator index.Aggregator
 
@@ -55,6 +57,7 @@ type Store struct {
 // Open opens a store, repairs it, and starts its background work.
 func Open(opts Options) (*Store, error) {
 	s := &Store{opts: opts.withDefaults(), open: newOpenTurns(), documents: &docstore.Memory{}}
+	s.feed = intake.NewFeed(s.opts.SettleAfter, maxRestingTurns)
 	s.trail.store, s.trail.signer = s, audit.NewSigner(opts.AuditKey)
 	if !opts.MemoryOnly {
 		s.documents = docstore.Folder(opts.Directory)
@@ -64,7 +67,10 @@ func Open(opts Options) (*Store, error) {
 	}
 	ctx, stop := context.WithCancel(context.Background())
 	s.stop = stop
-	s.every(ctx, tick, func() { s.tendTurns(time.Now()); s.watch.deliver() })
+	s.every(ctx, tick, func() {
+		s.tendTurns(time.Now())
+		s.feed.Deliver(time.Now())
+	})
 	switch {
 	case opts.ReadOnly:
 		s.every(ctx, followInterval, s.follow)
@@ -143,15 +149,15 @@ func (s *Store) lockFolder() error {
 }
 
 // listDays returns the days that have a folder. A writer also finishes any deletion that a crash interrupted.
-func (s *Store) listDays() ([]dayNumber, error) {
+func (s *Store) listDays() ([]intake.Day, error) {
 	entries, err := os.ReadDir(s.opts.Directory)
 	if err != nil {
 		return nil, ignoreMissing(err)
 	}
-	var numbers []dayNumber
+	var numbers []intake.Day
 	for _, entry := range entries {
 		name, deleted := strings.CutSuffix(entry.Name(), deletedSuffix)
-		switch number, ok := parseDay(name); {
+		switch number, ok := intake.ParseDay(name); {
 		case !ok || entry.Type().IsRegular():
 		case !deleted:
 			numbers = append(numbers, number)
@@ -164,23 +170,18 @@ func (s *Store) listDays() ([]dayNumber, error) {
 	return numbers, nil
 }
 
-func (s *Store) today() dayNumber { return dayOf(s.opts.now().UnixNano()) }
+func (s *Store) today() intake.Day { return intake.DayOf(s.opts.now().UnixNano()) }
 
-// dayFor returns the day under which something of this time is filed.
-func (s *Store) dayFor(unixNanos int64, today dayNumber) dayNumber {
-	number := dayOf(unixNanos)
-	if unixNanos <= 0 || number > today || s.opts.RetainDays > 0 && int(today-number) > s.opts.RetainDays {
-		return today
-	}
-	return number
+func (s *Store) calendar() intake.Calendar {
+	return intake.Calendar{Now: s.opts.now(), RetainDays: s.opts.RetainDays}
 }
 
-func (s *Store) findDay(number dayNumber) (int, bool) {
-	return slices.BinarySearchFunc(s.days, number, func(d *day, n dayNumber) int { return cmp.Compare(d.number, n) })
+func (s *Store) findDay(number intake.Day) (int, bool) {
+	return slices.BinarySearchFunc(s.days, number, func(d *day, n intake.Day) int { return cmp.Compare(d.number, n) })
 }
 
 // writableDay returns a day, which it adds if need be. The caller holds mu.
-func (s *Store) writableDay(number dayNumber) (*day, error) {
+func (s *Store) writableDay(number intake.Day) (*day, error) {
 	switch {
 	case s.closed:
 		return nil, errClosed
@@ -238,9 +239,8 @@ func (s *Store) Flush() error {
 	s.foldMu.Lock()
 	s.foldDirty(time.Now(), true)
 	err := s.writeRecords(s.pickTurns(func(t *openTurn) bool { return t.ended() }))
-	s.retire(func(*openTurn) bool { return true })
 	s.foldMu.Unlock()
-	s.watch.deliver()
+	s.feed.Flush()
 	return err
 }
 
@@ -282,3 +282,6 @@ func (s *Store) ReadOnly() bool { return s.opts.ReadOnly }
 
 // Audit implements store.Backend.
 func (s *Store) Audit() audit.Trail { return &s.trail }
+
+// Watch implements store.Reader.
+func (s *Store) Watch(watcher store.Watcher) (stop func()) { return s.feed.Watch(watcher) }

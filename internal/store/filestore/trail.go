@@ -11,6 +11,7 @@ import (
 	"sync"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/audit"
+	"github.com/otelcolgenai/otelcol-genai/internal/store/intake"
 )
 
 // trail keeps the audit chain in the days' audit files.
@@ -21,7 +22,7 @@ type trail struct {
 	signer *audit.Signer
 	head   audit.Head
 	// day holds the last event. The chain never goes back to an earlier day, whatever the clock does.
-	day   dayNumber
+	day   intake.Day
 	saved audit.Head
 }
 
@@ -93,20 +94,20 @@ func (t *trail) append(events ...audit.Event) error {
 	if len(events) == 0 {
 		return nil
 	}
-	buffer := takeBuffer()
-	defer buffer.release()
+	buffer := intake.TakeBuffer()
+	defer buffer.Release()
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	head, now, l := t.head, t.store.opts.now(), timedLines{data: buffer.data}
+	head, now, l := t.head, t.store.opts.now(), timedLines{data: buffer.Data}
 	for _, event := range events {
 		data, next, err := t.signer.Append(l.data, head, event, now)
 		if err != nil {
 			return err
 		}
 		l.grew(data, now.UnixNano())
-		buffer.data, head = data, next
+		buffer.Data, head = data, next
 	}
-	day := max(t.day, dayOf(now.UnixNano()))
+	day := max(t.day, intake.DayOf(now.UnixNano()))
 	if err := t.store.appendTimed(day, streamAudit, &l); err != nil {
 		return fmt.Errorf("write the audit trail: %w", err)
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/otelcolgenai/otelcol-genai/internal/audit"
 	"github.com/otelcolgenai/otelcol-genai/internal/lines"
 	"github.com/otelcolgenai/otelcol-genai/internal/store/index"
+	"github.com/otelcolgenai/otelcol-genai/internal/store/intake"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
@@ -45,12 +46,12 @@ func (f *auditedFolder) HasDay(name string) bool {
 	if f.days[name] != nil {
 		return true
 	}
-	_, valid := parseDay(name)
+	_, valid := intake.ParseDay(name)
 	_, err := os.Stat(filepath.Join(f.store.opts.Directory, name))
 	return valid && err == nil
 }
 
-func (f *auditedFolder) open(number dayNumber, of stream) (*journal, error) {
+func (f *auditedFolder) open(number intake.Day, of stream) (*journal, error) {
 	j, err := openJournal(f.store.newDay(number).journals[of].path, false)
 	if errors.Is(err, errNoFrameTable) {
 		return nil, fmt.Errorf("%w: %w, so it was cut short or packed again", audit.ErrTampered, err)
@@ -84,7 +85,7 @@ func (f *auditedFolder) Events(yield func(line []byte, place string) error) erro
 func (f *auditedFolder) Spans(name string, id turn.TraceID) ([]audit.SpanSum, error) {
 	d := f.days[name]
 	if d == nil {
-		number, _ := parseDay(name)
+		number, _ := intake.ParseDay(name)
 		j, err := f.open(number, streamSpans)
 		if err != nil {
 			return nil, err

@@ -1,11 +1,12 @@
 package filestore
 
 import (
-	"bytes"
 	"container/list"
+	"slices"
 	"time"
 	"unsafe"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/store/intake"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
@@ -19,13 +20,13 @@ type waitingRoom struct {
 
 type waitingTrace struct {
 	id          turn.TraceID
-	spans       []*encodedSpan
+	spans       []*intake.Span
 	bytes       int
 	lastArrival time.Time
 }
 
-func (w *waitingRoom) add(trace *incomingTrace, now time.Time) {
-	id := trace.key.ID()
+func (w *waitingRoom) add(trace *intake.Trace, now time.Time) {
+	id := trace.ID
 	place := w.byID[id]
 	if place == nil {
 		if w.byID == nil {
@@ -37,24 +38,20 @@ func (w *waitingRoom) add(trace *incomingTrace, now time.Time) {
 	w.queue.MoveToBack(place)
 	waiting := place.Value.(*waitingTrace)
 	waiting.lastArrival = now
-	for _, e := range trace.spans {
-		waiting.spans = append(waiting.spans, &encodedSpan{facts: e.facts, line: bytes.Clone(e.line), sum: e.sum})
-		size := len(e.line) + int(unsafe.Sizeof(*e))
+	for _, span := range trace.Spans {
+		waiting.spans = append(waiting.spans, span.Clone())
+		size := len(span.Line) + int(unsafe.Sizeof(*span))
 		waiting.bytes, w.bytes = waiting.bytes+size, w.bytes+size
 	}
 }
 
 // of returns a trace's waiting spans. They stay in the room until they have been written.
-func (w *waitingRoom) of(trace *incomingTrace) []*encodedSpan {
-	place := w.byID[trace.key.ID()]
+func (w *waitingRoom) of(id turn.TraceID) []*intake.Span {
+	place := w.byID[id]
 	if place == nil {
 		return nil
 	}
-	spans := place.Value.(*waitingTrace).spans
-	for _, e := range spans {
-		e.trace = trace
-	}
-	return spans[:len(spans):len(spans)]
+	return slices.Clip(place.Value.(*waitingTrace).spans)
 }
 
 func (w *waitingRoom) remove(id turn.TraceID) {

@@ -3,40 +3,16 @@ package filestore
 import (
 	"cmp"
 	"context"
+	"iter"
 	"slices"
-	"strings"
 	"time"
 
-	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/ptrace"
 
-	"github.com/otelcolgenai/otelcol-genai/internal/audit"
-	"github.com/otelcolgenai/otelcol-genai/internal/dialect"
-	"github.com/otelcolgenai/otelcol-genai/internal/lines"
 	"github.com/otelcolgenai/otelcol-genai/internal/store/index"
+	"github.com/otelcolgenai/otelcol-genai/internal/store/intake"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
-
-// encodedSpan is a span that is ready to be written.
-type encodedSpan struct {
-	facts turn.Span
-	line  []byte
-	sum   storedSum
-	// span and origin are unset for a span that has waited from an earlier request.
-	span   ptrace.Span
-	origin lines.Origin
-	trace  *incomingTrace
-	end    int
-}
-
-// incomingTrace is one trace's part of a request.
-type incomingTrace struct {
-	key   index.Key
-	order int
-	genAI bool
-	spans []*encodedSpan
-	turn  *openTurn
-}
 
 // Written counts what became of a request's spans.
 type Written struct {
@@ -46,164 +22,103 @@ type Written struct {
 
 // WriteTraces stores the spans of GenAI traces, each once. When it returns nil they survive a crash of
 // the process; after an error the request may be sent again.
-func (s *Store) WriteTraces(_ context.Context, traces ptrace.Traces) (Written, error) {
-	buffer := takeBuffer()
-	defer buffer.release()
-	incoming := s.encodeTraces(traces, buffer)
-
-	s.mu.Lock()
-	written, err := s.admit(incoming, buffer.data)
-	overfull := s.overfull()
-	s.mu.Unlock()
+func (s *Store) WriteTraces(_ context.Context, traces ptrace.Traces) (written Written, err error) {
+	for part := range intake.Traces(traces, s.calendar(), intake.PartSize{Bytes: partBytes, Traces: maxActiveTurns / 8}) {
+		if err = s.writePart(part, &written); err != nil {
+			break
+		}
+	}
 	if err != nil || written.Stored > 0 {
 		s.health.report(s, workWrite, err)
-	}
-	if overfull {
-		s.tendTurns(time.Now())
 	}
 	return written, err
 }
 
-// encodeTraces does all the work that needs no lock. Each trace's lines come out next to each other.
-func (s *Store) encodeTraces(traces ptrace.Traces, buffer *buffer) []*incomingTrace {
-	var (
-		spans    = make([]encodedSpan, 0, traces.SpanCount())
-		incoming []*incomingTrace
-		byID     = map[turn.TraceID]*incomingTrace{}
-		today    = s.today()
-	)
-	for _, resource := range traces.ResourceSpans().All() {
-		for _, scope := range resource.ScopeSpans().All() {
-			source := dialect.NewSource(resource.Resource(), scope.Scope())
-			origin := lines.NewOrigin(resource.Resource(), resource.SchemaUrl(), scope.Scope(), scope.SchemaUrl())
-			for _, span := range scope.Spans().All() {
-				if dialect.IsSummary(span) {
-					continue
-				}
-				id, _ := dialect.IDs(span)
-				trace := byID[id]
-				if trace == nil {
-					trace = &incomingTrace{key: index.KeyOf(id), order: len(incoming)}
-					byID[id], incoming = trace, append(incoming, trace)
-				}
-				facts, _ := source.Facts(span)
-				trace.genAI = trace.genAI || facts.IsGenAI()
-				spans = append(spans, encodedSpan{facts: facts, span: span, origin: origin, trace: trace})
-			}
-		}
+func (s *Store) writePart(part intake.Part, written *Written) error {
+	keys := make([]index.Key, len(part.Traces))
+	for i, trace := range part.Traces {
+		keys[i] = index.KeyOf(trace.ID)
 	}
-	ordered := make([]*encodedSpan, len(spans))
-	for i := range spans {
-		ordered[i] = &spans[i]
+	s.mu.Lock()
+	err := s.recall(keys)
+	if err == nil {
+		err = s.admit(part, written)
 	}
-	slices.SortStableFunc(ordered, func(a, b *encodedSpan) int { return cmp.Compare(a.trace.order, b.trace.order) })
-	for _, e := range ordered {
-		buffer.data = lines.AppendSpan(buffer.data, e.trace.key.ID(), e.facts.ID, e.span, e.origin)
-		e.end = len(buffer.data)
+	overfull := s.overfull()
+	s.mu.Unlock()
+	if overfull {
+		s.tendTurns(time.Now())
 	}
-	start := 0
-	for i, e := range ordered {
-		e.setLine(buffer.data[start:e.end])
-		e.sum.day, start = s.dayFor(e.facts.Start, today), e.end
-		e.trace.spans = ordered[i-len(e.trace.spans) : i+1 : i+1]
-	}
-	return incoming
-}
-
-func (e *encodedSpan) setLine(line []byte) {
-	e.line, e.sum.SpanSum = line, audit.SumSpan(e.facts.ID, line)
-}
-
-// keepOnlyFacts replaces the line of a span that is past its turn's limit.
-func (e *encodedSpan) keepOnlyFacts() {
-	if e.origin == nil {
-		return
-	}
-	span := ptrace.NewSpan()
-	e.span.CopyTo(span)
-	attributes := span.Attributes()
-	attributes.RemoveIf(func(key string, _ pcommon.Value) bool {
-		return !strings.HasPrefix(key, dialect.FactPrefix) && key != dialect.KeyMasked
-	})
-	span.SetDroppedAttributesCount(span.DroppedAttributesCount() + uint32(e.span.Attributes().Len()-attributes.Len()))
-	span.SetDroppedEventsCount(span.DroppedEventsCount() + uint32(span.Events().Len()))
-	span.Events().RemoveIf(func(ptrace.SpanEvent) bool { return true })
-	dialect.Stamp(&e.facts, attributes)
-	e.setLine(lines.AppendSpan(nil, e.trace.key.ID(), e.facts.ID, span, e.origin))
+	return err
 }
 
 // admit decides which spans to store, and writes them day by day. The caller holds mu.
-func (s *Store) admit(incoming []*incomingTrace, encoded []byte) (Written, error) {
+func (s *Store) admit(part intake.Part, written *Written) error {
 	var (
-		written  Written
-		accepted = make([]*encodedSpan, 0, 16*len(incoming))
+		accepted = make([]*intake.Span, 0, 16*len(part.Traces))
 		now      = time.Now()
+		others   []*intake.Trace
+		repeated int
 	)
-	if s.closed {
-		return written, errClosed
-	}
-	for _, trace := range incoming {
-		var err error
-		if trace.turn, err = s.reopen(trace.key.ID(), trace.key, now); err != nil {
-			return written, err
-		}
-		if trace.turn == nil && !trace.genAI {
-			s.waiting.add(trace, now)
-			written.Waiting += len(trace.spans)
+	for _, trace := range part.Traces {
+		known := &turn.Spans{}
+		if t := s.open.byID[trace.ID]; t != nil {
+			known = &t.spans.Facts
+		} else if !trace.GenAI {
+			others = append(others, trace)
 			continue
 		}
-		if trace.turn == nil {
-			trace.turn = &openTurn{key: trace.key, id: trace.key.ID()}
+		before, offered := len(accepted), trace.Spans
+		if waiting := s.waiting.of(trace.ID); waiting != nil {
+			offered = append(waiting, offered...)
 		}
-		before, offered := len(accepted), append(s.waiting.of(trace), trace.spans...)
-		accepted = s.appendNew(accepted, trace.turn, offered)
-		written.Duplicates += len(offered) - (len(accepted) - before)
+		accepted = intake.AppendUnknown(accepted, known, offered, s.opts.MaxSpans)
+		added := len(accepted) - before
+		repeated += len(offered) - added
+		if known.Len()+added > intake.MaxTurnSpans {
+			s.warn("the turn %s has more than %d spans: later ones are stored but not counted", trace.ID, intake.MaxTurnSpans)
+		}
 	}
-	slices.SortStableFunc(accepted, func(a, b *encodedSpan) int { return cmp.Compare(a.sum.day, b.sum.day) })
-	for len(accepted) > 0 {
-		n := 1
-		for n < len(accepted) && accepted[n].sum.day == accepted[0].sum.day {
-			n++
+	slices.SortStableFunc(accepted, func(a, b *intake.Span) int { return cmp.Compare(a.Sum.Day, b.Sum.Day) })
+	for spans := range runs(accepted, func(span *intake.Span) intake.Day { return span.Sum.Day }) {
+		if err := s.appendSpans(spans, part.Lines, now); err != nil {
+			return err
 		}
-		if err := s.appendSpans(accepted[:n], encoded, now); err != nil {
-			return written, err
-		}
-		written.Stored, accepted = written.Stored+n, accepted[n:]
+		written.Stored += len(spans)
 	}
-	for _, trace := range incoming {
-		if trace.turn != nil {
-			s.waiting.remove(trace.key.ID())
+	written.Duplicates += repeated
+	for _, trace := range part.Traces {
+		if s.open.byID[trace.ID] != nil {
+			s.waiting.remove(trace.ID)
 		}
+	}
+	for _, trace := range others {
+		s.waiting.add(trace, now)
+		written.Waiting += len(trace.Spans)
 	}
 	s.waiting.trim(now, s.opts.IdleTTL)
-	return written, nil
+	return nil
 }
 
-// appendNew appends the offered spans that neither the turn nor an earlier one of them has the id of.
-func (s *Store) appendNew(accepted []*encodedSpan, t *openTurn, offered []*encodedSpan) []*encodedSpan {
-	first := len(accepted)
-	seen := make(map[turn.SpanID]bool, len(offered))
-	for _, e := range offered {
-		if seen[e.facts.ID] || t.spans.Has(e.facts.ID) {
-			continue
+// runs yields each stretch of a list whose elements have the same key.
+func runs[T any, K comparable](list []T, keyOf func(T) K) iter.Seq[[]T] {
+	return func(yield func([]T) bool) {
+		for len(list) > 0 {
+			n, key := 1, keyOf(list[0])
+			for n < len(list) && keyOf(list[n]) == key {
+				n++
+			}
+			if !yield(list[:n]) {
+				return
+			}
+			list = list[n:]
 		}
-		seen[e.facts.ID] = true
-		position := t.spans.Len() + len(accepted) - first
-		// The root is what names a turn, and usually comes last.
-		if s.opts.MaxSpans > 0 && position >= s.opts.MaxSpans && !e.facts.Parent.IsZero() {
-			e.keepOnlyFacts()
-		}
-		if position == maxTurnSpans {
-			s.warn("the turn %s has more than %d spans: later ones are stored but not counted", t.id, maxTurnSpans)
-		}
-		accepted = append(accepted, e)
 	}
-	return accepted
 }
 
 // appendSpans writes spans of one day, and only then lets their turns know of them.
-func (s *Store) appendSpans(spans []*encodedSpan, encoded []byte, now time.Time) error {
-	d, err := s.writableDay(spans[0].sum.day)
+func (s *Store) appendSpans(spans []*intake.Span, encoded []byte, now time.Time) error {
+	d, err := s.writableDay(spans[0].Sum.Day)
 	if err != nil {
 		return err
 	}
@@ -211,38 +126,40 @@ func (s *Store) appendSpans(spans []*encodedSpan, encoded []byte, now time.Time)
 	if err != nil {
 		return err
 	}
-	for offset := at.Offset; len(spans) > 0; {
-		trace, run, n := spans[0].trace, index.Location{Offset: offset}, 0
-		for n < len(spans) && spans[n].trace == trace {
-			n++
+	run := index.Location{Offset: at.Offset}
+	for ofTrace := range runs(spans, (*intake.Span).TraceID) {
+		id := ofTrace[0].TraceID()
+		t := s.open.byID[id]
+		if t == nil {
+			t = &openTurn{key: index.KeyOf(id), id: id}
 		}
-		t := trace.turn
-		t.spans.Grow(n)
-		t.sums = slices.Grow(t.sums, n)
-		for _, e := range spans[:n] {
-			run.Length += int64(len(e.line))
-			s.open.addSpan(t, &e.facts, e.sum)
-		}
-		d.table.AddSpans(trace.key, run, n)
+		s.open.changeSpans(t, func(stored *intake.Stored) {
+			stored.Grow(len(ofTrace))
+			for _, span := range ofTrace {
+				run.Length += int64(len(span.Line))
+				stored.Add(&span.Facts, span.Sum)
+			}
+		})
+		d.table.AddSpans(t.key, run, len(ofTrace))
 		s.open.touch(t, now)
-		offset, spans = offset+run.Length, spans[n:]
+		run = index.Location{Offset: run.Offset + run.Length}
 	}
 	return nil
 }
 
-// joinLines returns the spans' lines as one slice. Usually they are the whole request, as it was encoded.
-func joinLines(spans []*encodedSpan, encoded []byte) []byte {
+// joinLines returns the spans' lines as one slice. Usually they are the whole part, as it was encoded.
+func joinLines(spans []*intake.Span, encoded []byte) []byte {
 	length, inPlace := 0, true
-	for _, e := range spans {
-		inPlace = inPlace && length < len(encoded) && &e.line[0] == &encoded[length]
-		length += len(e.line)
+	for _, span := range spans {
+		inPlace = inPlace && length < len(encoded) && &span.Line[0] == &encoded[length]
+		length += len(span.Line)
 	}
 	if inPlace {
 		return encoded[:length]
 	}
 	joined := make([]byte, 0, length)
-	for _, e := range spans {
-		joined = append(joined, e.line...)
+	for _, span := range spans {
+		joined = append(joined, span.Line...)
 	}
 	return joined
 }

@@ -69,8 +69,9 @@ func viewsOf(t *testing.T, records []*turn.Record) []*View {
 		case 50:
 			saved = save(tables[0].Checkpoint())
 		case 80:
-			require.NoError(t, tables[0].MoveToFile(saved))
-			var err error
+			mapped, err := Map(saved)
+			require.NoError(t, err)
+			tables[0].MoveToFile(mapped)
 			tables[1], _, err = Load(save(tables[1].Checkpoint()))
 			require.NoError(t, err)
 		}

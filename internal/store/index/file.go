@@ -138,12 +138,21 @@ func Load(path string) (*Table, []byte, error) {
 	return t, note, nil
 }
 
-// MoveToFile takes off the heap the rows that the table's last checkpoint has saved at path.
-func (t *Table) MoveToFile(path string) error {
+// Saved is the rows of an index file.
+type Saved struct{ rows rows }
+
+// Map opens the rows of a file that a checkpoint has just saved. It is slow, and needs no table.
+func Map(path string) (Saved, error) {
 	_, saved, s, err := mapRows(path)
 	if err != nil || s.damaged {
-		return cmp.Or(err, ErrDamaged)
+		return Saved{}, cmp.Or(err, ErrDamaged)
 	}
+	return Saved{saved}, nil
+}
+
+// MoveToFile takes off the heap the rows that the table's last checkpoint has saved.
+func (t *Table) MoveToFile(file Saved) {
+	saved := file.rows
 	t.fresh = rows{
 		extents: slices.Clone(t.fresh.extents[len(saved.extents)-len(t.saved.extents):]),
 		turns:   slices.Clone(t.fresh.turns[len(saved.turns)-len(t.saved.turns):]),
@@ -151,8 +160,11 @@ func (t *Table) MoveToFile(path string) error {
 		steps:   slices.Clone(t.fresh.steps[len(saved.steps)-len(t.saved.steps):]),
 	}
 	t.saved = saved
-	return nil
 }
 
 // mapping is the content of an index file.
-type mapping struct{ data []byte }
+type mapping struct {
+	data []byte
+	// onHeap is set when the file was read, not mapped.
+	onHeap bool
+}

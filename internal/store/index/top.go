@@ -1,11 +1,8 @@
 package index
 
 import (
-	"bytes"
 	"cmp"
 	"context"
-	"encoding/base64"
-	"encoding/binary"
 	"fmt"
 	"math"
 	"runtime"
@@ -15,54 +12,24 @@ import (
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
-// rank is a turn's place in a sorted list.
-type rank struct {
-	high, low uint64
-	trace     turn.TraceID
-}
-
-func (r *rank) compare(other *rank) int {
-	if r.high != other.high {
-		return cmp.Compare(r.high, other.high)
-	}
-	if r.low != other.low {
-		return cmp.Compare(r.low, other.low)
-	}
-	return bytes.Compare(r.trace[:], other.trace[:])
-}
-
 // Hit is a turn in a sorted list.
 type Hit struct {
 	// View is the position of the turn's view among those searched.
 	View int
 	Location
-	rank rank
+	rank store.Rank
 }
 
 // TraceID returns the turn's id.
-func (h *Hit) TraceID() turn.TraceID { return h.rank.trace }
+func (h *Hit) TraceID() turn.TraceID { return h.rank.Trace }
 
 // Cursor returns the cursor of the page that follows this turn.
-func (h *Hit) Cursor() string {
-	data := binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint64(nil, h.rank.high), h.rank.low)
-	return base64.RawURLEncoding.EncodeToString(append(data, h.rank.trace[:]...))
-}
-
-func parseCursor(cursor string) (rank, error) {
-	if cursor == "" {
-		return rank{high: math.MaxUint64, low: math.MaxUint64}, nil
-	}
-	data, err := base64.RawURLEncoding.DecodeString(cursor)
-	if err != nil || len(data) != 32 {
-		return rank{}, store.ErrBadCursor
-	}
-	return rank{binary.BigEndian.Uint64(data), binary.BigEndian.Uint64(data[8:]), turn.TraceID(data[16:])}, nil
-}
+func (h *Hit) Cursor() string { return h.rank.Cursor() }
 
 // Top returns the highest turns after the query's cursor, at most limit of them. It leaves text to the caller.
 func Top(ctx context.Context, views []*View, query store.TurnQuery, limit int) ([]Hit, error) {
 	defer runtime.KeepAlive(views)
-	after, err := parseCursor(query.Cursor)
+	after, err := store.ParseCursor(query.Cursor)
 	if err != nil {
 		return nil, err
 	}
@@ -81,7 +48,7 @@ func Top(ctx context.Context, views []*View, query store.TurnQuery, limit int) (
 	shareOut(ctx, len(all), len(views), func(worker, at int) bool {
 		view, best := views[at], &all[worker]
 		best.limit = limit
-		if sort == store.SortStart && (startRank(view.minStart) > after.high || best.full && startRank(view.maxStart) < best.floor.high) {
+		if sort == store.SortStart && (startRank(view.minStart) > after.High || best.full && startRank(view.maxStart) < best.floor.High) {
 			return true
 		}
 		if s := newSelection(view, query.Filter, store.SourceTurns, query.Prices); s != nil {
@@ -98,15 +65,15 @@ func Top(ctx context.Context, views []*View, query store.TurnQuery, limit int) (
 }
 
 // offer gives the leaders each selected turn that ranks below after.
-func (s *selection) offer(best *leaders, view int, sort store.Sort, after *rank) {
+func (s *selection) offer(best *leaders, view int, sort store.Sort, after *store.Rank) {
 	for i := len(s.turns) - 1; i >= 0; i-- {
 		if !s.selects(i) {
 			continue
 		}
 		row := &s.turns[i]
-		r := rank{trace: row.trace}
-		r.high, r.low = s.score(row, sort)
-		if r.compare(after) < 0 && (!best.full || r.compare(&best.floor) > 0) {
+		r := store.Rank{Trace: row.trace}
+		r.High, r.Low = s.score(row, sort)
+		if r.Compare(after) < 0 && (!best.full || r.Compare(&best.floor) > 0) {
 			best.add(Hit{view, Location{row.offset, int64(row.length)}, r})
 		}
 	}
@@ -141,7 +108,7 @@ type leaders struct {
 	hits  []Hit
 	limit int
 	// floor is the lowest of the leaders, once there are enough.
-	floor rank
+	floor store.Rank
 	full  bool
 }
 
@@ -152,7 +119,7 @@ func (l *leaders) add(hit Hit) {
 }
 
 func (l *leaders) trim() {
-	slices.SortFunc(l.hits, func(a, b Hit) int { return b.rank.compare(&a.rank) })
+	slices.SortFunc(l.hits, func(a, b Hit) int { return b.rank.Compare(&a.rank) })
 	if len(l.hits) >= l.limit {
 		l.hits = l.hits[:l.limit]
 		l.floor, l.full = l.hits[l.limit-1].rank, true
