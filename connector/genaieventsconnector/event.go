@@ -9,6 +9,8 @@ import (
 
 	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/plog"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/logview"
 )
 
 const (
@@ -93,6 +95,9 @@ func readEvents(logs plog.Logs, now time.Time) []*event {
 	var events []*event
 	for _, resource := range logs.ResourceLogs().All() {
 		for _, scope := range resource.ScopeLogs().All() {
+			if logview.HasSpans(scope.Scope()) {
+				continue
+			}
 			for _, log := range scope.LogRecords().All() {
 				r := newRecord(log, resource.Resource(), scope.Scope().Name(), now)
 				for _, read := range readers {

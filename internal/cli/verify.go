@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -23,12 +22,16 @@ DIR defaults to $OBS_DATA_DIR, or ./data. Set OBS_AUDIT_KEY to check the signatu
 collector may be running.`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(_ *cobra.Command, args []string) error {
-			return a.verify(append(args, cmp.Or(os.Getenv("OBS_DATA_DIR"), "data"))[0], os.Getenv("OBS_AUDIT_KEY"))
+			directory, err := dataFolder(args)
+			if err != nil {
+				return err
+			}
+			return a.verify(directory, os.Getenv("OBS_AUDIT_KEY"))
 		},
 	}
 }
 
-func (a *app) verify(directory, key string) error {
+func verifyFolder(directory, key string) (audit.Report, error) {
 	report, err := filestore.Verify(directory, key)
 	// The Collector expands a variable's value as it does the config: $$ becomes $, and ${NAME} another variable.
 	if err != nil && strings.Contains(key, "$$") {
@@ -39,6 +42,11 @@ func (a *app) verify(directory, key string) error {
 	if err != nil && strings.Contains(key, "${") {
 		err = fmt.Errorf("%w (the collector expands ${...} in OBS_AUDIT_KEY: give the key as expanded)", err)
 	}
+	return report, err
+}
+
+func (a *app) verify(directory, key string) error {
+	report, err := verifyFolder(directory, key)
 	if a.json {
 		verdict := struct {
 			Holds bool   `json:"holds"`
