@@ -21,6 +21,7 @@ type trace struct {
 	changed  bool
 	lastSeen time.Time
 	emitted  emitted
+	charges  charges
 
 	shelf *shelf
 	place *list.Element

@@ -59,6 +59,20 @@ func (e *emitter) emit(v *visit) {
 	}
 }
 
+// chargePassing is chargeLeaving for spans that nothing holds back.
+func (e *emitter) chargePassing(visits []*visit) {
+	if !e.langfuse {
+		return
+	}
+	for _, v := range visits {
+		spans := make([]ptrace.Span, len(v.passing))
+		for i, s := range v.passing {
+			spans[i] = s.span
+		}
+		e.chargeLeaving(v, spans)
+	}
+}
+
 // identityOf returns whose turn it is, as far as is known. Vendors filter spans by their own keys, not their root's.
 func identityOf(spans []turn.Span) (identity turn.Identity) {
 	for i := range spans[:min(len(spans), maxFoldedSpans)] {

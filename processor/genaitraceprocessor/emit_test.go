@@ -1,6 +1,7 @@
 package genaitraceprocessor
 
 import (
+	"cmp"
 	"context"
 	"encoding/base64"
 	"fmt"
@@ -99,10 +100,14 @@ func TestSemconvNamesEachCallOfAWholeTraceOnce(t *testing.T) {
 func TestEmitChangesNoKeyOfAWholeTrace(t *testing.T) {
 	for _, c := range casetest.Load(t) {
 		request := casetest.Join(c.Traces...)
-		after := vendorStart(t, vendorConfig(keepAll, emitSemconv, emitLangfuse)).send(request).spans()
+		after := vendorStart(t, vendorConfig(keepAll, emitSemconv)).send(request).spans()
+		forLangfuse := vendorStart(t, vendorConfig(keepAll, emitSemconv, emitLangfuse)).send(request).spans()
 		for i, span := range casetest.Spans(request) {
 			for key, value := range span.Attributes().All() {
 				assert.Equal(t, value.AsString(), vendorText(after[i], key), "%s: %s", c.Name, key)
+				// What would make Langfuse miscount is replaced, and kept under another key.
+				sent := vendorText(forLangfuse[i], sentPrefix+strings.TrimPrefix(key, "langfuse.observation."))
+				assert.Equal(t, value.AsString(), cmp.Or(sent, vendorText(forLangfuse[i], key)), "%s: %s", c.Name, key)
 			}
 		}
 	}

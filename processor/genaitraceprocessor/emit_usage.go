@@ -36,25 +36,45 @@ type shown struct {
 	operation     bool
 	// added marks usage that is not the sender's.
 	added bool
+	// derived marks an operation on a span that was made from a log record.
+	derived bool
 }
 
 func (s shown) hasUsage() bool { return s.input+s.output > 0 }
 
 func (s shown) plus(other shown) shown {
-	return shown{s.input + other.input, s.output + other.output, s.operation || other.operation, s.added || other.added}
+	return shown{
+		input: s.input + other.input, output: s.output + other.output,
+		operation: s.operation || other.operation, added: s.added || other.added, derived: s.derived || other.derived,
+	}
 }
+
+// folded is what the fold counts of a trace's latest spans.
+type folded struct {
+	record    *turn.Record
+	explained map[turn.SpanID]turn.Attribution
+	// calls has each model call by its counted span.
+	calls map[turn.SpanID]*turn.Call
+}
+
+func foldWindow(id turn.TraceID, spans []turn.Span) *folded {
+	f := &folded{record: turn.Fold(id, spans, turn.StatusRunning), explained: turn.Explain(spans), calls: map[turn.SpanID]*turn.Call{}}
+	for i := range f.record.Calls {
+		f.calls[f.record.Calls[i].SpanID] = &f.record.Calls[i]
+	}
+	return f
+}
+
+// callOf returns the counted span of the call that a span describes.
+func (f *folded) callOf(id turn.SpanID) turn.SpanID { return cmp.Or(f.explained[id].Repeats, id) }
 
 // tally sets what has been shown beside what the fold counts.
 type tally struct {
-	record    *turn.Record
-	explained map[turn.SpanID]turn.Attribution
-	calls     map[turn.SpanID]*turn.Call
+	*folded
 	// byCall leaves out the passing spans until they have been judged, and so does total.
 	byCall map[turn.SpanID]shown
 	total  shown
 }
-
-func (t *tally) callOf(id turn.SpanID) turn.SpanID { return cmp.Or(t.explained[id].Repeats, id) }
 
 func (t *tally) add(id turn.SpanID, s shown) {
 	t.byCall[t.callOf(id)], t.total = t.byCall[t.callOf(id)].plus(s), t.total.plus(s)
@@ -62,13 +82,7 @@ func (t *tally) add(id turn.SpanID, s shown) {
 
 func (e *emitted) tally(v *visit, now map[turn.SpanID]*passing) *tally {
 	spans := v.spans[max(len(v.spans)-len(v.passing)-maxFoldedSpans, 0):]
-	t := &tally{
-		record: turn.Fold(v.id, spans, turn.StatusRunning), explained: turn.Explain(spans),
-		calls: map[turn.SpanID]*turn.Call{}, byCall: map[turn.SpanID]shown{},
-	}
-	for i := range t.record.Calls {
-		t.calls[t.record.Calls[i].SpanID] = &t.record.Calls[i]
-	}
+	t := &tally{folded: foldWindow(v.id, spans), byCall: map[turn.SpanID]shown{}}
 	for i := range spans {
 		if s, ok := e.spans[spans[i].ID]; ok && now[spans[i].ID] == nil {
 			t.add(spans[i].ID, s)
@@ -96,9 +110,13 @@ func (e *emitted) count(v *visit) {
 	}
 	t := e.tally(v, last)
 	// A resent span speaks for its call as it did before. Else the sender's choice does, or the span that the fold counts.
+	const lastClaim = 6
 	claim := func(s *passing) int {
 		own, id, isCurrent := shownBy(s), s.facts.ID, !filler{s.span.Attributes()}.lacks(keyInputTokens)
-		return slices.Index([]bool{e.spans[id].added, isCurrent, own.hasUsage(), own.operation, t.explained[id].Counted, true}, true)
+		if s.facts.Derived && !e.spans[id].derived {
+			return lastClaim
+		}
+		return slices.Index([]bool{e.spans[id].added || e.spans[id].derived, isCurrent, own.hasUsage(), own.operation, t.explained[id].Counted, true}, true)
 	}
 	slices.SortStableFunc(spans, func(a, b *passing) int { return cmp.Compare(claim(a), claim(b)) })
 	for _, s := range spans {
@@ -111,18 +129,24 @@ func (e *emitted) count(v *visit) {
 			added = t.speak(s)
 		}
 		result := shownBy(s)
-		result.added = added
+		result.added = result.added || added
 		e.spans[s.facts.ID] = result
 		t.add(s.facts.ID, shown{input: result.input - own.input, output: result.output - own.output, operation: result.operation})
 	}
 }
 
-// admit notes a span's own keys. Spans are not held back, so its usage may turn out to repeat what was
-// added to an earlier span; it is then moved out of a vendor's sight.
+// admit notes a span's own keys. Spans are not held back, so they may turn out to repeat what was added
+// to an earlier span; they are then moved out of a vendor's sight. All of a derived span is ours.
 func (t *tally) admit(s *passing) {
 	id := s.facts.ID
-	if own := shownBy(s); own.hasUsage() && (t.byCall[t.callOf(id)].added || t.total.added && !t.explained[id].Counted && t.exceeds(own)) {
+	own, ofCall := shownBy(s), t.byCall[t.callOf(id)]
+	repeatsCall := ofCall.added || own.added && ofCall.hasUsage()
+	repeatsSum := t.total.added && !t.explained[id].Counted && t.exceeds(own)
+	if own.hasUsage() && (repeatsCall || repeatsSum) {
 		setUsageAside(s.span.Attributes())
+	}
+	if own.operation && ofCall.operation && (own.derived || ofCall.derived) {
+		s.span.Attributes().Remove(keyOperation)
 	}
 	t.add(id, shownBy(s))
 }
@@ -182,10 +206,12 @@ func shownBy(s *passing) shown {
 		}
 		return 0
 	}
-	return shown{
+	own := shown{
 		input: count(keyInputTokens, usagePrefix+"prompt_tokens"), output: count(keyOutputTokens, usagePrefix+"completion_tokens"),
 		operation: (s.facts.Kind == turn.KindModel || s.facts.Kind == turn.KindTool) && !f.lacks(keyOperation),
 	}
+	own.added, own.derived = s.facts.Derived && own.hasUsage(), s.facts.Derived && own.operation
+	return own
 }
 
 func setUsageAside(attributes pcommon.Map) {

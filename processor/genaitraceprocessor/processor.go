@@ -60,7 +60,7 @@ func newProcessor(set processor.Settings, cfg *Config, next consumer.Traces) (*t
 	p := &traceProcessor{cfg: cfg, rules: rules, next: next, logger: set.Logger, telemetry: telemetry, assembler: newAssembler(cfg)}
 	p.emitter = newEmitter(cfg)
 	if cfg.Keep != keepAll {
-		p.pruner = newPruner(cfg, p.emitter.emitOnRoot)
+		p.pruner = newPruner(cfg, p.emitter)
 	}
 	return p, telemetry.RegisterProcessorGenaiTraceRememberedSpansCallback(func(_ context.Context, o metric.Int64Observer) error {
 		o.Observe(int64(p.assembler.rememberedSpans()))
@@ -136,9 +136,10 @@ func (p *traceProcessor) process(ctx context.Context, traces ptrace.Traces) (ptr
 		p.appendSummaries(ctx, traces, evicted)
 	}
 	if p.pruner == nil {
+		p.emitter.chargePassing(touched)
 		return traces, nil
 	}
-	if p.countDropped(ctx, p.pruner.prune(traces, spans, now)); traces.SpanCount() == 0 {
+	if p.countDropped(ctx, p.pruner.prune(traces, touched, now)); traces.SpanCount() == 0 {
 		return traces, processorhelper.ErrSkipProcessingData
 	}
 	return traces, nil

@@ -22,8 +22,8 @@ type pruner struct {
 	onlyAISpans                 bool
 	ttl                         time.Duration
 	maxHeld, maxBytes, maxLinks int
-	// onRoot is called for the span that ai_spans makes the root, once it has the record.
-	onRoot func(turn.TraceID, ptrace.Span)
+	// emitter adds the keys that depend on which span is the root, and on what has come by the time a span leaves.
+	emitter *emitter
 
 	mu     sync.Mutex
 	traces map[turn.TraceID]*prunedTrace
@@ -45,6 +45,8 @@ type prunedTrace struct {
 	// touched is set while the trace has new spans that have not been judged.
 	touched  bool
 	lastSeen time.Time
+	// known has the trace's facts for as long as any span waits.
+	known *visit
 
 	queue            *traceQueue
 	inAll, inHolding *list.Element
@@ -74,7 +76,7 @@ type outbox struct {
 	dropped  int
 }
 
-func (o *outbox) add(s *heldSpan) {
+func (o *outbox) add(s *heldSpan) ptrace.Span {
 	spans, ok := o.byOrigin[s.origin]
 	if !ok {
 		resource := o.traces.ResourceSpans().AppendEmpty()
@@ -86,12 +88,14 @@ func (o *outbox) add(s *heldSpan) {
 		spans = scope.Spans()
 		o.byOrigin[s.origin] = spans
 	}
-	s.span.MoveTo(spans.AppendEmpty())
+	span := spans.AppendEmpty()
+	s.span.MoveTo(span)
+	return span
 }
 
-func newPruner(cfg *Config, onRoot func(turn.TraceID, ptrace.Span)) *pruner {
+func newPruner(cfg *Config, emitter *emitter) *pruner {
 	return &pruner{
-		onlyAISpans: cfg.Keep == keepAISpans, ttl: cfg.ActiveTraceTTL, onRoot: onRoot,
+		onlyAISpans: cfg.Keep == keepAISpans, ttl: cfg.ActiveTraceTTL, emitter: emitter,
 		maxHeld: cfg.MaxHeldSpans, maxBytes: maxHeldBytes, maxLinks: cfg.MaxSpans,
 		traces: map[turn.TraceID]*prunedTrace{},
 	}
@@ -107,16 +111,24 @@ func removeSummaries(traces ptrace.Traces) {
 }
 
 // prune takes all spans out of traces, puts back those that may go on now, and returns how many it dropped.
-func (p *pruner) prune(traces ptrace.Traces, spans []passing, now time.Time) (dropped int) {
-	kinds := make(map[ptrace.Span]turn.Kind, len(spans))
-	for i := range spans {
-		if spans[i].facts.IsGenAI() {
-			kinds[spans[i].span] = spans[i].facts.Kind
+func (p *pruner) prune(traces ptrace.Traces, visits []*visit, now time.Time) (dropped int) {
+	kinds := map[ptrace.Span]turn.Kind{}
+	for _, v := range visits {
+		for _, s := range v.passing {
+			if s.facts.IsGenAI() {
+				kinds[s.span] = s.facts.Kind
+			}
 		}
 	}
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	touched := p.take(traces, kinds)
+	for _, v := range visits {
+		// Requests may overtake each other between the assembler and here.
+		if t := p.traces[v.id]; t.known == nil || t.known.trace != v.trace || len(t.known.spans) <= len(v.spans) {
+			t.known = &visit{snapshot: v.snapshot, trace: v.trace}
+		}
+	}
 	out := &outbox{traces: traces, byOrigin: map[*origin]ptrace.SpanSlice{}}
 	for _, t := range touched {
 		t.touched, t.lastSeen = false, now
@@ -200,9 +212,10 @@ func (p *pruner) release(t *prunedTrace, out *outbox, urgency urgency) {
 			urgency = urgencyFinal // the turn has been quiet for as long as anything waits
 		}
 		if root := t.crown(urgency); root != nil {
-			p.onRoot(t.id, root.span)
+			p.emitter.emitOnRoot(t.id, root.span)
 		}
 	}
+	var leaving []ptrace.Span
 	t.held = slices.DeleteFunc(t.held, func(s *heldSpan) bool {
 		fate := judge(s, urgency)
 		if fate == fateWait {
@@ -211,14 +224,16 @@ func (p *pruner) release(t *prunedTrace, out *outbox, urgency urgency) {
 		p.held, p.heldBytes = p.held-1, p.heldBytes-s.bytes
 		t.links[s.id] = link{parent: t.links[s.id].parent, kept: fate == fateKeep}
 		if fate == fateKeep {
-			out.add(s)
+			leaving = append(leaving, out.add(s))
 		} else if s.kind != kindSummary {
 			out.dropped++
 		}
 		return true
 	})
-	if t.rootCame = false; len(t.held) == 0 {
-		t.held = nil
+	p.emitter.chargeLeaving(t.known, leaving)
+	t.rootCame = false
+	if len(t.held) == 0 {
+		t.held, t.known = nil, nil
 	}
 }
 
