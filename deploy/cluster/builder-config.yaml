@@ -60,6 +60,9 @@ extensions:
   - gomod: github.com/otelcolgenai/otelcol-genai v0.1.0
     import: github.com/otelcolgenai/otelcol-genai/extension/requestlimiterextension
     path: .
+  - gomod: github.com/otelcolgenai/otelcol-genai v0.1.0
+    import: github.com/otelcolgenai/otelcol-genai/extension/httpretryextension
+    path: .
   - gomod: go.opentelemetry.io/collector/extension/memorylimiterextension v0.165.0
   - gomod: github.com/open-telemetry/opentelemetry-collector-contrib/extension/basicauthextension v0.165.0
   - gomod: github.com/open-telemetry/opentelemetry-collector-contrib/extension/bearertokenauthextension v0.165.0

@@ -19,7 +19,7 @@ exporters:
   otlp_http/datadog:
     endpoint: https://otlp.${env:DD_SITE:-datadoghq.com}
     headers:
-      dd-api-key: ${env:DD_API_KEY}
+      dd-api-key: ${env:DD_API_KEY:?set it to an API key of your Datadog organisation}
       dd-otlp-source: llmobs
     sending_queue:
       sizer: bytes

@@ -14,7 +14,7 @@ processors:
 exporters:
   otlp_http/jaeger:
     # No default: localhost:4318 is this collector.
-    endpoint: ${env:JAEGER_OTLP_ENDPOINT}
+    endpoint: ${env:JAEGER_OTLP_ENDPOINT:?set it to the address of the OTLP/HTTP port}
     sending_queue:
       sizer: bytes
       queue_size: 33554432

@@ -22,6 +22,8 @@ exporters:
       authenticator: basicauth/langfuse
     headers:
       x-langfuse-ingestion-version: "4"
+    middlewares:
+      - id: http_retry
     retry_on_failure:
       max_elapsed_time: 0
     sending_queue:
@@ -36,8 +38,10 @@ exporters:
 extensions:
   basicauth/langfuse:
     client_auth:
-      username: ${env:LANGFUSE_PUBLIC_KEY}
-      password: ${env:LANGFUSE_SECRET_KEY}
+      username: ${env:LANGFUSE_PUBLIC_KEY:?copy it from the API keys of your Langfuse project}
+      password: ${env:LANGFUSE_SECRET_KEY:?copy it from the API keys of your Langfuse project}
+  # Langfuse answers 500 while its own queue is down, which OTLP would take as final.
+  http_retry:
   file_storage:
     directory: ${env:OBS_DATA_DIR:-./data}/file_storage
     create_directory: true
@@ -45,7 +49,7 @@ extensions:
 
 # A list here replaces the one in config.yaml, so it repeats that one's members.
 service:
-  extensions: [request_limiter, dashboard, file_storage, basicauth/langfuse]
+  extensions: [request_limiter, dashboard, file_storage, basicauth/langfuse, http_retry]
   pipelines:
     traces:
       exporters: [jsonl, forward/vendor]

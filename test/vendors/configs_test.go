@@ -45,6 +45,18 @@ func TestEveryShippedConfigIsValid(t *testing.T) {
 	}
 }
 
+func TestAVendorWithoutItsKeyDoesNotStart(t *testing.T) {
+	for variable, vendor := range map[string]string{
+		"LANGFUSE_PUBLIC_KEY": "langfuse", "LANGFUSE_SECRET_KEY": "langfuse", "DD_API_KEY": "datadog", "JAEGER_OTLP_ENDPOINT": "jaeger",
+	} {
+		c := newCollector(t, "http://"+collectortest.FreeAddress(t), vendor)
+		delete(c.Env, variable)
+		c.Launch()
+		require.Error(t, c.Wait())
+		assert.Contains(t, c.Log(), variable+" is empty or not set")
+	}
+}
+
 // The Collector replaces a list instead of merging it, so an overlay must follow each change to config.yaml.
 func TestOverlaysKeepWhatTheShippedConfigLists(t *testing.T) {
 	load := func(path string) *confmap.Conf {

@@ -32,11 +32,12 @@ type request struct {
 	traces ptrace.Traces
 }
 
-// backend is a vendor's OTLP endpoint. While it is down it answers 503.
+// backend is a vendor's OTLP endpoint. While it is down it answers with downStatus.
 type backend struct {
-	url     string
-	down    atomic.Bool
-	refused atomic.Int64
+	url        string
+	downStatus atomic.Int64
+	down       atomic.Bool
+	refused    atomic.Int64
 
 	mu       sync.Mutex
 	accepted []request
@@ -44,10 +45,11 @@ type backend struct {
 
 func newBackend(t *testing.T) *backend {
 	b := &backend{}
+	b.downStatus.Store(http.StatusServiceUnavailable)
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if b.down.Load() {
 			b.refused.Add(1)
-			w.WriteHeader(http.StatusServiceUnavailable)
+			w.WriteHeader(int(b.downStatus.Load()))
 			return
 		}
 		unzipped, err := gzip.NewReader(r.Body)

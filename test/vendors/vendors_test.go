@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -14,6 +15,8 @@ import (
 	"go.opentelemetry.io/collector/pdata/ptrace"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/casetest"
+	"github.com/otelcolgenai/otelcol-genai/internal/collectortest"
+	"github.com/otelcolgenai/otelcol-genai/internal/langfusetest"
 )
 
 func TestEachVendorGetsItsHeadersAndAMaskedTrace(t *testing.T) {
@@ -175,6 +178,53 @@ func TestLangfuseQueueOutlastsTheProcess(t *testing.T) {
 			eventually(t, "Langfuse has both turns", func() bool { return len(keysOf(b.spans())) == 4 })
 		})
 	}
+}
+
+func TestLangfuseIsRetriedAfterAnInternalError(t *testing.T) {
+	b := newBackend(t)
+	b.downStatus.Store(http.StatusInternalServerError)
+	b.down.Store(true)
+	c := newCollector(t, b.url, "langfuse")
+	set(c, "exporters::otlp_http/langfuse::retry_on_failure::initial_interval=50ms")
+	c.Start()
+	c.Send(webTurn(t, 1, "one"))
+	eventually(t, "the collector has tried", func() bool { return b.refused.Load() > 0 })
+	b.down.Store(false)
+	eventually(t, "Langfuse has the turn", func() bool { return len(b.spans()) == 2 })
+}
+
+// Spans and log records both go in, so the spans that genai_events makes reach Langfuse beside the senders' own.
+func TestLangfuseReachesTheLedgersTotals(t *testing.T) {
+	b := newBackend(t)
+	c := newCollector(t, b.url, "langfuse")
+	c.Start()
+	for _, golden := range casetest.Load(t) {
+		for _, traces := range golden.Traces {
+			c.Send(traces)
+		}
+		for _, logs := range golden.Logs {
+			c.Send(logs)
+		}
+	}
+	c.Stop()
+	c.Start()
+	require.EventuallyWithT(t, func(t *assert.CollectT) {
+		var sent []ptrace.Traces
+		for _, r := range b.requests() {
+			sent = append(sent, r.traces)
+		}
+		var sum langfusetest.Totals
+		for _, trace := range langfusetest.Ingest(sent...) {
+			sum.Input, sum.Output, sum.Tools = sum.Input+trace.Input, sum.Output+trace.Output, sum.Tools+trace.Tools
+			sum.Calls, sum.Estimated = sum.Calls+trace.Calls, sum.Estimated+trace.Estimated
+		}
+		ledger := c.API("/usage/summary")
+		assert.EqualValues(t, ledger["input_tokens"], sum.Input)
+		assert.EqualValues(t, ledger["output_tokens"], sum.Output)
+		assert.EqualValues(t, ledger["tool_calls"], sum.Tools)
+		assert.LessOrEqual(t, float64(sum.Calls), ledger["model_calls"], "an agent that alone has usage is no generation")
+		assert.Zero(t, sum.Estimated)
+	}, collectortest.Patience, 200*time.Millisecond)
 }
 
 func TestADeadVendorNeverFailsASender(t *testing.T) {

@@ -23,6 +23,7 @@ import (
 	genaiclickhouseextension "github.com/otelcolgenai/otelcol-genai/extension/genaiclickhouseextension"
 	dashboardextension "github.com/otelcolgenai/otelcol-genai/extension/dashboardextension"
 	requestlimiterextension "github.com/otelcolgenai/otelcol-genai/extension/requestlimiterextension"
+	httpretryextension "github.com/otelcolgenai/otelcol-genai/extension/httpretryextension"
 	memorylimiterextension "go.opentelemetry.io/collector/extension/memorylimiterextension"
 	basicauthextension "github.com/open-telemetry/opentelemetry-collector-contrib/extension/basicauthextension"
 	bearertokenauthextension "github.com/open-telemetry/opentelemetry-collector-contrib/extension/bearertokenauthextension"
@@ -65,6 +66,7 @@ func components() (otelcol.Factories, error) {
 		genaiclickhouseextension.NewFactory(),
 		dashboardextension.NewFactory(),
 		requestlimiterextension.NewFactory(),
+		httpretryextension.NewFactory(),
 		memorylimiterextension.NewFactory(),
 		basicauthextension.NewFactory(),
 		bearertokenauthextension.NewFactory(),
@@ -77,6 +79,7 @@ func components() (otelcol.Factories, error) {
 		genaiclickhouseextension.NewFactory().Type(): "github.com/otelcolgenai/otelcol-genai v0.1.0",
 		dashboardextension.NewFactory().Type(): "github.com/otelcolgenai/otelcol-genai v0.1.0",
 		requestlimiterextension.NewFactory().Type(): "github.com/otelcolgenai/otelcol-genai v0.1.0",
+		httpretryextension.NewFactory().Type(): "github.com/otelcolgenai/otelcol-genai v0.1.0",
 		memorylimiterextension.NewFactory().Type(): "go.opentelemetry.io/collector/extension/memorylimiterextension v0.165.0",
 		basicauthextension.NewFactory().Type(): "github.com/open-telemetry/opentelemetry-collector-contrib/extension/basicauthextension v0.165.0",
 		bearertokenauthextension.NewFactory().Type(): "github.com/open-telemetry/opentelemetry-collector-contrib/extension/bearertokenauthextension v0.165.0",
