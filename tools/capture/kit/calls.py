@@ -52,6 +52,8 @@ class Reply:
     tool_calls: list[ToolCall] = field(default_factory=list)
     status: int = 200
     usage: Usage | None = None  # The server makes one up if the script gives none.
+    phase: str = ""  # For the responses API, such as "final_answer".
+    stop_reason: str = ""  # For Anthropic's API, in place of the usual one.
 
 
 @dataclass

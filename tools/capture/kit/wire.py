@@ -64,7 +64,8 @@ def responses(call: Served) -> Json:
     output: list[Json] = []
     if call.reply.text:
         part = {"type": "output_text", "text": call.reply.text, "annotations": []}
-        output.append({"type": "message", "id": f"msg_{call.id}", "role": "assistant", "content": [part]})
+        message = {"type": "message", "id": f"msg_{call.id}", "role": "assistant", "content": [part]}
+        output.append(message | ({"phase": call.reply.phase} if call.reply.phase else {}))
     for n, tool in enumerate(call.reply.tool_calls):
         item = {"id": f"fc_{call.id}_{n}", "call_id": f"call_{call.id}_{n}", "name": tool.name}
         if tool.namespace:
@@ -127,7 +128,7 @@ def anthropic(call: Served) -> Json:
         "role": "assistant",
         "model": call.model,
         "content": content,
-        "stop_reason": "tool_use" if call.reply.tool_calls else "end_turn",
+        "stop_reason": call.reply.stop_reason or ("tool_use" if call.reply.tool_calls else "end_turn"),
         "stop_sequence": None,
         "usage": {
             # Anthropic counts the cache apart from input.
