@@ -34,7 +34,7 @@ telemetry:
         monotonic: true
     processor_genai_trace_dropped_spans:
       enabled: true
-      description: Number of spans that the `keep` option dropped.
+      description: Number of spans that the `keep` option dropped, or that were held or made here and could not be passed on.
       stability: alpha
       unit: "{span}"
       sum:

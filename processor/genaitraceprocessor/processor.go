@@ -36,6 +36,7 @@ type traceProcessor struct {
 	emitter   *emitter
 	// pruner is nil when all spans are kept.
 	pruner *pruner
+	unsent unsent
 
 	stop    chan struct{}
 	stopped sync.WaitGroup
@@ -95,6 +96,7 @@ func (p *traceProcessor) shutdown(ctx context.Context) error {
 		p.stopped.Wait()
 		p.stop = nil
 		p.flush(ctx, time.Now().Add(p.cfg.ActiveTraceTTL+p.cfg.SummaryDelay))
+		p.dropUnsent(ctx, 0)
 	}
 	p.telemetry.Shutdown()
 	return nil
@@ -107,11 +109,7 @@ func (p *traceProcessor) flush(ctx context.Context, now time.Time) {
 	if p.pruner != nil {
 		p.countDropped(ctx, p.pruner.prune(out, nil, now))
 	}
-	if spans := out.SpanCount(); spans > 0 {
-		if err := p.next.ConsumeTraces(ctx, out); err != nil {
-			p.logger.Warn("Summary spans or held spans could not be passed on", zap.Int("spans", spans), zap.Error(err))
-		}
-	}
+	p.passOn(ctx, out)
 }
 
 func (p *traceProcessor) process(ctx context.Context, traces ptrace.Traces) (ptrace.Traces, error) {

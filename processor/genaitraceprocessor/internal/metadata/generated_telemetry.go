@@ -98,7 +98,7 @@ func NewTelemetryBuilder(settings component.TelemetrySettings, options ...Teleme
 	errs = errors.Join(errs, err)
 	builder.ProcessorGenaiTraceDroppedSpans, err = builder.meter.Int64Counter(
 		"otelcol_processor_genai_trace_dropped_spans",
-		metric.WithDescription("Number of spans that the `keep` option dropped. [Alpha]"),
+		metric.WithDescription("Number of spans that the `keep` option dropped, or that were held or made here and could not be passed on. [Alpha]"),
 		metric.WithUnit("{span}"),
 	)
 	errs = errors.Join(errs, err)

@@ -40,7 +40,7 @@ func AssertEqualProcessorGenaiTraceBadSpans(t *testing.T, tt *componenttest.Tele
 func AssertEqualProcessorGenaiTraceDroppedSpans(t *testing.T, tt *componenttest.Telemetry, dps []metricdata.DataPoint[int64], opts ...metricdatatest.Option) {
 	want := metricdata.Metrics{
 		Name:        "otelcol_processor_genai_trace_dropped_spans",
-		Description: "Number of spans that the `keep` option dropped. [Alpha]",
+		Description: "Number of spans that the `keep` option dropped, or that were held or made here and could not be passed on. [Alpha]",
 		Unit:        "{span}",
 		Data: metricdata.Sum[int64]{
 			Temporality: metricdata.CumulativeTemporality,
