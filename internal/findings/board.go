@@ -16,6 +16,8 @@ const (
 	maxTraceIDs = 20
 	// keepFor outlasts a month's budget.
 	keepFor = 35 * 24 * time.Hour
+	// newsFor is how long after a trouble the webhooks still hear of it.
+	newsFor = 24 * time.Hour
 	// maxCountedTurns bounds each of the two generations of the turns that are known to be counted.
 	maxCountedTurns = 10_000
 )
@@ -29,6 +31,8 @@ type entry struct {
 	Updated time.Time      `json:"updated"`
 	// Unsent holds the ids of the webhooks that have yet to hear of it. It is replaced and never changed.
 	Unsent []string `json:"unsent,omitempty"`
+	// Untold is set while all its evidence was old when it came, as in an import, so that no webhook has heard of it.
+	Untold bool `json:"untold,omitempty"`
 }
 
 // sighting is evidence of a trouble. Its Count and atStake add to the finding's.
@@ -36,6 +40,8 @@ type sighting struct {
 	Finding
 	key     string
 	atStake pricing.Amount
+	// lasted is until when the trouble may have gone on, if that is after LastSeen.
+	lasted time.Time
 }
 
 // Class is what findings are counted by.
@@ -53,7 +59,7 @@ type countedTurn struct {
 // board holds the findings. The Engine's lock guards it.
 type board struct {
 	reopenAfter time.Duration
-	// announce is called with each new finding.
+	// announce is called once with each finding that is news.
 	announce func(*entry)
 
 	byKind map[Kind][]*entry // in the order raised
@@ -113,9 +119,12 @@ func (b *board) add(s *sighting, now time.Time) {
 	s.Severity = cmp.Or(s.Severity, builtInSeverities[s.Kind])
 	e := b.latest[s.key]
 	if e == nil || s.FirstSeen.Sub(e.LastSeen) > b.reopenAfter {
-		e = &entry{Finding: s.Finding, Key: s.key}
+		e = &entry{Finding: s.Finding, Key: s.key, Untold: true}
 		e.ID, e.Count, e.TraceIDs = digest(keyOf(s.key, s.FirstSeen.UTC().Format(time.RFC3339Nano))), 0, nil
 		b.insert(e)
+	}
+	if e.Untold && min(now.Sub(s.LastSeen), now.Sub(s.lasted)) <= newsFor {
+		e.Untold = false
 		b.announce(e)
 	}
 	if s.FirstSeen.Before(e.FirstSeen) {

@@ -190,7 +190,7 @@ func (c *budgetCheck) checkPeriod(ctx context.Context, budget BudgetConfig, in p
 func (c *budgetCheck) passed(ctx context.Context, budget BudgetConfig, in period, spender *store.Group, level string, severity Severity, limit pricing.Amount) error {
 	id, spent := spender.Keys[0], spender.Cost.Total()
 	key := keyOf(string(KindBudget), budget.Per, id, in.name, level, limit.Exact())
-	s := &sighting{key: key, atStake: spent.Sub(limit), Finding: Finding{
+	s := &sighting{key: key, atStake: spent.Sub(limit), lasted: in.to, Finding: Finding{
 		Kind: KindBudget, Severity: severity, Count: 1, LastSeen: c.notAfterNow(spender.Last),
 		Detail: fmt.Sprintf("%s spent %s, against %s for the %s.", dollars(spent.Float64()), in.name, dollars(limit.Float64()), budget.Period),
 	}}

@@ -175,6 +175,7 @@ func (e *Engine) raise(record *turn.Record, subject string, s *sighting) {
 	}
 	at := e.notAfterNow(record.Start)
 	s.Service, s.TenantID, s.FirstSeen, s.LastSeen = record.Service, record.TenantID, at, at
+	s.lasted = record.Start.Add(time.Duration(record.DurationMs * float64(time.Millisecond)))
 	s.Count, s.TraceIDs = 1, []turn.TraceID{record.TraceID}
 	e.board.add(s, e.now())
 }

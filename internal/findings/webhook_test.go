@@ -152,3 +152,26 @@ func TestSlackGetsNamesAsText(t *testing.T) {
 	links := blocks[2].(map[string]any)["elements"].([]any)[0].(map[string]any)["text"]
 	assert.Equal(t, "<https://ledger.example/findings|Findings> · <https://ledger.example/traces/"+record.TraceID.String()+"|00000000>", links)
 }
+
+func TestOldTurnsTellNoWebhookUntilTheTroubleIsSeenAgain(t *testing.T) {
+	h := newHarness(t, withWebhook(newMock(t, http.StatusOK), WebhookConfig{}), func(cfg *Config) { cfg.ReopenAfter = 200 * 24 * time.Hour })
+	unsent := func() string {
+		_, found := h.nextUnsent(h.webhooks[0])
+		return found.Title
+	}
+	loopOf := func(tool string, lasts time.Duration) {
+		record := h.next(nil, repeated(local(tool, 1), 5)...)
+		record.Start, record.DurationMs = record.Start.AddDate(0, 0, -100), float64(lasts.Milliseconds())
+		h.settled(record, nil)
+	}
+	loopOf("search", time.Second)
+	h.restart()
+	assert.Equal(t, KindToolLoop, h.only().Kind)
+	assert.Empty(t, unsent())
+	h.loop()
+	assert.Equal(t, "shop repeats search", unsent())
+
+	h.board.replace(nil)
+	loopOf("fetch", 100*24*time.Hour)
+	assert.Equal(t, "shop repeats fetch", unsent(), "a turn that began long ago and has just ended is news")
+}
