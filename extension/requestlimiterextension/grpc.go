@@ -56,7 +56,7 @@ func (c *call) watchLease(until time.Time) {
 
 // GetGRPCServerOptions implements extensionmiddleware.GRPCServer.
 func (l *limiter) GetGRPCServerOptions(context.Context) ([]grpc.ServerOption, error) {
-	return []grpc.ServerOption{grpc.StatsHandler(gate{l}), grpc.ChainUnaryInterceptor(l.intercept)}, nil
+	return append(l.noteOptions(), grpc.StatsHandler(gate{l}), grpc.ChainUnaryInterceptor(l.intercept)), nil
 }
 
 func (l *limiter) intercept(ctx context.Context, request any, _ *grpc.UnaryServerInfo, handler grpc.UnaryHandler) (any, error) {

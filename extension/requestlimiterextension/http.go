@@ -50,7 +50,7 @@ func (l *limiter) serve(w http.ResponseWriter, r *http.Request, next http.Handle
 	interrupt := func() { _ = http.NewResponseController(w).SetReadDeadline(time.Now()) } // else its next read fails
 	if body.claim.beginUpload(r.ContentLength, interrupt) {
 		r.Body = body
-		next.ServeHTTP(&yieldingWriter{w, body}, r)
+		l.serveAndNote(&yieldingWriter{w, body}, r, body, next)
 	} else {
 		body.refused = busy
 	}

@@ -3,6 +3,7 @@ package requestlimiterextension
 import (
 	"context"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"go.opentelemetry.io/collector/component"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/otelcolgenai/otelcol-genai/extension/requestlimiterextension/internal/metadata"
 	"github.com/otelcolgenai/otelcol-genai/internal/gcpace"
+	"github.com/otelcolgenai/otelcol-genai/internal/misdirected"
 )
 
 var (
@@ -35,6 +37,10 @@ type limiter struct {
 	receiving chan struct{}
 	patience  time.Duration
 	now       func() time.Time
+
+	misdirected misdirected.Log
+	// allPlaintext is set once the config is known to have no server with TLS and a middleware.
+	allPlaintext atomic.Bool
 
 	mu    sync.Mutex
 	bytes int64

@@ -15,7 +15,7 @@ attributes:
   reason:
     description: Why the request was refused. Only a sender that was told `busy` should retry.
     type: string
-    enum: [busy, too_large, too_deep, several_values]
+    enum: [busy, too_large, too_deep, several_values, wrong_signal]
 
 telemetry:
   metrics:
