@@ -61,6 +61,8 @@ func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	case ctx.Err() != nil:
 		a.warn("interrupted")
 		return ExitInterrupted
+	case errors.Is(err, errReported):
+		return exitFailed
 	case misused || !a.running:
 		fmt.Fprintf(stderr, "genaictl: %s\nSee %s --help.\n", printable(err.Error()), command.CommandPath())
 		return exitMisused
@@ -68,6 +70,9 @@ func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	a.warn("%v", err)
 	return exitFailed
 }
+
+// errReported is a failure that the command has already put in words.
+var errReported = errors.New("failed")
 
 // usageError is a fault in the command line.
 type usageError string

@@ -10,6 +10,7 @@ import (
 
 	"github.com/otelcolgenai/otelcol-genai/internal/demo"
 	"github.com/otelcolgenai/otelcol-genai/internal/otlpfile"
+	"github.com/otelcolgenai/otelcol-genai/internal/otlpsend"
 )
 
 const maxDemoTurns = 10_000_000
@@ -59,10 +60,10 @@ func (a *app) runDemo(ctx context.Context, f demoFlags) error {
 	defer sender.Client.CloseIdleConnections()
 	var total struct {
 		Turns int `json:"turns"`
-		sent
+		otlpsend.Totals
 	}
 	send := func(batch *demo.Batch) error {
-		rejections, err := total.send(ctx, sender, &otlpfile.Document{Traces: batch.Traces, Logs: batch.Logs, Metrics: batch.Metrics})
+		rejections, err := total.Send(ctx, sender, &otlpfile.Document{Traces: batch.Traces, Logs: batch.Logs, Metrics: batch.Metrics})
 		total.Turns += batch.Turns
 		return errors.Join(append(rejections, err)...)
 	}
@@ -78,7 +79,7 @@ func (a *app) runDemo(ctx context.Context, f demoFlags) error {
 	if a.json {
 		err = a.printJSON(total)
 	} else {
-		_, err = fmt.Fprintf(a.stdout, "Sent a made-up day of %s: %s.\n", counted(total.Turns, "turn"), total.sent)
+		_, err = fmt.Fprintf(a.stdout, "Sent a made-up day of %s: %s.\n", counted(total.Turns, "turn"), describeTotals(total.Totals))
 	}
 	if err != nil || f.noTrickle {
 		return err

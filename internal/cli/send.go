@@ -25,10 +25,11 @@ func (a *app) sendCommand() *cobra.Command {
 	var receiver receiverFlags
 	command := &cobra.Command{
 		Use:   "send FILE...",
-		Short: "Send saved OTLP traces, logs and metrics to the collector",
-		Long: `Send saved OTLP traces, logs and metrics to the collector. A FILE of - is standard input.
+		Short: "Send saved traces, logs and metrics to the collector",
+		Long: `Send saved traces, logs and metrics to the collector. A FILE of - is standard input.
 
-A file may be JSON Lines, one JSON document, an array of them, or protobuf; plain, gzip or zstd; UTF-8 or UTF-16.
+A file may be OTLP, as JSON or protobuf; the JSON of Jaeger, Zipkin, CloudWatch, Langfuse, Phoenix or MLflow; or the
+output of a program with Python's or JavaScript's console exporter. It may be plain, gzip or zstd; UTF-8 or UTF-16.
 What cannot be read is named by file and line, the rest is sent, and the exit code is 1.`,
 		Example: "  genaictl send traces.jsonl logs.json.gz",
 		Args:    cobra.MinimumNArgs(1),
@@ -59,39 +60,8 @@ func expandPatterns(paths []string) []string {
 	return expanded
 }
 
-// sent counts what the collector took.
-type sent struct {
-	Spans      int `json:"spans"`
-	LogRecords int `json:"log_records"`
-	DataPoints int `json:"data_points"`
-}
-
-func (s sent) String() string {
-	return fmt.Sprintf("%s, %s and %s", counted(s.Spans, "span"), counted(s.LogRecords, "log record"), counted(s.DataPoints, "data point"))
-}
-
-// send sends each signal, and counts it. It returns the rejections, and apart from them an error that ends all sending.
-func (s *sent) send(ctx context.Context, sender *otlpsend.Sender, data *otlpfile.Document) (rejections []error, err error) {
-	for _, signal := range []struct {
-		noun  string
-		items int
-		total *int
-		send  func() error
-	}{
-		{"span", data.Traces.SpanCount(), &s.Spans, func() error { return sender.Traces(ctx, data.Traces) }},
-		{"log record", data.Logs.LogRecordCount(), &s.LogRecords, func() error { return sender.Logs(ctx, data.Logs) }},
-		{"data point", data.Metrics.DataPointCount(), &s.DataPoints, func() error { return sender.Metrics(ctx, data.Metrics) }},
-	} {
-		err := signal.send()
-		if rejected, ok := errors.AsType[*otlpsend.RejectedError](err); ok {
-			rejections = append(rejections, fmt.Errorf("sent %s, and %w", counted(signal.items, signal.noun), err))
-			signal.items = max(0, signal.items-rejected.Count)
-		} else if err != nil {
-			return rejections, err
-		}
-		*signal.total += signal.items
-	}
-	return rejections, nil
+func describeTotals(t otlpsend.Totals) string {
+	return fmt.Sprintf("%s, %s and %s", counted(t.Spans, "span"), counted(t.LogRecords, "log record"), counted(t.DataPoints, "data point"))
 }
 
 // upload is one run of send.
@@ -99,7 +69,7 @@ type upload struct {
 	*app
 	sender                *otlpsend.Sender
 	bar                   *progress
-	sent                  sent
+	sent                  otlpsend.Totals
 	problems              int
 	bytesRead, bytesInAll int64
 }
@@ -120,17 +90,19 @@ func (u *upload) run(ctx context.Context, paths []string) error {
 	var err error
 	if u.json {
 		err = u.printJSON(struct {
-			sent
+			otlpsend.Totals
 			Problems int `json:"problems"`
 		}{u.sent, u.problems})
 	} else {
-		_, err = fmt.Fprintf(u.stdout, "Sent %s.\n", u.sent)
+		_, err = fmt.Fprintf(u.stdout, "Sent %s.\n", describeTotals(u.sent))
 	}
 	switch {
 	case failure != nil:
 		return failure
 	case u.problems > maxProblemsShown:
 		return fmt.Errorf("not everything was sent: %s, of which the first %d are above", counted(u.problems, "problem"), maxProblemsShown)
+	case u.problems == 1 && u.sent == (otlpsend.Totals{}):
+		return errReported
 	case u.problems > 0:
 		return fmt.Errorf("not everything was sent: %s", counted(u.problems, "problem"))
 	}
@@ -170,48 +142,21 @@ func (u *upload) sendFile(ctx context.Context, path string) error {
 }
 
 func (u *upload) sendAll(ctx context.Context, name string, source io.Reader) error {
-	batch, size, empty := otlpfile.NewDocument(), 0, true
-	flush := func() error {
-		rejections, err := u.sent.send(ctx, u.sender, batch)
-		where := name
-		if batch.Line > 1 {
-			where = fmt.Sprintf("%s, from line %d on", name, batch.Line)
-		}
-		for _, rejection := range rejections {
-			u.report(where, rejection)
-		}
-		if err != nil {
-			return fmt.Errorf("stopped at %s: %w", where, err)
-		}
-		batch, size = otlpfile.NewDocument(), 0
-		u.bar.show(u.bytesRead, u.bytesInAll, filepath.Base(name))
-		return nil
+	contents, err := otlpsend.Import{
+		Sender: u.sender, Totals: &u.sent,
+		OnProblem: func(err error) { u.report(name, err) },
+		OnBatch:   func() { u.bar.show(u.bytesRead, u.bytesInAll, filepath.Base(name)) },
+	}.Run(ctx, otlpfile.Read(countingReader{source, &u.bytesRead}))
+	if err != nil {
+		return fmt.Errorf("stopped at %s: %w", name, err)
 	}
-	for document, err := range otlpfile.Read(countingReader{source, &u.bytesRead}) {
-		if ctx.Err() != nil {
-			return ctx.Err()
-		}
-		if err != nil {
-			empty = false
-			u.report(name, err)
-			continue
-		}
-		added := document.Size()
-		empty = empty && added == 0
-		if size > 0 && size+added > otlpsend.MaxRequestBytes {
-			if err := flush(); err != nil {
-				return err
-			}
-		}
-		if size == 0 {
-			batch.Line = document.Line
-		}
-		size += added
-		batch.Take(document)
-	}
-	if empty {
+	if contents.Note != "" {
 		u.bar.clear()
-		u.warn("%s holds no telemetry", name)
+		u.warn("%s %s", name, contents.Note)
 	}
-	return flush()
+	if contents.Skipped > 0 {
+		u.bar.clear()
+		u.warn("%s: skipped %s of other output", name, counted(contents.Skipped, "line"))
+	}
+	return nil
 }

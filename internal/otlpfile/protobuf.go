@@ -68,6 +68,7 @@ func readFrames(in io.Reader, yield func(*Document, error) bool) error {
 // that a metric with a name of 16 bytes can pass for a span that has no span id.
 func decodeProtobuf(message []byte) (*Document, error) {
 	document := NewDocument()
+	document.Form = otlpForm.name
 	traces, tracesErr := (&ptrace.ProtoUnmarshaler{}).UnmarshalTraces(message)
 	if tracesErr == nil && hasSpanID(traces) {
 		document.Traces = traces

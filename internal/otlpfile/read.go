@@ -1,4 +1,4 @@
-// Package otlpfile reads saved OTLP in the forms that tools and editors leave it in.
+// Package otlpfile reads saved telemetry, as OTLP or in the forms of other tools, however an editor has left it.
 package otlpfile
 
 import (
@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"iter"
+	"math"
 
 	"github.com/klauspost/compress/zstd"
 	"go.opentelemetry.io/collector/pdata/plog"
@@ -25,14 +26,23 @@ const (
 	sniffBytes       = 64 << 10
 	// maxWrappings allows for a compressed file that was compressed again on download.
 	maxWrappings = 3
+	// maxZstdWindow is the most that the zstd program itself allows by default.
+	maxZstdWindow = 128 << 20
 )
+
+// ErrOverLimit ends a file that is longer than ReadAtMost allows.
+var ErrOverLimit = errors.New("the file is over the limit")
 
 var errTooLarge = errors.New("one document is over 1 GiB: save it as several")
 
 // Document is one saved request, or several signals that were saved together.
 type Document struct {
 	// Line is where it starts, or 0 in a binary file.
-	Line    int
+	Line int
+	// Form names what it was read from.
+	Form string
+	// Skipped counts the lines and objects of a program's other output. A file's last document has it.
+	Skipped int
 	Traces  ptrace.Traces
 	Logs    plog.Logs
 	Metrics pmetric.Metrics
@@ -48,6 +58,11 @@ func (d *Document) Take(other *Document) {
 	other.Traces.ResourceSpans().MoveAndAppendTo(d.Traces.ResourceSpans())
 	other.Logs.ResourceLogs().MoveAndAppendTo(d.Logs.ResourceLogs())
 	other.Metrics.ResourceMetrics().MoveAndAppendTo(d.Metrics.ResourceMetrics())
+}
+
+// IsEmpty reports whether it has no span, log record or metric.
+func (d *Document) IsEmpty() bool {
+	return d.Traces.SpanCount() == 0 && d.Logs.LogRecordCount() == 0 && d.Metrics.MetricCount() == 0
 }
 
 // Size is its bytes as protobuf.
@@ -66,16 +81,20 @@ func (e *LineError) Unwrap() error { return e.Err }
 
 // Read yields each document, or an error in place of what it cannot read. After an error it goes on where it can.
 // The form is told from the content, never from a name.
-func Read(source io.Reader) iter.Seq2[*Document, error] {
+// A file with nothing that can be read gives one error, which says what it seems to be.
+func Read(source io.Reader) iter.Seq2[*Document, error] { return ReadAtMost(source, math.MaxInt64) }
+
+// ReadAtMost is Read for a file that may unpack to no more than maxBytes. It ends with ErrOverLimit after that many.
+func ReadAtMost(source io.Reader, maxBytes int64) iter.Seq2[*Document, error] {
 	return func(yield func(*Document, error) bool) {
-		if err := read(source, maxWrappings, yield); err != nil {
+		if err := read(source, maxWrappings, maxBytes, yield); err != nil {
 			yield(nil, err)
 		}
 	}
 }
 
-func read(source io.Reader, wrappings int, yield func(*Document, error) bool) error {
-	in := bufio.NewReaderSize(&stickyReader{source: source}, sniffBytes)
+func read(source io.Reader, wrappings int, maxBytes int64, yield func(*Document, error) bool) error {
+	in := bufio.NewReaderSize(&stickyReader{source: source, left: maxBytes}, sniffBytes)
 	head, _ := in.Peek(sniffBytes) // An error comes again when reading reaches it.
 	switch {
 	case wrappings > 0 && bytes.HasPrefix(head, []byte{0x1f, 0x8b}):
@@ -83,14 +102,14 @@ func read(source io.Reader, wrappings int, yield func(*Document, error) bool) er
 		if err != nil {
 			return err
 		}
-		return read(unpacked, wrappings-1, yield)
+		return read(unpacked, wrappings-1, maxBytes, yield)
 	case wrappings > 0 && bytes.HasPrefix(head, []byte{0x28, 0xb5, 0x2f, 0xfd}):
-		unpacked, err := zstd.NewReader(in, zstd.WithDecoderConcurrency(1))
+		unpacked, err := zstd.NewReader(in, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxZstdWindow))
 		if err != nil {
 			return err
 		}
 		defer unpacked.Close()
-		return read(unpacked, wrappings-1, yield)
+		return read(unpacked, wrappings-1, maxBytes, yield)
 	case bytes.HasPrefix(head, []byte("PK\x03\x04")) || len(head) > 262 && string(head[257:262]) == "ustar" && head[99] == 0:
 		return errors.New("it is a zip or tar archive: unpack it, and send the files in it")
 	case isFramed(head):
@@ -101,7 +120,7 @@ func read(source io.Reader, wrappings int, yield func(*Document, error) bool) er
 	if wide := wideEncoding(head); wide != nil {
 		in = bufio.NewReaderSize(wide.NewDecoder().Reader(in), sniffBytes)
 	}
-	return readJSON(in, yield)
+	return readText(in, yield)
 }
 
 // wideEncoding knows UTF-16 and UTF-32 by their marks, or by the zeros around the ASCII character that JSON starts with.
@@ -122,15 +141,20 @@ func wideEncoding(head []byte) encoding.Encoding {
 	return nil
 }
 
-// stickyReader repeats its source's error, which a bufio.Reader forgets once Peek has returned it.
+// stickyReader bounds its source, and repeats its error, which a bufio.Reader forgets once Peek has returned it.
 type stickyReader struct {
 	source io.Reader
+	left   int64
 	err    error
 }
 
 func (r *stickyReader) Read(buffer []byte) (n int, err error) {
 	if r.err == nil {
 		n, r.err = r.source.Read(buffer)
+		r.left -= int64(n)
+	}
+	if r.left < 0 {
+		n, r.err = 0, ErrOverLimit
 	}
 	return n, r.err
 }

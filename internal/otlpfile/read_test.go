@@ -7,6 +7,9 @@ import (
 	"encoding/json"
 	"fmt"
 	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -22,6 +25,7 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/lines"
+	"github.com/otelcolgenai/otelcol-genai/internal/logview"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
@@ -124,11 +128,14 @@ func TestEveryFormReadsTheSame(t *testing.T) {
 		"protobuf's JSON":   with(`"kind":3`, `"kind":"SPAN_KIND_CLIENT"`, "resourceSpans", "resource_spans", `"spanId"`, `"span_id"`),
 		"floats":            with(`"kind":3`, `"kind":3.0`, `"1797768000123456789"`, "1.797768000123456789e+18"),
 		"enum as text":      with(`"kind":3`, `"kind":"3"`),
-		"the stored format": storedLines(),
 		"nulls":             with(`"kind":3`, `"kind":3,"status":null,"parentSpanId":null`),
 		"unquoted time":     with(`"1797768000123456789"`, "1797768000123456789", "b7ad6b7169203ffe", "t61rcWkgP/4="),
 		"old Tempo":         with("resourceSpans", "batches", "scopeSpans", "instrumentationLibrarySpans", `"scope"`, `"instrumentationLibrary"`),
 		"Tempo's reply":     `{"metrics":{},"trace":` + traces + "}" + logs + metrics,
+		"in a fence":        "```json\n// saved on Monday\n" + everySignal + "```",
+		"in a wrapper":      `{"total":3,"data":{"items":` + array + "}}",
+		"as a message":      `{"events":[{"message":` + strconv.Quote(traces) + "}]}" + logs + metrics,
+		"after a prefix":    with(`{"resourceSpans":[`, "12:00:01 INFO exporter - ", `789"}]}]}]}`, `789"}]}]}`),
 		"gzip":              gzipped(traces) + gzipped(logs+metrics),
 		"zstd":              string(must(zstd.NewWriter(nil)).EncodeAll([]byte(everySignal), nil)),
 		"UTF-16LE":          encoded(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)),
@@ -142,6 +149,13 @@ func TestEveryFormReadsTheSame(t *testing.T) {
 		assert.Empty(t, problems, form)
 		assert.Equal(t, want, asProtobuf(got), form)
 	}
+}
+
+func TestStoredLinesComeBackWithTheirLogsMarked(t *testing.T) {
+	got := mustRead(t, storedLines())
+	assert.True(t, logview.HasSpans(got.Logs.ResourceLogs().At(0).ScopeLogs().At(0).Scope()))
+	logview.SetHasSpans(got.Logs, false)
+	assert.Equal(t, want, asProtobuf(got))
 }
 
 func TestProtobufTellsItsSignal(t *testing.T) {
@@ -160,7 +174,7 @@ func TestAFaultIsNamedAndCostsNothingElse(t *testing.T) {
 		traces[:18]:                             "line 2: the JSON object is cut short",
 		traces[33:]:                             "line 2: ",
 		"# saved on Monday":                     `line 2: "# saved on Monday" is not`,
-		`{"data":[],"a":1}`:                     "line 2: the object is not OTLP: it has no resourceSpans, resourceLogs, resourceMetrics or batches, but a, data",
+		`{"data":[],"a":1}`:                     "line 2: this seems to be JSON with no spans in it (its members are data, a)",
 		"{\n\"a\":\n[1,,2]}":                    "line 4: invalid character",
 		strings.Replace(traces, "é", "\xe9", 1): "line 2: the text is not UTF-8",
 		strings.Replace(traces, "b7ad6b7169203ffe", "xyz", 1):       `line 2: resourceSpans: spanId "xyz" is not 8 bytes`,
@@ -204,6 +218,10 @@ func FuzzRead(f *testing.F) {
 	} {
 		f.Add(file)
 	}
+	for _, path := range must(filepath.Glob("testdata/*")) {
+		f.Add(string(must(os.ReadFile(path))))
+	}
+	f.Add(`{"columns":["name","context.span_id"],"data":[["a","1"]]} { a: 'b' + "c", d: [Object], e: Map(1) { 'f' => 1n } }`)
 	f.Fuzz(func(t *testing.T, file string) {
 		read, _ := readAll(file)
 		_, err := (&ptrace.ProtoUnmarshaler{}).UnmarshalTraces([]byte(asProtobuf(read)[0]))
