@@ -28,6 +28,7 @@ lint-ui: $(WEB_MODULES)
 generate: generate-api-types
 
 generate-api-types: $(WEB_MODULES)
+	$(GO) run ./internal/store/fieldgen
 	cd $(WEB) && npm run --silent generate
 
 test-ui: $(WEB_MODULES)

@@ -18,6 +18,7 @@ paths:
         - $ref: "#/components/parameters/q"
         - $ref: "#/components/parameters/tz"
         - $ref: "#/components/parameters/filter"
+        - $ref: "#/components/parameters/fields"
         - {name: sort, in: query, schema: {type: string, enum: [start, cost, duration, tokens]}}
         - {name: limit, in: query, schema: {type: integer}, description: "1 to 1000; 50 by default."}
         - {name: cursor, in: query, schema: {type: string}, description: "The next_cursor of the page before."}
@@ -37,6 +38,7 @@ paths:
         - $ref: "#/components/parameters/q"
         - $ref: "#/components/parameters/tz"
         - $ref: "#/components/parameters/filter"
+        - $ref: "#/components/parameters/fields"
         - $ref: "#/components/parameters/format"
       responses:
         "200":
@@ -118,6 +120,7 @@ paths:
         - $ref: "#/components/parameters/q"
         - $ref: "#/components/parameters/tz"
         - $ref: "#/components/parameters/filter"
+        - $ref: "#/components/parameters/fields"
       responses:
         "200":
           description: Events named `turn` hold a Turn. One named `lagged` holds a Lag, and means that the list should be read again.
@@ -134,8 +137,9 @@ paths:
         - $ref: "#/components/parameters/q"
         - $ref: "#/components/parameters/tz"
         - $ref: "#/components/parameters/filter"
+        - $ref: "#/components/parameters/fields"
         - {name: source, in: query, schema: {type: string, enum: [turns, conversations, calls, tools, retrievals, mcp, guardrails]}, description: "turns by default."}
-        - {name: group_by, in: query, schema: {type: string}, description: "Up to three Dimension names, separated by commas."}
+        - {name: group_by, in: query, schema: {type: string}, description: "Up to three fields of text, such as model or attr.app.plan, separated by commas."}
         - {name: bucket, in: query, schema: {type: string}, description: "Also groups by time: a step such as 30s, 5m, 1h or 1d counted from the Unix epoch, or day for calendar days in tz. Empty buckets are left out."}
         - {name: order, in: query, schema: {type: string, enum: [count, cost, tokens, errors, duration, last]}, description: "Ranks the groups; those with a time come in order of time first."}
         - {name: limit, in: query, schema: {type: integer}, description: "Keeps the highest groups; 10000 at most and by default."}
@@ -147,6 +151,24 @@ paths:
           content:
             application/json: {schema: {$ref: "#/components/schemas/QueryResult"}}
         default: {$ref: "#/components/responses/Error"}
+  /fields:
+    get:
+      operationId: listFields
+      summary: The fields to filter and group by, with their commonest values in the newest selected turns.
+      parameters:
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - $ref: "#/components/parameters/q"
+        - $ref: "#/components/parameters/tz"
+        - $ref: "#/components/parameters/filter"
+        - $ref: "#/components/parameters/fields"
+        - {name: limit, in: query, schema: {type: integer}, description: "Values of each field, 1 to 100; 10 by default."}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Fields"}}
+        default: {$ref: "#/components/responses/Error"}
   /usage:
     get:
       operationId: listUsage
@@ -157,6 +179,7 @@ paths:
         - $ref: "#/components/parameters/q"
         - $ref: "#/components/parameters/tz"
         - $ref: "#/components/parameters/filter"
+        - $ref: "#/components/parameters/fields"
         - {name: limit, in: query, schema: {type: integer}, description: "Rows in a page, 1 to 1000; 50 by default."}
         - {name: cursor, in: query, schema: {type: string}}
       responses:
@@ -175,6 +198,7 @@ paths:
         - $ref: "#/components/parameters/q"
         - $ref: "#/components/parameters/tz"
         - $ref: "#/components/parameters/filter"
+        - $ref: "#/components/parameters/fields"
         - $ref: "#/components/parameters/format"
       responses:
         "200":
@@ -194,7 +218,8 @@ paths:
         - $ref: "#/components/parameters/q"
         - $ref: "#/components/parameters/tz"
         - $ref: "#/components/parameters/filter"
-        - {name: group_by, in: query, schema: {type: string}, description: "Up to three of model, provider, service, user, tenant, api_key, conversation, day or any Dimension of turns or calls, separated by commas."}
+        - $ref: "#/components/parameters/fields"
+        - {name: group_by, in: query, schema: {type: string}, description: "Up to three of model, provider, service, user, tenant, api_key, conversation, day or any other field of text of turns or calls, separated by commas."}
         - {name: limit, in: query, schema: {type: integer}, description: "Keeps the dearest groups, and sums the rest in other; 10000 at most and by default."}
         - {name: format, in: query, schema: {type: string, enum: [json, csv]}, description: "csv gives a row for each group."}
       responses:
@@ -214,6 +239,7 @@ paths:
         - $ref: "#/components/parameters/q"
         - $ref: "#/components/parameters/tz"
         - $ref: "#/components/parameters/filter"
+        - $ref: "#/components/parameters/fields"
         - {name: target_model, in: query, required: true, schema: {type: string}}
         - {name: target_provider, in: query, schema: {type: string}}
       responses:
@@ -289,6 +315,7 @@ paths:
         - $ref: "#/components/parameters/q"
         - $ref: "#/components/parameters/tz"
         - $ref: "#/components/parameters/filter"
+        - $ref: "#/components/parameters/fields"
       responses:
         "200":
           description: OK
@@ -482,6 +509,7 @@ paths:
         - $ref: "#/components/parameters/q"
         - $ref: "#/components/parameters/tz"
         - $ref: "#/components/parameters/filter"
+        - $ref: "#/components/parameters/fields"
         - {name: signal, in: query, schema: {type: string}, description: "Any of traces, logs and metrics, separated by commas; traces by default. Filters other than from, to and service select the logs of the selected turns, and do not apply to metrics."}
       responses:
         "200":
@@ -518,6 +546,7 @@ paths:
         - $ref: "#/components/parameters/q"
         - $ref: "#/components/parameters/tz"
         - $ref: "#/components/parameters/filter"
+        - $ref: "#/components/parameters/fields"
       requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/ReplayRequest"}}}}
       responses:
         "200":
@@ -614,6 +643,13 @@ components:
     filter:
       name: filter
       in: query
+      description: >-
+        Terms that must all hold, such as `environment:prod version:1.1,1.2 model:claude* -status:ok cost_usd>0.5
+        attr.app.plan:"free trial" umbrella`. /fields lists the fields.
+      schema: {type: string}
+    fields:
+      name: fields
+      in: query
       style: form
       explode: true
       description: >-
@@ -636,28 +672,39 @@ components:
     Level: {type: string, enum: [trace, debug, info, warn, error, fatal]}
     Severity: {type: string, enum: [info, warning, critical]}
     Attributes: {type: object, additionalProperties: {}}
+    # fieldgen: start
     Dimension:
       type: string
-      description: multi_turn only groups conversations.
+      description: A field of text with a fixed name. multi_turn only groups conversations.
       enum:
         - service
-        - name
         - status
-        - conversation_id
+        - model
+        - provider
+        - tool
+        - mcp_server
         - user_id
         - tenant_id
         - api_key
-        - has_rag
-        - has_tools
-        - tool_band
-        - duration_band
-        - provider
-        - model
+        - conversation_id
+        - environment
+        - version
+        - agent
+        - name
+        - session_id
+        - run_id
+        - trace_id
+        - finish_reason
+        - failure
+        - doubt
+        - setup_only
         - operation
         - call_error
-        - tool
+        - has_tools
+        - has_rag
+        - tool_band
+        - duration_band
         - tool_kind
-        - mcp_server
         - mcp_transport
         - mcp_method
         - vector_db
@@ -671,23 +718,33 @@ components:
       type: object
       properties:
         service: {type: string}
-        name: {type: string}
         status: {type: string}
-        conversation_id: {type: string}
+        model: {type: string}
+        provider: {type: string}
+        tool: {type: string}
+        mcp_server: {type: string}
         user_id: {type: string}
         tenant_id: {type: string}
         api_key: {type: string}
-        has_rag: {type: string}
-        has_tools: {type: string}
-        tool_band: {type: string}
-        duration_band: {type: string}
-        provider: {type: string}
-        model: {type: string}
+        conversation_id: {type: string}
+        environment: {type: string}
+        version: {type: string}
+        agent: {type: string}
+        name: {type: string}
+        session_id: {type: string}
+        run_id: {type: string}
+        trace_id: {type: string}
+        finish_reason: {type: string}
+        failure: {type: string}
+        doubt: {type: string}
+        setup_only: {type: string}
         operation: {type: string}
         call_error: {type: string}
-        tool: {type: string}
+        has_tools: {type: string}
+        has_rag: {type: string}
+        tool_band: {type: string}
+        duration_band: {type: string}
         tool_kind: {type: string}
-        mcp_server: {type: string}
         mcp_transport: {type: string}
         mcp_method: {type: string}
         vector_db: {type: string}
@@ -696,6 +753,30 @@ components:
         threshold_band: {type: string}
         guardrail: {type: string}
         outcome: {type: string}
+    # fieldgen: end
+    Fields:
+      type: object
+      required: [fields, turns, sampled, fields_cut, cut_turns]
+      properties:
+        fields:
+          type: array
+          items:
+            type: object
+            required: [name, label, type, source, values, value_count]
+            properties:
+              name: {type: string}
+              label: {type: string}
+              type: {type: string, enum: [text, number]}
+              source: {type: string, enum: [turns, calls, tools, retrievals, mcp, guardrails], description: "The rows that have the field."}
+              values:
+                type: array
+                description: The commonest, with the number of the turns read that have each.
+                items: {type: object, required: [value, turns], properties: {value: {type: string}, turns: {type: integer}}}
+              value_count: {type: integer, description: "Distinct values in the turns read."}
+        turns: {type: integer, description: "The turns that were read, the newest 1000 at most."}
+        sampled: {type: boolean, description: "The filter selects more turns than were read."}
+        fields_cut: {type: boolean, description: "Over 500 attributes and labels were found, and the rest left out."}
+        cut_turns: {type: integer, description: "Turns read that had more attributes than a record keeps."}
     Error:
       type: object
       required: [error, trace_id]
@@ -1015,13 +1096,14 @@ components:
         - $ref: "#/components/schemas/Tokens"
         - $ref: "#/components/schemas/Spend"
         - type: object
-          required: [turns, model_calls, tool_calls, estimated_calls]
+          required: [turns, model_calls, tool_calls, estimated_calls, doubts]
           properties:
             turns: {type: integer}
             model_calls: {type: integer}
             tool_calls: {type: integer}
             total_tokens: {type: integer}
             estimated_calls: {type: integer}
+            doubts: {type: object, additionalProperties: {type: integer}, description: "How many of the turns have each doubt."}
     UsageGroup:
       allOf:
         - $ref: "#/components/schemas/UsageTotals"

@@ -9,22 +9,28 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/store"
 )
 
-var filterFlags = []struct{ flag, parameter, usage string }{
+type filterFlag struct{ flag, parameter, usage string }
+
+var filterFlags = append([]filterFlag{
 	{"from", "from", "from this `time`: a date, RFC 3339, or a time ago such as 15m or 7d"},
 	{"to", "to", "before this `time`"},
+	{"filter", "filter", "only turns for which these `terms` hold, such as 'environment:prod -status:ok cost_usd>0.5'"},
 	{"search", "q", "only turns with this `text` in their ids, names or content"},
-	{"status", "status", "only turns with this `status`: ok, error, cancelled, running or incomplete"},
-	{"service", "service", "only this service `name`"},
-	{"provider", "provider", "only this provider `name`"},
-	{"model", "model", "only this model `name`"},
-	{"tool", "tool", "only this tool `name`"},
-	{"mcp-server", "mcp_server", "only this MCP server `name`"},
-	{"conversation", "conversation_id", "only this conversation `id`"},
-	{"user", "user_id", "only this user `id`"},
-	{"tenant", "tenant_id", "only this tenant `id`"},
-	{"api-key", "api_key", "only this API `key`, as the ledger shows it"},
+}, fieldFlags()...)
+
+func fieldFlags() (flags []filterFlag) {
+	for _, field := range store.FieldsWhere(func(f *store.Field) bool { return f.Flag != "" }) {
+		usage := "only turns whose " + string(field.Name) + " is this `value`"
+		if field.Choices != nil {
+			usage += ": " + strings.Join(field.Choices, ", ")
+		}
+		flags = append(flags, filterFlag{field.Flag, string(field.Name), usage})
+	}
+	return flags
 }
 
 // flagOf returns the flag that sets a parameter of the API, or "".
@@ -46,7 +52,11 @@ type selection struct {
 func addSelection(command *cobra.Command) *selection {
 	s := &selection{command: command}
 	for _, f := range filterFlags {
-		command.Flags().String(f.flag, "", f.usage)
+		if f.flag == "filter" { // a second one must narrow the first, not replace it
+			command.Flags().StringArray(f.flag, nil, f.usage)
+		} else {
+			command.Flags().String(f.flag, "", f.usage)
+		}
 	}
 	s.zone.addTo(command)
 	return s
@@ -55,7 +65,10 @@ func addSelection(command *cobra.Command) *selection {
 func (s *selection) query() url.Values {
 	query := url.Values{"tz": {s.zone.String()}}
 	for _, f := range filterFlags {
-		if flag := s.command.Flags().Lookup(f.flag); flag.Changed {
+		flag := s.command.Flags().Lookup(f.flag)
+		if many, ok := flag.Value.(interface{ GetSlice() []string }); ok && flag.Changed {
+			query[f.parameter] = many.GetSlice()
+		} else if flag.Changed {
 			query.Set(f.parameter, flag.Value.String())
 		}
 	}

@@ -44,7 +44,7 @@ func (a *app) usageCommand() *cobra.Command {
 		Args:    cobra.NoArgs,
 	}
 	selected := addSelection(command)
-	groupBy := command.Flags().String("group-by", "model", "up to three `names` of model, provider, service, user, tenant, api_key, conversation and day")
+	groupBy := command.Flags().String("group-by", "model", "up to three `names` of day and the fields, such as model, user, environment or attr.app.plan")
 	return a.withDashboard(command, func(ctx context.Context, d *dashboard, _ []string) error {
 		query := selected.query()
 		query.Set("group_by", *groupBy)

@@ -87,4 +87,4 @@ func (e *Engine) checkSecrets(record, _ *turn.Record, _ *pricing.Table) {
 	}
 }
 
-func isMCP(tool *turn.Tool) bool { return store.ToolValues(tool)[1] != turn.TransportInProcess }
+func isMCP(tool *turn.Tool) bool { return store.ToolKind(tool) != turn.TransportInProcess }

@@ -1,6 +1,8 @@
 package store
 
 import (
+	"fmt"
+	"slices"
 	"time"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
@@ -21,66 +23,8 @@ const (
 	SourceGuardrails    Source = "guardrails"
 )
 
-// Dimension is something to filter or group by. Its values are text; an absent value is "".
-type Dimension string
-
-// Dimensions of a turn. They apply to every source; conversations are grouped by their own.
-const (
-	DimensionService      Dimension = "service"
-	DimensionName         Dimension = "name"
-	DimensionStatus       Dimension = "status"
-	DimensionConversation Dimension = "conversation_id"
-	DimensionUser         Dimension = "user_id"
-	DimensionTenant       Dimension = "tenant_id"
-	DimensionAPIKey       Dimension = "api_key"
-	DimensionHasRAG       Dimension = "has_rag"       // "true" or "false"
-	DimensionHasTools     Dimension = "has_tools"     // "true" or "false"
-	DimensionToolBand     Dimension = "tool_band"     // see ToolBand
-	DimensionDurationBand Dimension = "duration_band" // see DurationBand
-)
-
-// DimensionMultiTurn ("true" or "false") groups conversations. They can also be grouped by status (the
-// worst of their turns), has_rag, has_tools, tool_band (of the turn with most tool calls), duration_band
-// (first start to last end) and conversation_id.
-const DimensionMultiTurn Dimension = "multi_turn"
-
-// Dimensions of a model call. Turns grouped by provider or model use those of their record.
-const (
-	DimensionProvider  Dimension = "provider"
-	DimensionModel     Dimension = "model"
-	DimensionOperation Dimension = "operation"
-	DimensionCallError Dimension = "call_error" // the error type, "error" if it has none, "" for a success
-)
-
-// Dimensions of a tool call. Server and transport also apply to protocol operations.
-const (
-	DimensionTool         Dimension = "tool"
-	DimensionToolKind     Dimension = "tool_kind" // "in-process" or "mcp"
-	DimensionMCPServer    Dimension = "mcp_server"
-	DimensionMCPTransport Dimension = "mcp_transport"
-)
-
-// Dimensions of steps.
-const (
-	DimensionMCPMethod       Dimension = "mcp_method"
-	DimensionVectorDB        Dimension = "vector_db"
-	DimensionVectorOperation Dimension = "vector_operation"
-	DimensionTopK            Dimension = "top_k"
-	DimensionThresholdBand   Dimension = "threshold_band" // see ThresholdBand
-	DimensionGuardrail       Dimension = "guardrail"
-	DimensionOutcome         Dimension = "outcome"
-)
-
-// Filter selects turns. A turn and all that is in it belong to the time of the turn's start.
-type Filter struct {
-	// From is inclusive and To exclusive. A zero time is no bound.
-	From, To time.Time
-	// Text is searched for, ignoring case, in ids, names and the stored content of spans.
-	Text string
-	// Where holds exact matches. A dimension of calls, tool calls or steps selects the turns that have a
-	// matching one, and an aggregate then measures only the matching ones of that sort.
-	Where map[Dimension]string
-}
+// RowSources are the sources whose rows lie within a turn.
+var RowSources = []Source{SourceCalls, SourceTools, SourceMCP, SourceRetrievals, SourceGuardrails}
 
 // Bounds of a query.
 const (
@@ -101,7 +45,9 @@ const (
 	OrderLast     Order = "last"
 )
 
-// Query asks for measures of the rows of one source.
+// Query asks for measures of the rows of one source. A call, tool call or step is in the group of its own owner
+// and time. A turn is in the group of each of its owners and values, at the time when that owner's part starts,
+// or else the window does. A conversation is made of parts, and is at its start with all that is in it.
 type Query struct {
 	Source  Source
 	Filter  Filter
@@ -142,9 +88,12 @@ type Group struct {
 type Totals struct {
 	// Count and Errors count rows of the source.
 	Count, Errors int64
-	// Turns and Conversations count the distinct ones that the rows belong to.
+	// Turns and Conversations count the distinct ones that the rows belong to. Where conversations are the source,
+	// a turn counts once for each that it is in.
 	Turns, Conversations int64
-	// First and Last are the earliest and latest turn start.
+	// Doubts counts those of the turns that have each doubt.
+	Doubts DoubtCounts
+	// First and Last are the earliest and latest start of a row; for conversations, of a turn's part in them.
 	First, Last time.Time
 	// Durations are those of the source's rows. Percentiles are within 1%.
 	DurationSumMs, DurationMaxMs float64
@@ -152,7 +101,7 @@ type Totals struct {
 
 	// Model calls are measured for turns, conversations and calls; tool calls for turns, conversations and tools.
 	ModelCalls, ToolCalls int64
-	// MaxToolCalls is the most tool calls in one turn, for turns and conversations.
+	// MaxToolCalls is the most fitting tool calls in one turn, whoever's they are, for turns and conversations.
 	MaxToolCalls int64
 	Usage        turn.Usage
 	Spend
@@ -166,51 +115,37 @@ type Totals struct {
 	DocumentCounts, DocumentsSum int64
 }
 
-// ToolBand names the band of a number of tool calls.
-func ToolBand(calls int) string {
+// Validate returns an ErrBadQuery that names what is wrong, or nil.
+func (q Query) Validate() error {
 	switch {
-	case calls == 0:
-		return "0"
-	case calls <= 2:
-		return "1-2"
-	case calls <= 5:
-		return "3-5"
-	case calls <= 10:
-		return "6-10"
+	case q.Source != SourceTurns && q.Source != SourceConversations && !slices.Contains(RowSources, q.Source):
+		return fmt.Errorf("%w: unknown source %q", ErrBadQuery, q.Source)
+	case len(q.GroupBy) > MaxGroupBy:
+		return fmt.Errorf("%w: group by at most %d dimensions", ErrBadQuery, MaxGroupBy)
+	case q.Bucket < 0 || q.Bucket > 0 && q.Days != nil:
+		return fmt.Errorf("%w: give a positive bucket or a time zone for days, not both", ErrBadQuery)
+	case !slices.Contains([]Order{"", OrderCount, OrderCost, OrderTokens, OrderErrors, OrderDuration, OrderLast}, q.Order):
+		return fmt.Errorf("%w: unknown order %q", ErrBadQuery, q.Order)
 	}
-	return "11+"
+	for _, name := range q.GroupBy {
+		if field := FieldNamed(name); field == nil || !field.Groups(q.Source) {
+			return fmt.Errorf("%w: %s %w by %q", ErrBadQuery, q.Source, ErrBadGrouping, name)
+		}
+	}
+	return q.Filter.Validate()
 }
 
-// DurationBand names the band of a duration.
-func DurationBand(ms float64) string {
-	switch {
-	case ms < 1e3:
-		return "<1s"
-	case ms < 5e3:
-		return "1-5s"
-	case ms < 30e3:
-		return "5-30s"
-	case ms < 120e3:
-		return "30s-2m"
-	case ms < 600e3:
-		return "2-10m"
+// GroupFields returns the fields of a valid query's GroupBy.
+func (q Query) GroupFields() []*Field {
+	fields := make([]*Field, len(q.GroupBy))
+	for i, name := range q.GroupBy {
+		fields[i] = FieldNamed(name)
 	}
-	return "10m+"
+	return fields
 }
 
-// ThresholdBand names the band of a similarity threshold.
-func ThresholdBand(threshold float64) string {
-	switch {
-	case threshold <= 0:
-		return "none"
-	case threshold < 0.2:
-		return "<0.2"
-	case threshold < 0.4:
-		return "0.2-0.4"
-	case threshold < 0.6:
-		return "0.4-0.6"
-	case threshold < 0.8:
-		return "0.6-0.8"
-	}
-	return "0.8+"
-}
+// Timed reports whether the query groups by time.
+func (q Query) Timed() bool { return q.Bucket > 0 || q.Days != nil }
+
+// StatusesByGravity orders statuses so that a conversation's is the last that any of its turns has.
+var StatusesByGravity = []turn.Status{turn.StatusOK, turn.StatusRunning, turn.StatusCancelled, turn.StatusIncomplete, turn.StatusError}

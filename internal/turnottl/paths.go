@@ -27,47 +27,28 @@ type scope struct {
 
 var scopes = map[string]scope{
 	turnScope: {func(*turn.Record) int { return 1 }, members{
-		"trace_id":        func(s *subject) any { return s.TraceID.String() },
-		"name":            func(s *subject) any { return s.Name },
-		"service":         func(s *subject) any { return s.Service },
-		"start":           func(s *subject) any { return s.Start },
-		"duration_ms":     func(s *subject) any { return s.DurationMs },
-		"span_count":      func(s *subject) any { return int64(s.SpanCount) },
-		"status":          func(s *subject) any { return string(s.Status) },
-		"conversation_id": func(s *subject) any { return s.ConversationID },
-		"session_id":      func(s *subject) any { return s.SessionID },
-		"user_id":         func(s *subject) any { return s.UserID },
-		"tenant_id":       func(s *subject) any { return s.TenantID },
-		"api_key":         func(s *subject) any { return s.APIKey },
-		"provider":        func(s *subject) any { return s.Provider },
-		"model":           func(s *subject) any { return s.Model },
-		"models":          func(s *subject) any { return list(s.Models) },
-		"finish_reason":   func(s *subject) any { return s.FinishReason },
-		"model_calls":     func(s *subject) any { return int64(s.ModelCalls) },
-		"retries":         func(s *subject) any { return int64(s.Retries) },
-		"tool_calls":      func(s *subject) any { return int64(s.ToolCalls) },
-		"has_rag":         func(s *subject) any { return s.HasRAG },
-		"cost_usd":        func(s *subject) any { return s.cost(s.Calls...) },
-		"unpriced_calls":  func(s *subject) any { return store.SpendOf(s.prices, s.Calls...).UnpricedCalls },
-	}.withUsage(func(s *subject) turn.Usage { return s.Usage })},
+		"start":          func(s *subject) any { return s.Start },
+		"span_count":     func(s *subject) any { return int64(s.SpanCount) },
+		"models":         func(s *subject) any { return list(s.Models) },
+		"model_calls":    func(s *subject) any { return int64(s.ModelCalls) },
+		"retries":        func(s *subject) any { return int64(s.Retries) },
+		"tool_calls":     func(s *subject) any { return int64(s.ToolCalls) },
+		"cost_usd":       func(s *subject) any { return s.cost(s.Calls...) },
+		"unpriced_calls": func(s *subject) any { return store.SpendOf(s.prices, s.Calls...).UnpricedCalls },
+	}.withUsage(func(s *subject) turn.Usage { return s.Usage }).withFields(turnScope)},
 
 	"call": {func(r *turn.Record) int { return len(r.Calls) }, members{
-		"operation":              func(s *subject) any { return s.call().Operation },
-		"provider":               func(s *subject) any { return s.call().Provider },
-		"model":                  func(s *subject) any { return s.call().Model },
 		"finish_reason":          func(s *subject) any { return s.call().FinishReason },
 		"retries":                func(s *subject) any { return int64(s.call().Retries) },
 		"time_to_first_token_ms": func(s *subject) any { return known(s.call().FirstTokenMs, s.call().FirstTokenMs > 0) },
 		"cost_usd":               func(s *subject) any { return s.cost(*s.call()) },
 	}.withUsage(func(s *subject) turn.Usage { return s.call().Usage }).
-		withOutcome(func(s *subject) *turn.Outcome { return &s.call().Outcome })},
+		withOutcome(func(s *subject) *turn.Outcome { return &s.call().Outcome }).withFields("call")},
 
 	"tool": {func(r *turn.Record) int { return len(r.Tools) }, members{
 		"name":             func(s *subject) any { return s.tool().Name },
-		"mcp_server":       func(s *subject) any { return s.tool().MCPServer },
-		"mcp_transport":    func(s *subject) any { return s.tool().MCPTransport },
 		"masked_arguments": func(s *subject) any { return list(s.tool().MaskedArguments) },
-	}.withOutcome(func(s *subject) *turn.Outcome { return &s.tool().Outcome })},
+	}.withOutcome(func(s *subject) *turn.Outcome { return &s.tool().Outcome }).withFields("tool")},
 
 	"step": {func(r *turn.Record) int { return len(r.Steps) }, members{
 		"kind":      func(s *subject) any { return string(s.step().Kind) },
@@ -76,13 +57,69 @@ var scopes = map[string]scope{
 		"server":    func(s *subject) any { return s.step().Server },
 		"outcome":   func(s *subject) any { return s.step().Result },
 		"documents": func(s *subject) any { return count(s.step().Documents) },
-	}.withOutcome(func(s *subject) *turn.Outcome { return &s.step().Outcome })},
+	}.withOutcome(func(s *subject) *turn.Outcome { return &s.step().Outcome }).withFields("step")},
 }
 
 // keyedMembers are those of a turn that take a key, as in turn.labels["region"].
 var keyedMembers = map[string]func(*subject, string) any{
-	"labels": func(s *subject, key string) any { return s.Labels[key] },
-	"masked": func(s *subject, key string) any { return int64(s.Masked[key]) },
+	"labels":     func(s *subject, key string) any { return s.Labels[key] },
+	"attributes": func(s *subject, key string) any { return oneOrList(s.Attributes[key]) },
+	"masked":     func(s *subject, key string) any { return int64(s.Masked[key]) },
+}
+
+// withFields adds each field of the store's table that the scope has, unless it has a member of that name.
+func (m members) withFields(scope string) members {
+	for _, field := range store.Fields {
+		if member := fieldMember(field, scope); member != nil && m[string(field.Name)] == nil {
+			m[string(field.Name)] = member
+		}
+	}
+	return m
+}
+
+func fieldMember(f *store.Field, scope string) func(*subject) any {
+	switch {
+	case scope == "call" && f.OfCall != nil:
+		return func(s *subject) any { return f.OfCall(s.call()) }
+	case scope == "tool" && f.OfTool != nil:
+		return func(s *subject) any { return f.OfTool(s.tool()) }
+	case scope == "step" && f.OfStep != nil:
+		return func(s *subject) any { return f.OfRow(store.StepRow(s.step())) }
+	case f.OfOwner != nil:
+		return func(s *subject) any { return f.OfOwner(new(s.OwnerOf(s.outcome(scope)))) }
+	case scope != turnScope:
+		return nil
+	case f.OfTurn != nil && f.IsFlag():
+		return func(s *subject) any { return f.OfTurn(s.Record) == "true" }
+	case f.OfTurn != nil:
+		return func(s *subject) any { return f.OfTurn(s.Record) }
+	case f.ManyOfTurn != nil:
+		return func(s *subject) any { return oneOrList(f.ManyOfTurn(s.Record)) }
+	case f.Number != nil:
+		return func(s *subject) any { return known(f.Number(s.Record)) }
+	}
+	return nil
+}
+
+// outcome returns nil for the scope of the turn itself.
+func (s *subject) outcome(scope string) *turn.Outcome {
+	switch scope {
+	case "call":
+		return &s.call().Outcome
+	case "tool":
+		return &s.tool().Outcome
+	case "step":
+		return &s.step().Outcome
+	}
+	return nil
+}
+
+// oneOrList lets the usual case be compared as text, as in turn.environment == "prod".
+func oneOrList(values []string) any {
+	if len(values) > 1 {
+		return list(values)
+	}
+	return strings.Join(values, "")
 }
 
 func (m members) withUsage(of func(*subject) turn.Usage) members {

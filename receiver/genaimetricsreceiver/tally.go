@@ -53,8 +53,7 @@ func (t *tally) count(record *turn.Record, prices *pricing.Table, add counter) {
 		t.countCall(record.Calls[i:], prices, add)
 	}
 	for i := range record.Tools {
-		values := store.ToolValues(&record.Tools[i])
-		countOutcome(s.row(familyTools, values[:]...), &record.Tools[i].Outcome, add)
+		countOutcome(s.toolRow(&record.Tools[i]), &record.Tools[i].Outcome, add)
 	}
 	for i := range record.Steps {
 		switch step := &record.Steps[i]; step.Kind {
@@ -73,11 +72,14 @@ func (t *tally) count(record *turn.Record, prices *pricing.Table, add counter) {
 	}
 }
 
+func (s *seriesSet) toolRow(tool *turn.Tool) *row {
+	return s.row(familyTools, tool.Name, store.ToolKind(tool), tool.MCPServer, tool.MCPTransport)
+}
+
 // countCall counts the first of the calls.
 func (t *tally) countCall(calls []turn.Call, prices *pricing.Table, add counter) {
 	s, call := &t.series, &calls[0]
-	values := store.CallValues(call)
-	r, spend := s.row(familyCalls, values[:3]...), store.SpendOf(prices, calls[:1]...)
+	r, spend := s.row(familyCalls, call.Provider, call.Model, call.Operation), store.SpendOf(prices, calls[:1]...)
 	add(r, callCount, 1)
 	add(r, callRetries, float64(call.Retries))
 	add(r, callUnpriced, float64(spend.UnpricedCalls))
@@ -92,7 +94,7 @@ func (t *tally) countCall(calls []turn.Call, prices *pricing.Table, add counter)
 	if call.Status != turn.StatusError {
 		return
 	}
-	add(s.row(familyCallErrors, values[:]...), 0, 1)
+	add(s.row(familyCallErrors, call.Provider, call.Model, call.Operation, store.CallError(call)), 0, 1)
 	if next := successor(call, calls[1:]); next != nil && call.Provider != "" && next.Provider != "" && next.Provider != call.Provider {
 		add(s.row(familyFallbacks, call.Provider, next.Provider), 0, 1)
 	}
@@ -137,8 +139,7 @@ func (t *tally) observe(record, previous *turn.Record) {
 		}
 	}
 	for i := range tools {
-		values := store.ToolValues(&tools[i])
-		s.row(familyTools, values[:]...).observe(toolDuration, tools[i].DurationMs)
+		s.toolRow(&tools[i]).observe(toolDuration, tools[i].DurationMs)
 	}
 }
 

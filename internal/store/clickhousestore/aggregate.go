@@ -17,10 +17,10 @@ type aggregation struct {
 	query *store.Query
 	q     statement
 	measures
-	// with and from are the clauses around the measures, start is the time by which a row is bucketed,
+	// with and from are the clauses around the measures, moment is the time by which a row is bucketed,
 	// and keys are the dimensions.
-	with, from, start string
-	keys              []string
+	with, from, moment string
+	keys               []string
 }
 
 // Aggregate implements store.Reader.
@@ -32,117 +32,127 @@ func (s *Store) Aggregate(ctx context.Context, query store.Query) (store.Result,
 		query.Limit = store.MaxGroups
 	}
 	var only []turn.TraceID
-	if query.Filter.Text != "" {
+	if len(query.Filter.Searches()) > 0 {
 		var err error
 		if only, err = s.searchAll(ctx, query.Filter, query.Source); err != nil || len(only) == 0 {
 			return store.Result{}, err
 		}
 	}
-	a := &aggregation{query: &query, start: "start"}
-	selected := newSelection(&a.q, query.Filter, query.Source, only)
-	hasCalls := slices.Contains([]store.Source{store.SourceTurns, store.SourceConversations, store.SourceCalls}, query.Source)
-	if fits := selected.fits(store.SourceCalls); hasCalls {
-		a.addCalls(fits)
+	result, err := s.aggregate(ctx, query, only)
+	overlaps := func(f *store.Field) bool {
+		return f.ManyOfTurn != nil || f.OfOwner != nil && query.Source == store.SourceTurns
+	}
+	if err != nil || !slices.ContainsFunc(query.GroupFields(), overlaps) {
+		return result, err
+	}
+	// A row can be in several groups, whose sum is then not the total.
+	query.GroupBy, query.Bucket, query.Days = nil, 0, nil
+	whole, err := s.aggregate(ctx, query, only)
+	result.Total = whole.Total
+	return result, err
+}
+
+func (s *Store) aggregate(ctx context.Context, query store.Query, only []turn.TraceID) (store.Result, error) {
+	a := &aggregation{query: &query, moment: "moment"}
+	selected, err := s.newSelection(ctx, &a.q, query.Filter, query.Source, only)
+	if err != nil {
+		return store.Result{}, err
+	}
+	rows := &entries{selected, &query, query.GroupFields()}
+	if rows.ofTurns() || query.Source == store.SourceCalls {
+		a.addCalls()
 		if query.Prices != nil {
 			list, err := s.priceList(ctx, query.Prices)
 			if err != nil {
 				return store.Result{}, err
 			}
-			a.with = list.with(&a.q, fits)
-			a.addSpend(fits)
+			a.with = list.with(&a.q, "is_call")
+			a.addSpend()
 		}
 	}
+	a.addTools()
 	if query.Source == store.SourceConversations {
-		a.planConversations(selected)
+		a.planConversations(rows)
 	} else {
-		a.planRows(selected)
+		a.planRows(rows)
 	}
 	switch {
 	case query.Bucket > 0:
-		a.keys = append(a.keys, fmt.Sprintf("%[1]s - %[1]s %% %s", a.start, a.q.integer(int64(query.Bucket))))
+		a.keys = append(a.keys, fmt.Sprintf("%[1]s - %[1]s %% %s", a.moment, a.q.integer(int64(query.Bucket))))
 	case query.Days != nil:
-		starts, err := s.dayStarts(ctx, query.Filter, query.Days)
+		starts, err := s.dayStarts(ctx, selected.plan, query.Days)
 		if err != nil {
 			return store.Result{}, err
 		}
-		a.keys = append(a.keys, fmt.Sprintf("roundDown(%s, %s)", a.start, a.q.integers(starts)))
+		a.keys = append(a.keys, fmt.Sprintf("roundDown(%s, %s)", a.moment, a.q.integers(starts)))
 	}
 	return a.run(ctx, s)
 }
 
-// firstRow is true of one row of each turn.
-const firstRow = "place <= 1"
-
-func (a *aggregation) planRows(selected selection) {
-	source, turns := a.query.Source, "uniqExact(trace_id)"
-	switch source {
-	case store.SourceTurns:
-		a.from, turns = selected.withCalls(), "countIf("+firstRow+")"
-		a.addRows(firstRow, "duration", "status = '"+string(turn.StatusError)+"'", a.query.Percentiles)
-		a.addTurnTools(firstRow)
-	case store.SourceCalls:
-		a.from = selected.joined(callArrays) + " WHERE " + selected.fits(source)
-		a.addRows("place > 0", "call_duration", keyColumn(source, store.DimensionCallError)+" != ''", a.query.Percentiles)
-	default:
-		a.from = selected.joined(stepArrays) + " WHERE " + selected.fits(source)
-		a.addRows("place > 0", "step_duration", "step_failed", a.query.Percentiles)
-		a.addSteps()
+func (a *aggregation) planRows(rows *entries) {
+	a.from = rows.from()
+	a.addRows("counted", "row_ms", "row_failed", a.query.Percentiles)
+	a.addTimes("counted")
+	a.addSteps()
+	// Counting distinct ids is slow, and needless where each turn of a group is counted in it.
+	if a.query.Source == store.SourceTurns && !a.query.Timed() {
+		a.addTurns("countIf(counted AND %s)")
+	} else {
+		a.addTurns("uniqExactIf(trace_id, %s)")
 	}
-	a.addTurns(turns)
 	if a.query.Conversations {
-		a.add("conversations", "", "toInt64(uniqExactIf(conversation_id, conversation_id != ''))", &a.row.Conversations)
+		a.add("conversations", "", "toInt64(uniqExactIf(conversation, conversation != ''))", &a.row.Conversations)
 	}
-	for _, d := range a.query.GroupBy {
-		a.keys = append(a.keys, cmp.Or(keyColumn(source, d), string(d)))
+	for i := range a.query.GroupBy {
+		a.keys = append(a.keys, fmt.Sprint("k", i))
 	}
 }
 
-// durationEdges are where store.DurationBand changes, in milliseconds.
-var durationEdges = []float64{1e3, 5e3, 30e3, 120e3, 600e3}
-
 // planConversations measures each conversation in a subquery, and then merges those of a group.
-func (a *aggregation) planConversations(selected selection) {
-	a.addTurns("countIf(" + firstRow + ")")
-	a.addTurnTools(firstRow)
+func (a *aggregation) planConversations(rows *entries) {
+	rows.keys = []*store.Field{store.FieldNamed(store.DimensionConversation)}
+	a.addTurns("countIf(counted AND %s)")
+	a.addTimes("is_part")
 	var statuses []string
 	for _, status := range store.StatusesByGravity {
 		statuses = append(statuses, "'"+string(status)+"'")
 	}
 	columns := []string{
-		"conversation_id",
+		"conversation",
 		"argMax(toString(status), indexOf([" + strings.Join(statuses, ", ") + "], toString(status))) AS c_status",
 		"max(toString(has_rag)) AS c_has_rag", "max(toString(has_tools)) AS c_has_tools",
 		"argMax(toString(tool_band), tool_calls) AS c_tool_band",
-		"(max(start + toInt64(toFloat64(duration) * 1e6)) - min(start)) / 1e6 AS c_ms",
+		"(max(until) - minIf(since, is_part)) / 1e6 AS c_ms",
 	}
 	for i := range a.list {
 		m := &a.list[i]
 		columns, m.sql = append(columns, m.sql+" AS c_"+m.name), m.merge+"(c_"+m.name+")"
 	}
-	a.from = " FROM (" + a.with + "SELECT " + strings.Join(columns, ", ") + selected.withCalls() + " WHERE conversation_id != '' GROUP BY conversation_id)"
-	a.with, a.start = "", "c_m_first"
+	a.from = " FROM (" + a.with + "SELECT " + strings.Join(columns, ", ") + rows.from() + " WHERE conversation != '' GROUP BY conversation)"
+	a.with, a.moment = "", "greatest(c_m_first, "+a.q.integer(rows.plan.From)+")"
 	a.addRows("c_m_turns > 0", "toFloat32(greatest(c_ms, 0))", "c_status = '"+string(turn.StatusError)+"'", a.query.Percentiles)
 	a.add("conversations", "", "toInt64(count())", &a.row.Conversations)
-	for _, d := range a.query.GroupBy {
-		key := "c_" + string(d)
-		switch d {
+	for _, field := range a.query.GroupFields() {
+		key := "c_" + string(field.Name)
+		switch field.Name {
 		case store.DimensionConversation:
-			key = string(d)
+			key = "conversation"
 		case store.DimensionMultiTurn:
 			key = "if(c_m_turns > 1, 'true', 'false')"
 		case store.DimensionDurationBand:
+			bands := &store.DurationBands
 			key = "multiIf("
-			for _, edge := range durationEdges {
-				key += fmt.Sprintf("c_ms < %v, '%s', ", edge, store.DurationBand(edge-1))
+			for i, edge := range bands.Edges {
+				key += fmt.Sprintf("c_ms < %v, '%s', ", edge, bands.Names[i])
 			}
-			key += "'" + store.DurationBand(slices.Max(durationEdges)) + "')"
+			key += "'" + bands.Names[len(bands.Edges)] + "')"
 		}
 		a.keys = append(a.keys, key)
 	}
 }
 
-// dayStarts returns when the days start in which there are turns. Go's zones decide, not the server's.
-func (s *Store) dayStarts(ctx context.Context, filter store.Filter, zone *time.Location) ([]int64, error) {
+// dayStarts returns when the days start in which there are entries. Go's zones decide, not the server's.
+func (s *Store) dayStarts(ctx context.Context, plan *store.Plan, zone *time.Location) ([]int64, error) {
 	var (
 		q      statement
 		hour   int64
@@ -157,8 +167,13 @@ func (s *Store) dayStarts(ctx context.Context, filter store.Filter, zone *time.L
 		starts = append(starts, start.UnixNano())
 	}
 	add(time.Now())
-	within := newSelection(&q, store.Filter{From: filter.From, To: filter.To}, store.SourceTurns, nil)
-	err := s.each(ctx, &q, "SELECT DISTINCT hour FROM turns WHERE "+within.turns, func() error {
+	add(time.Unix(0, max(plan.From, 0)))
+	within, err := s.hoursActiveIn(ctx, &q, plan)
+	if err != nil {
+		return nil, err
+	}
+	const hours = "arrayDistinct(arrayMap(t -> intDiv(t, 3600000000000), arrayConcat(part_start, call_start, step_start)))"
+	err = s.each(ctx, &q, "SELECT DISTINCT arrayJoin("+hours+") FROM turns WHERE "+within, func() error {
 		add(time.Unix(hour*3600, 0))
 		add(time.Unix(hour*3600+3599, 0))
 		return nil
@@ -184,7 +199,7 @@ func (a *aggregation) run(ctx context.Context, s *Store) (store.Result, error) {
 		return store.Result{Total: a.totals()}, err
 	}
 	for i, key := range a.keys {
-		name := fmt.Sprint("k", i)
+		name := fmt.Sprint("key", i)
 		columns, names = append(columns, key+" AS "+name), append(names, name)
 		if i < len(values) {
 			targets = append(targets, &values[i])

@@ -52,44 +52,54 @@ func (m *measures) addRows(counts, duration, failed string, percentiles bool) {
 	}
 }
 
-// addTurns measures the turns that the rows belong to.
-func (m *measures) addTurns(number string) {
-	m.add("turns", "sum", "toInt64("+number+")", &m.row.Turns)
-	m.add("first", "min", "min(start)", &m.first)
-	m.add("last", "max", "max(start)", &m.last)
+// addTimes measures when the entries start for which a condition holds.
+func (m *measures) addTimes(dated string) {
+	m.add("first", "min", "minIf(since, "+dated+")", &m.first)
+	m.add("last", "max", "maxIf(since, "+dated+")", &m.last)
 }
 
-// addTurnTools measures tool calls on one row of each turn.
-func (m *measures) addTurnTools(once string) {
-	m.add("tools", "sum", "sumIf(fitting_tools, "+once+")", &m.row.ToolCalls)
-	m.add("most_tools", "max", "max(fitting_tools)", &m.row.MaxToolCalls)
-}
-
-func (m *measures) addCalls(fits string) {
-	m.count("calls", fits, &m.row.ModelCalls)
-	m.count("estimated", fits+" AND call_estimated", &m.row.EstimatedCalls)
-	for i, column := range tokenColumns {
-		m.add(column, "sum", fmt.Sprintf("sumIf(greatest(%s, 0), %s)", column, fits), &m.tokens[i])
-		m.count(column+"_known", fits+" AND "+column+" >= 0", &m.known[i])
+// addTurns measures the turns that the rows belong to. counting is SQL with a place for a condition on them.
+func (m *measures) addTurns(counting string) {
+	m.add("turns", "sum", "toInt64("+fmt.Sprintf(counting, "true")+")", &m.row.Turns)
+	for _, doubt := range turn.AllDoubts {
+		m.add("doubt_"+doubt.Name, "sum", "toInt64("+fmt.Sprintf(counting, fmt.Sprintf("bitAnd(doubts, %d) != 0", doubt.Bit))+")", m.row.Doubts.Of(doubt.Bit))
 	}
-	m.count("first_tokens", fits+" AND call_first_token > 0", &m.row.FirstTokens)
-	m.add("first_token", "sum", "sumIf(call_first_token, "+fits+")", &m.row.FirstTokenSumMs)
-	m.add("slowest_first_token", "max", "toFloat64(maxIf(call_first_token, "+fits+"))", &m.row.FirstTokenMaxMs)
+}
+
+func (m *measures) addTools() {
+	m.add("tools", "sum", "sum(tools)", &m.row.ToolCalls)
+	m.add("most_tools", "max", "maxIf(turn_tools, counted)", &m.row.MaxToolCalls)
+}
+
+func (m *measures) addCalls() {
+	m.count("calls", "is_call", &m.row.ModelCalls)
+	m.count("estimated", "call_estimated", &m.row.EstimatedCalls)
+	for i, column := range tokenColumns {
+		m.add(column, "sum", "sum(greatest("+column+", 0))", &m.tokens[i])
+		m.count(column+"_known", column+" >= 0", &m.known[i])
+	}
+	m.count("first_tokens", "call_first_token > 0", &m.row.FirstTokens)
+	m.add("first_token", "sum", "sum(call_first_token)", &m.row.FirstTokenSumMs)
+	m.add("slowest_first_token", "max", "toFloat64(max(call_first_token))", &m.row.FirstTokenMaxMs)
+}
+
+// priced returns whether a row is a call with a known cost. It needs the WITH clause of a priceList.
+func priced(isCall string) string {
+	return fmt.Sprintf("has_price OR %s AND call_billing = %d", isCall, billedNothing)
 }
 
 // addSpend needs the WITH clause of a priceList.
-func (m *measures) addSpend(fits string) {
+func (m *measures) addSpend() {
 	for i, part := range costParts {
 		m.add(part, "sum", "sum("+part+")", &m.cost[i])
 	}
 	m.add("dearest", "max", "max(cost)", &m.dearest)
 	m.count("paid", "cost > 0", &m.row.PaidCalls)
-	m.count("priced", fmt.Sprintf("has_price OR %s AND call_billing = %d", fits, billedNothing), &m.row.PricedCalls)
-	m.count("unpriced", fmt.Sprintf("%s AND NOT has_price AND call_billing IN (%d, %d)", fits, billedByUsage, billedUnknown), &m.row.UnpricedCalls)
+	m.count("priced", priced("is_call"), &m.row.PricedCalls)
+	m.count("unpriced", fmt.Sprintf("is_call AND NOT has_price AND call_billing IN (%d, %d)", billedByUsage, billedUnknown), &m.row.UnpricedCalls)
 }
 
 func (m *measures) addSteps() {
-	m.count("tools", "step_source = '"+string(store.SourceTools)+"'", &m.row.ToolCalls)
 	m.count("top_ks", "step_top_k >= 0", &m.row.TopKs)
 	m.add("top_k", "", "sum(greatest(step_top_k, 0))", &m.row.TopKSum)
 	m.count("document_counts", "step_documents >= 0", &m.row.DocumentCounts)
@@ -128,7 +138,7 @@ func (m *measures) totals() store.Totals {
 		*amount = amountOf(&m.cost[i])
 	}
 	t.Cost, t.Dearest = cost, amountOf(&m.dearest)
-	if t.Turns > 0 {
+	if t.Count > 0 {
 		t.First, t.Last = time.Unix(0, m.first).UTC(), time.Unix(0, m.last).UTC()
 	}
 	for _, ms := range []*float64{&t.DurationSumMs, &t.DurationMaxMs, &t.FirstTokenSumMs, &t.FirstTokenMaxMs} {

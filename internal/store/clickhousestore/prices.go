@@ -56,7 +56,7 @@ func (w *Writer) noteTariffs(ctx context.Context, records []*turn.Record) error 
 			}
 		}
 	}
-	if err := w.store.insert(ctx, "tariffs", rows); err != nil {
+	if err := w.store.insert(ctx, "tariffs (id, provider, model, tier, day)", rows); err != nil {
 		return err
 	}
 	for id := range noted {

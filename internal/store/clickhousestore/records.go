@@ -69,9 +69,10 @@ func (w *Writer) writeRecords(ctx context.Context, traces []*trace) (int, error)
 		return 0, err
 	}
 	var (
-		events        []audit.Event
-		changes, rows [][]any
-		records       []*turn.Record
+		events  []audit.Event
+		changes [][]any
+		rows    []namedRow
+		records []*turn.Record
 	)
 	for _, t := range traces {
 		record, next := t.fold(stored[t.id])
@@ -100,7 +101,7 @@ func (w *Writer) writeRecords(ctx context.Context, traces []*trace) (int, error)
 	if err := w.store.insert(ctx, "changes (trace_id, version, ended, record, previous)", changes); err != nil {
 		return 0, err
 	}
-	return len(records), w.store.insert(ctx, "turns", rows)
+	return len(records), w.store.insertNamed(ctx, "turns", rows)
 }
 
 // fold returns the trace's record and its row, or nil when the stored row is as new.

@@ -1,10 +1,49 @@
 package clickhousestore
 
 import (
+	"slices"
+
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
 	"github.com/otelcolgenai/otelcol-genai/internal/store/intake"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
+
+// list names the arrays of a turn's row that have an element for each of its parts, calls or steps.
+type list string
+
+// The lists. Tool calls are among the steps.
+const (
+	listParts list = "part"
+	listCalls list = "call"
+	listSteps list = "step"
+)
+
+func listOfSource(source store.Source) list {
+	if source == store.SourceCalls {
+		return listCalls
+	}
+	return listSteps
+}
+
+func (l list) column(name string) string { return string(l) + "_" + name }
+
+func (l list) fieldColumn(field *store.Field) string { return l.column("field_" + string(field.Name)) }
+
+// listFields holds the fields that have an array in each list.
+var listFields = map[list][]*store.Field{
+	listParts: store.OwnerFields,
+	listCalls: slices.Concat(store.OwnerFields, store.RowFields(store.SourceCalls)),
+	listSteps: slices.Concat(store.OwnerFields, store.FieldsWhere(func(f *store.Field) bool { return f.OfTool != nil || f.OfStep != nil })),
+}
+
+// columnFields are the fields of a turn that have a column of their name. The values of any other are in the
+// arrays field_names and field_values, so a new one needs no migration.
+var columnFields = []store.Dimension{
+	"service", "name", "status", "api_key", "has_rag", "has_tools", "tool_band", "duration_band", "provider", "model", "setup_only",
+}
+
+// fieldsDigest marks the rows that were made from this release's table of fields.
+var fieldsDigest = store.FieldsDigest()
 
 // unknown stands for a count that no span reported.
 const unknown = -1
@@ -25,52 +64,121 @@ func flagColumn(set bool) uint8 {
 	return 0
 }
 
-// turnRow returns the columns of the table turns. A revision without a line hides the turn from that hour.
-func turnRow(hour int64, day intake.Day, r *turn.Record, of revision) []any {
-	var start int64
-	if of.line != "" {
-		start = r.Start.UnixNano()
-	}
-	row := make([]any, 0, 50)
-	row = append(row, hour, r.TraceID[:], of.version, of.line != "", of.ended, day.Time(),
-		start, durationColumn(r.DurationMs), uint64(r.Total().Value()), r.ConversationID, r.UserID)
-	for _, value := range store.TurnValues(r) {
-		row = append(row, value)
-	}
-	row = appendSteps(appendCalls(append(row, int64(len(r.Tools))), r.Calls), r)
-	return append(row, of.line, of.previous)
+// namedRow is a row with the name of each column.
+type namedRow struct {
+	names  []string
+	values []any
 }
 
-// keyColumns holds the values of store.RowDimensions.
-type keyColumns [4][]string
-
-func (k *keyColumns) add(values [4]string) {
-	for i, value := range values {
-		k[i] = append(k[i], value)
-	}
+func (r *namedRow) put(name string, value any) {
+	r.names, r.values = append(r.names, name), append(r.values, value)
 }
 
-func appendCalls(row []any, calls []turn.Call) []any {
+func putArray[E, V any](r *namedRow, name string, elements []E, value func(E) V) {
+	values := make([]V, len(elements))
+	for i, element := range elements {
+		values[i] = value(element)
+	}
+	r.put(name, values)
+}
+
+// turnRow returns a row of the table turns. A revision without a line hides the turn from that hour.
+func turnRow(hour int64, day intake.Day, r *turn.Record, of revision) namedRow {
 	var (
-		keys                   keyColumns
-		tariffs                []uint64
-		billings, estimated    []uint8
-		seconds                []int64
-		durations, firstTokens []float32
-		tokens                 [5][]int64
+		row          namedRow
+		parts        []store.Part
+		calls, steps []store.Row
+		start, until int64
 	)
-	for i := range calls {
-		c := &calls[i]
-		keys.add(store.CallValues(c))
-		tariffs, billings, seconds = append(tariffs, tariffID(c)), append(billings, billingOf(c)), append(seconds, c.Start.Unix())
-		durations, firstTokens = append(durations, durationColumn(c.DurationMs)), append(firstTokens, durationColumn(c.FirstTokenMs))
-		estimated = append(estimated, flagColumn(c.Estimated))
-		for kind, count := range tokenCounts(&c.Usage) {
-			tokens[kind] = append(tokens[kind], countColumn(*count))
+	if of.line != "" {
+		start, parts = r.Start.UnixNano(), store.PartsOf(r)
+	}
+	for _, part := range parts {
+		until = max(until, part.End)
+		for _, inner := range part.Rows {
+			if inner.Call != nil {
+				calls = append(calls, inner)
+			} else {
+				steps = append(steps, inner)
+			}
 		}
 	}
-	return append(row, keys[0], keys[1], keys[2], keys[3], tariffs, billings, seconds, durations, firstTokens, estimated,
-		tokens[0], tokens[1], tokens[2], tokens[3], tokens[4])
+	row.put("hour", hour)
+	row.put("trace_id", r.TraceID[:])
+	row.put("version", of.version)
+	row.put("live", of.line != "")
+	row.put("ended", of.ended)
+	row.put("day", day.Time())
+	row.put("start", start)
+	row.put("active_until", until)
+	row.put("duration", durationColumn(r.DurationMs))
+	row.put("tokens", uint64(r.Total().Value()))
+	row.put("tool_calls", int64(len(r.Tools)))
+	row.put("doubts", uint16(r.Doubts))
+	row.put("record", of.line)
+	row.put("previous", of.previous)
+	row.putValues(r)
+	row.putParts(parts)
+	row.putCalls(r, calls)
+	row.putSteps(r, steps)
+	return row
+}
+
+func (r *namedRow) putValues(record *turn.Record) {
+	var names, values []string
+	own := make([]string, len(columnFields))
+	store.EachValue(record, func(name store.Dimension, value string) {
+		if at := slices.Index(columnFields, name); at >= 0 {
+			own[at] = value
+		} else if name != store.DimensionTraceID {
+			names, values = append(names, string(name)), append(values, value)
+		}
+	})
+	for i, name := range columnFields {
+		r.put(string(name), own[i])
+	}
+	r.put("field_names", names)
+	r.put("field_values", values)
+	r.put("fields_digest", fieldsDigest)
+	// Only users' own SQL reads these.
+	r.put("conversation_id", record.ConversationID)
+	r.put("user_id", record.UserID)
+	r.put("tenant_id", record.TenantID)
+}
+
+func (r *namedRow) putParts(parts []store.Part) {
+	putArray(r, "part_start", parts, func(p store.Part) int64 { return p.Start })
+	putArray(r, "part_end", parts, func(p store.Part) int64 { return p.End })
+	for _, field := range listFields[listParts] {
+		putArray(r, listParts.fieldColumn(field), parts, func(p store.Part) string { return field.OfOwner(&p.Owner) })
+	}
+}
+
+// putRows puts what calls and steps both have.
+func (r *namedRow) putRows(l list, record *turn.Record, rows []store.Row) {
+	putArray(r, l.column("start"), rows, func(row store.Row) int64 { return row.At })
+	putArray(r, l.column("duration"), rows, func(row store.Row) float32 { return durationColumn(row.DurationMs) })
+	putArray(r, l.column("failed"), rows, func(row store.Row) uint8 { return flagColumn(row.Status == turn.StatusError) })
+	for _, field := range listFields[l] {
+		putArray(r, l.fieldColumn(field), rows, func(row store.Row) string {
+			if field.OfOwner != nil {
+				return field.OfOwner(new(record.OwnerOf(row.Outcome)))
+			}
+			return field.OfRow(row)
+		})
+	}
+}
+
+func (r *namedRow) putCalls(record *turn.Record, calls []store.Row) {
+	r.putRows(listCalls, record, calls)
+	putArray(r, "call_tariff", calls, func(c store.Row) uint64 { return tariffID(c.Call) })
+	putArray(r, "call_billing", calls, func(c store.Row) uint8 { return billingOf(c.Call) })
+	putArray(r, "call_second", calls, func(c store.Row) int64 { return c.Start.Unix() })
+	putArray(r, "call_first_token", calls, func(c store.Row) float32 { return durationColumn(c.Call.FirstTokenMs) })
+	putArray(r, "call_estimated", calls, func(c store.Row) uint8 { return flagColumn(c.Call.Estimated) })
+	for kind, column := range tokenColumns {
+		putArray(r, column, calls, func(c store.Row) int64 { return countColumn(*tokenCounts(&c.Call.Usage)[kind]) })
+	}
 }
 
 // tokenColumns are in the order of tokenCounts.
@@ -80,27 +188,17 @@ func tokenCounts(u *turn.Usage) [5]*turn.Count {
 	return [...]*turn.Count{&u.Input, &u.CacheRead, &u.CacheWrite, &u.Output, &u.Reasoning}
 }
 
-// appendSteps adds the tool calls, and then the other steps.
-func appendSteps(row []any, r *turn.Record) []any {
-	var (
-		sources          []string
-		keys             keyColumns
-		durations        []float32
-		failed           []uint8
-		topKs, documents []int64
-	)
-	add := func(source store.Source, values [4]string, step *turn.Step) {
-		keys.add(values)
-		sources, durations = append(sources, string(source)), append(durations, durationColumn(step.DurationMs))
-		failed = append(failed, flagColumn(step.Status == turn.StatusError))
-		topKs, documents = append(topKs, countColumn(step.TopK)), append(documents, countColumn(step.Documents))
+func (r *namedRow) putSteps(record *turn.Record, steps []store.Row) {
+	ofStep := func(count func(*turn.Step) turn.Count) func(store.Row) int64 {
+		return func(s store.Row) int64 {
+			if s.Step == nil {
+				return unknown
+			}
+			return countColumn(count(s.Step))
+		}
 	}
-	for i := range r.Tools {
-		add(store.SourceTools, store.ToolValues(&r.Tools[i]), &turn.Step{Outcome: r.Tools[i].Outcome})
-	}
-	for i := range r.Steps {
-		source, values := store.StepValues(&r.Steps[i])
-		add(source, values, &r.Steps[i])
-	}
-	return append(row, sources, keys[0], keys[1], keys[2], keys[3], durations, failed, topKs, documents)
+	r.putRows(listSteps, record, steps)
+	putArray(r, "step_source", steps, func(s store.Row) string { return string(s.Source) })
+	putArray(r, "step_top_k", steps, ofStep(func(s *turn.Step) turn.Count { return s.TopK }))
+	putArray(r, "step_documents", steps, ofStep(func(s *turn.Step) turn.Count { return s.Documents }))
 }

@@ -8,9 +8,6 @@ import (
 	"strings"
 )
 
-// schemaVersion is that of tables. A release that changes them raises it, and adds its statements to migrate.
-const schemaVersion = 1
-
 type table struct {
 	name, columns string
 	// replacedBy holds the arguments of ReplacingMergeTree. It is empty for a plain MergeTree.
@@ -26,8 +23,8 @@ const (
 	wholeParts = " SETTINGS ttl_only_drop_parts = 1"
 )
 
-// tables are all there is to the schema. docs/cluster.md says what each is for.
-var tables = []table{
+// firstTables are the schema's first version, which migrations builds on. docs/cluster.md says what each is for.
+var firstTables = []table{
 	{
 		name:    "spans",
 		columns: "day Date, batch Int64, trace_id FixedString(16), place UInt32, line String CODEC(ZSTD(1))",
@@ -124,17 +121,17 @@ func (o *Options) onCluster() string {
 }
 
 // local returns the table that holds the rows, as a statement names it.
-func (o *Options) local(t table) string {
+func (o *Options) local(table string) string {
 	if o.Cluster == "" {
-		return o.qualified(t.name)
+		return o.qualified(table)
 	}
-	return o.qualified(t.name + "_local")
+	return o.qualified(table + "_local")
 }
 
 func (o *Options) qualified(name string) string { return `"` + o.Database + `".` + name }
 
-// statements returns what creates the tables. Several processes may run them at once.
-func (o *Options) statements() []string {
+// create returns what creates some tables.
+func (o *Options) create(tables ...table) []string {
 	var all []string
 	for _, t := range tables {
 		engine := "MergeTree(" + t.replacedBy + ")"
@@ -144,10 +141,10 @@ func (o *Options) statements() []string {
 		if o.Replicated {
 			engine = "Replicated" + engine
 		}
-		all = append(all, fmt.Sprintf("CREATE TABLE IF NOT EXISTS %s%s (%s) ENGINE = %s %s", o.local(t), o.onCluster(), t.columns, engine, t.layout))
+		all = append(all, fmt.Sprintf("CREATE TABLE IF NOT EXISTS %s%s (%s) ENGINE = %s %s", o.local(t.name), o.onCluster(), t.columns, engine, t.layout))
 		if o.Cluster != "" {
 			all = append(all, fmt.Sprintf("CREATE TABLE IF NOT EXISTS %s%s AS %s ENGINE = Distributed('%s', '%s', '%s_local', %s)",
-				o.qualified(t.name), o.onCluster(), o.local(t), o.Cluster, o.Database, t.name, t.shardBy))
+				o.qualified(t.name), o.onCluster(), o.local(t.name), o.Cluster, o.Database, t.name, t.shardBy))
 		}
 	}
 	return all
@@ -161,53 +158,18 @@ func createDatabase(ctx context.Context, opts *Options) error {
 	return errors.Join(conn.Exec(ctx, `CREATE DATABASE IF NOT EXISTS "`+opts.Database+`"`+opts.onCluster()), conn.Close())
 }
 
-// migrate brings the schema to this release's version, which it records last.
-func (s *Store) migrate(ctx context.Context) error {
-	var (
-		recorded = document{s, "schema_version"}
-		exists   uint8
-		version  int
-	)
-	if err := s.conn.QueryRow(ctx, "EXISTS TABLE documents").Scan(&exists); err != nil {
-		return err
-	}
-	if exists != 0 {
-		text, err := recorded.Load(ctx)
-		if err == nil && text != nil {
-			_, err = fmt.Sscan(string(text), &version)
-		}
-		if err != nil {
-			return fmt.Errorf("read the schema's version: %w", err)
-		}
-	}
-	switch {
-	case version == schemaVersion:
-		return nil
-	case version > schemaVersion:
-		return fmt.Errorf("its schema has version %d, and this release knows %d: upgrade the collector", version, schemaVersion)
-	case !s.opts.CreateSchema:
-		return fmt.Errorf("its schema has version %d, not %d: start one collector with create_schema: true", version, schemaVersion)
-	}
-	for _, statement := range s.opts.statements() {
-		if err := s.conn.Exec(ctx, statement); err != nil {
-			return err
-		}
-	}
-	return recorded.Save(ctx, fmt.Append(nil, schemaVersion))
-}
-
 // retain has ClickHouse keep this many days before today, or all for 0.
 func (s *Store) retain(ctx context.Context, days int) error {
 	want := fmt.Sprintf(" TTL day + toIntervalDay(%d) ", days+1)
-	for _, t := range tables {
+	for _, t := range firstTables {
 		if !t.retained {
 			continue
 		}
 		var engine string
 		var q statement
-		_, name, _ := strings.Cut(s.opts.local(t), ".")
+		_, name, _ := strings.Cut(s.opts.local(t.name), ".")
 		err := s.each(ctx, &q, "SELECT engine_full FROM system.tables WHERE database = "+q.text(s.opts.Database)+" AND name = "+q.text(name), nil, &engine)
-		alter := "ALTER TABLE " + s.opts.local(t) + s.opts.onCluster()
+		alter := "ALTER TABLE " + s.opts.local(t.name) + s.opts.onCluster()
 		switch {
 		case err != nil:
 		case days > 0 && !strings.Contains(engine, want):

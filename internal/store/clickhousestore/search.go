@@ -27,35 +27,24 @@ const (
 	patternRunes = 32
 )
 
-// search returns the turns after the query's cursor that hold its text, until it has more than the limit
+// search returns the turns after the query's cursor that pass its searches, until it has more than the limit
 // or the time is up. A cursor says that there are more to search.
 func (s *Store) search(ctx context.Context, query store.TurnQuery, queried store.Source, until time.Time) (hits []hit, cursor string, err error) {
 	candidates, err := s.top(ctx, query, queried, searchCandidates)
 	if err != nil {
 		return nil, "", err
 	}
-	search, pattern, searched := store.NewSearch(query.Filter.Text), patternOf(query.Filter.Text), 0
+	searched := 0
 	for step := range slices.Chunk(candidates, searchStep) {
-		ids, found := make([]turn.TraceID, len(step)), map[turn.TraceID]bool{}
-		for i := range step {
-			ids[i] = step[i].Trace
-		}
-		extents, err := s.findExtents(ctx, ids)
-		if err == nil {
-			err = s.eachLine(ctx, extents, pattern, func(e extent, line []byte) {
-				if reader := lines.NewSpanReader(); !found[e.trace] && reader.Read(line) == nil {
-					found[e.trace] = search.Matches(reader.Traces)
-				}
-			})
-		}
-		if err != nil {
-			return nil, "", err
-		}
-		for _, h := range step {
-			if found[h.Trace] {
-				hits = append(hits, h)
+		left := slices.Clone(step)
+		for _, term := range query.Filter.Searches() {
+			found, err := s.holding(ctx, left, term.Tests[0].Text)
+			if err != nil {
+				return nil, "", err
 			}
+			left = slices.DeleteFunc(left, func(h hit) bool { return found[h.Trace] == term.Not })
 		}
+		hits = append(hits, left...)
 		if searched += len(step); len(hits) > query.Limit || !until.IsZero() && time.Now().After(until) {
 			break
 		}
@@ -64,6 +53,23 @@ func (s *Store) search(ctx context.Context, query store.TurnQuery, queried store
 		cursor = candidates[searched-1].Cursor()
 	}
 	return hits, cursor, nil
+}
+
+// holding returns which of some turns hold a text.
+func (s *Store) holding(ctx context.Context, turns []hit, text string) (map[turn.TraceID]bool, error) {
+	ids, found, search := make([]turn.TraceID, len(turns)), map[turn.TraceID]bool{}, store.NewSearch(text)
+	for i := range turns {
+		ids[i] = turns[i].Trace
+	}
+	extents, err := s.findExtents(ctx, ids)
+	if err != nil {
+		return nil, err
+	}
+	return found, s.eachLine(ctx, extents, patternOf(text), func(e extent, line []byte) {
+		if reader := lines.NewSpanReader(); !found[e.trace] && reader.Read(line) == nil {
+			found[e.trace] = search.Matches(reader.Traces)
+		}
+	})
 }
 
 // searchAll returns every turn that the filter selects.

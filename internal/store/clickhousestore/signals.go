@@ -12,9 +12,11 @@ import (
 
 	"github.com/otelcolgenai/otelcol-genai/internal/lines"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
-	"github.com/otelcolgenai/otelcol-genai/internal/store/index"
 	"github.com/otelcolgenai/otelcol-genai/internal/store/intake"
 )
+
+// lineColumns are those of the tables logs, metrics and audit.
+const lineColumns = " (day, position, digest, arrival, line)"
 
 func digestOf(line []byte) uint64 {
 	hash := fnv.New64a()
@@ -29,7 +31,7 @@ func (w *Writer) WriteLogs(ctx context.Context, logs plog.Logs) error {
 		for i, l := range part {
 			rows[i] = []any{l.Day.Time(), l.Time, l.Digest + uint64(l.Copy), arrival + int64(i), l.Line}
 		}
-		if err := w.store.insert(ctx, "logs", rows); err != nil {
+		if err := w.store.insert(ctx, "logs"+lineColumns, rows); err != nil {
 			return err
 		}
 	}
@@ -46,7 +48,7 @@ func (w *Writer) WriteMetrics(ctx context.Context, metrics pmetric.Metrics) erro
 	if err != nil {
 		return err
 	}
-	return w.store.insert(ctx, "metrics", [][]any{{intake.DayOf(now).Time(), now, digestOf(line), now, line}})
+	return w.store.insert(ctx, "metrics"+lineColumns, [][]any{{intake.DayOf(now).Time(), now, digestOf(line), now, line}})
 }
 
 // lineQuery asks for the lines of a table whose position is in [from, to), and that may hold some texts.
@@ -115,7 +117,7 @@ func (s *Store) eachStoredLine(ctx context.Context, query lineQuery, yield func(
 // Logs implements store.Reader.
 func (s *Store) Logs(ctx context.Context, filter store.LogFilter, yield func(plog.Logs) bool) error {
 	return s.eachStoredLine(ctx, lineQuery{
-		table: "logs", from: index.Nanos(filter.From, math.MinInt64), to: index.Nanos(filter.To, math.MaxInt64),
+		table: "logs", from: store.Nanos(filter.From, math.MinInt64), to: store.Nanos(filter.To, math.MaxInt64),
 		contains: []string{filter.Contains}, newestFirst: true, pageSize: 2000,
 	}, func(line []byte) bool {
 		logs, err := lines.ReadLog(line)
@@ -125,7 +127,7 @@ func (s *Store) Logs(ctx context.Context, filter store.LogFilter, yield func(plo
 
 // Metrics implements store.Reader.
 func (s *Store) Metrics(ctx context.Context, from, to time.Time, yield func(pmetric.Metrics) bool) error {
-	query := lineQuery{table: "metrics", from: index.Nanos(from, math.MinInt64), to: index.Nanos(to, math.MaxInt64), pageSize: 200}
+	query := lineQuery{table: "metrics", from: store.Nanos(from, math.MinInt64), to: store.Nanos(to, math.MaxInt64), pageSize: 200}
 	return s.eachStoredLine(ctx, query, func(line []byte) bool {
 		metrics, err := lines.ReadMetrics(line)
 		return err != nil || yield(metrics)

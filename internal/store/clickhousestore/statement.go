@@ -2,6 +2,7 @@ package clickhousestore
 
 import (
 	"context"
+	"crypto/rand"
 	"encoding/hex"
 	"errors"
 	"fmt"
@@ -72,11 +73,25 @@ func (s *Store) each(ctx context.Context, q *statement, sql string, row func() e
 	return errors.Join(err, ctx.Err())
 }
 
-// insert writes rows as one block.
+// insertNamed writes rows that all have the same columns.
+func (s *Store) insertNamed(ctx context.Context, table string, rows []namedRow) error {
+	if len(rows) == 0 {
+		return nil
+	}
+	values := make([][]any, len(rows))
+	for i := range rows {
+		values[i] = rows[i].values
+	}
+	return s.insert(ctx, table+" ("+strings.Join(rows[0].names, ", ")+")", values)
+}
+
+// insert writes rows as one block. into names the table and its columns.
 func (s *Store) insert(ctx context.Context, into string, rows [][]any) error {
 	if len(rows) == 0 {
 		return nil
 	}
+	// Replicated tables drop a block that they have seen before, as when a document gets an earlier text back.
+	ctx = clickhouse.Context(ctx, clickhouse.WithSettings(clickhouse.Settings{"insert_deduplication_token": rand.Text()}))
 	batch, err := s.conn.PrepareBatch(ctx, "INSERT INTO "+into)
 	if err == nil {
 		defer batch.Close()

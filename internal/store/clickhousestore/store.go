@@ -46,6 +46,7 @@ const (
 	maxConnections = 16
 	// chorePatience bounds work that no request is waiting for.
 	chorePatience = time.Minute
+	taskPause     = 30 * time.Second
 )
 
 // Store reads the database. NewWriter gives the means to write to it.
@@ -57,6 +58,8 @@ type Store struct {
 	lastTick atomic.Int64
 	trail    *trail
 	feed     feed
+	// reindexing is set while some turns have rows that another release made.
+	reindexing atomic.Bool
 
 	stop    context.CancelFunc
 	stopped sync.WaitGroup
@@ -89,7 +92,12 @@ func Open(ctx context.Context, opts Options) (*Store, error) {
 		_ = conn.Close() // the first error says more
 		return nil, fmt.Errorf("open the database %s at %v: %w", opts.Database, opts.Endpoints, err)
 	}
-	s.stop = s.every(&s.stopped, pollInterval, "follow changes", s.poll)
+	stopPolling := s.every(&s.stopped, pollInterval, "follow changes", s.poll)
+	stopReindexing := s.untilDone("index older turns", s.reindex)
+	s.stop = func() {
+		stopPolling()
+		stopReindexing()
+	}
 	return s, nil
 }
 
@@ -101,6 +109,8 @@ func connect(opts *Options, database string) (clickhouse.Conn, error) {
 		"max_partitions_per_insert_block": 0,
 		// A shard gets the parameters as part of the query.
 		"max_query_size": 16 << 20,
+		// Filters compare numbers that are stored as text.
+		"precise_float_parsing": 1,
 	}
 	if opts.Replicated {
 		settings["insert_quorum"] = "auto"
@@ -157,6 +167,28 @@ func (s *Store) every(group *sync.WaitGroup, interval time.Duration, name string
 	return stop
 }
 
+// untilDone runs a task of any length in the background, and again after a pause for as long as it asks.
+func (s *Store) untilDone(name string, task func(context.Context) (again bool, err error)) context.CancelFunc {
+	life, stop := context.WithCancel(context.Background())
+	s.stopped.Go(func() {
+		for {
+			again, err := task(life)
+			if err != nil && life.Err() == nil {
+				s.opts.Logger.Warn("Cannot "+name+"; will keep trying", zap.Error(err))
+			}
+			if !again {
+				return
+			}
+			select {
+			case <-life.Done():
+				return
+			case <-time.After(taskPause):
+			}
+		}
+	})
+	return stop
+}
+
 // Close ends the store. Close its writers first.
 func (s *Store) Close() error {
 	s.stop()
@@ -178,6 +210,9 @@ func (s *Store) Status(ctx context.Context) (store.Status, error) {
 		status.Failure = "ClickHouse does not answer: " + err.Error()
 	} else if status.Turns > 0 {
 		status.Days, status.Oldest = int(days), time.Unix(0, oldest).UTC()
+	}
+	if s.reindexing.Load() {
+		status.Warnings = []string{staleWarning}
 	}
 	return status, ctx.Err()
 }

@@ -178,8 +178,12 @@ func testSchema(t *testing.T, d *database) {
 
 	// One server cannot run a cluster's statements, but it can parse them.
 	cluster := Options{Database: "genai", Cluster: "main", Replicated: true}
-	require.True(t, slices.ContainsFunc(cluster.statements(), func(s string) bool { return strings.Contains(s, "ReplicatedReplacingMergeTree(version)") }))
-	for _, sql := range cluster.statements() {
+	var statements []string
+	for _, migration := range migrations {
+		statements = append(statements, migration(&cluster)...)
+	}
+	require.True(t, slices.ContainsFunc(statements, func(s string) bool { return strings.Contains(s, "ReplicatedReplacingMergeTree(version)") }))
+	for _, sql := range statements {
 		var q statement
 		require.NoError(t, s.each(t.Context(), &q, "SELECT formatQuery("+q.text(sql)+")", nil, new(string)))
 	}

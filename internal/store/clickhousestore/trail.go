@@ -71,7 +71,7 @@ func (t *trail) append(ctx context.Context, events ...audit.Event) error {
 }
 
 func (t *trail) send(ctx context.Context) error {
-	err := t.store.insert(ctx, "audit", t.unsure)
+	err := t.store.insert(ctx, "audit"+lineColumns, t.unsure)
 	if err == nil {
 		t.unsure = nil
 	}

@@ -43,25 +43,29 @@ func (s *Store) top(ctx context.Context, query store.TurnQuery, queried store.So
 	if err != nil {
 		return nil, err
 	}
-	selected := newSelection(&q, query.Filter, queried, nil)
-	by := func(high string) string {
-		return "SELECT " + high + " AS high, toUInt64(0) AS low, trace_id, hour" + selected.from() + " WHERE "
+	selected, err := s.newSelection(ctx, &q, query.Filter, queried, nil)
+	if err != nil {
+		return nil, err
+	}
+	by := func(high, low string) string {
+		return "SELECT toUInt64(" + high + ") AS high, toUInt64(" + low + ") AS low, trace_id, hour" + selected.from() + " WHERE "
 	}
 	var sql string
 	switch cmp.Or(query.Sort, store.SortStart) {
-	case store.SortStart:
-		sql = by("bitXor(toUInt64(start), 0x8000000000000000)")
+	case store.SortStart: // the far future comes last
+		rank, ahead := "bitXor(toUInt64(start), 0x8000000000000000)", "start > "+q.integer(selected.plan.Horizon)
+		sql = by("if("+ahead+", 0, "+rank+")", "if("+ahead+", "+rank+", 0)")
 	case store.SortDuration:
-		sql = by("toUInt64(reinterpretAsUInt32(duration))")
+		sql = by("reinterpretAsUInt32(duration)", "0")
 	case store.SortTokens:
-		sql = by("tokens")
+		sql = by("tokens", "0")
 	case store.SortCost:
 		list, err := s.priceList(ctx, query.Prices)
 		if err != nil {
 			return nil, err
 		}
 		sql = list.with(&q, "place > 0") + "SELECT toUInt64(bitShiftRight(sum(cost), 64)) AS high, toUInt64(sum(cost)) AS low, trace_id, hour" +
-			selected.withCalls() + " GROUP BY hour, trace_id HAVING "
+			selected.withAllCalls() + " GROUP BY hour, trace_id HAVING "
 	default:
 		return nil, fmt.Errorf("%w: unknown sort %q", store.ErrBadQuery, query.Sort)
 	}
@@ -87,7 +91,7 @@ func (s *Store) Turns(ctx context.Context, query store.TurnQuery) (store.TurnPag
 		hits []hit
 		err  error
 	)
-	if query.Filter.Text == "" {
+	if len(query.Filter.Searches()) == 0 {
 		hits, err = s.top(ctx, query, store.SourceTurns, query.Limit+1)
 	} else {
 		hits, page.NextCursor, err = s.search(ctx, query, store.SourceTurns, time.Now().Add(searchSlice))

@@ -183,11 +183,11 @@ func (w *Writer) storeSpans(ctx context.Context, traces []*trace) (int, error) {
 			stored[e] = append(stored[e], storedSpan{span.Facts, span.Sum})
 		}
 	}
-	if err := w.store.insert(ctx, "spans", spanRows); err != nil {
+	if err := w.store.insert(ctx, "spans (day, batch, trace_id, place, line)", spanRows); err != nil {
 		return 0, err
 	}
 	for e, spans := range stored {
 		w.spans.put(e, spans, len(spans))
 	}
-	return len(spanRows), w.store.insert(ctx, "extents", extents)
+	return len(spanRows), w.store.insert(ctx, "extents (trace_id, batch, day)", extents)
 }

@@ -91,7 +91,7 @@ func (s *Store) Turns(ctx context.Context, query store.TurnQuery) (store.TurnPag
 }
 
 func (s *Store) page(ctx context.Context, query store.TurnQuery) (store.TurnPage, error) {
-	snap, candidates, search := s.snapshot(), query.Limit, s.newSearch(ctx, query.Filter.Text)
+	snap, candidates, search := s.snapshot(), query.Limit, s.textTest(ctx, query.Filter)
 	if search != nil {
 		candidates = searchCandidates
 	}
@@ -128,11 +128,13 @@ func (s *Store) page(ctx context.Context, query store.TurnQuery) (store.TurnPage
 	return page, nil
 }
 
-// newSearch returns a function that reports whether a turn's spans hold a text, or nil for no text.
+// textTest returns a function that reports whether a turn passes a filter's searches, or nil when it has none.
+func (s *Store) textTest(ctx context.Context, filter store.Filter) func(turn.TraceID) (bool, error) {
+	return filter.TextTest(func(text string) func(turn.TraceID) (bool, error) { return s.newSearch(ctx, text) })
+}
+
+// newSearch returns a function that reports whether a turn's spans hold a text.
 func (s *Store) newSearch(ctx context.Context, text string) func(turn.TraceID) (bool, error) {
-	if text == "" {
-		return nil
-	}
 	search, r := store.NewSearch(text), &reader{}
 	return func(id turn.TraceID) (found bool, err error) {
 		s.mu.Lock()
@@ -158,7 +160,7 @@ func (s *Store) Aggregate(ctx context.Context, query store.Query) (store.Result,
 	}
 	return retrying(func() (store.Result, error) {
 		snap := s.snapshot()
-		if search := s.newSearch(ctx, query.Filter.Text); search != nil {
+		if search := s.textTest(ctx, query.Filter); search != nil {
 			for _, view := range snap.views {
 				if err := view.Narrow(query.Filter, query.Source, search); err != nil {
 					return store.Result{}, err

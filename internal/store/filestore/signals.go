@@ -75,7 +75,7 @@ type storedBlock struct {
 type timeRange struct{ from, to int64 }
 
 func rangeOf(from, to time.Time) timeRange {
-	return timeRange{index.Nanos(from, math.MinInt64), index.Nanos(to, math.MaxInt64)}
+	return timeRange{store.Nanos(from, math.MinInt64), store.Nanos(to, math.MaxInt64)}
 }
 
 func (s *Store) findBlocks(of stream, within timeRange) []storedBlock {

@@ -15,13 +15,15 @@ import (
 // maxWorkers bounds the cores that one query takes.
 const maxWorkers = 4
 
-// aggregation is one run of a query. Its scanners only read it.
+// aggregation is one run of a query, which its scanners share.
 type aggregation struct {
 	query      *store.Query
 	keyers     []*keyer
 	vocabulary *vocabulary
 	// conversations is set when they are the source, and is indexed by their ids' numbers in the vocabulary.
 	conversations []conversation
+	// overlapping is set once a row has gone into several groups, whose sum is then not the total.
+	overlapping atomic.Bool
 }
 
 // Aggregator answers queries. The zero value is ready, and is safe for concurrent use.
@@ -42,14 +44,24 @@ func (g *Aggregator) Aggregate(ctx context.Context, views []*View, query store.Q
 		query.Limit = store.MaxGroups
 	}
 	a := g.prepare(views, &query)
+	result := a.run(ctx)
+	if !a.overlapping.Load() {
+		return result, ctx.Err()
+	}
+	query.GroupBy, query.Bucket, query.Days = nil, 0, nil
+	result.Total = g.prepare(views, &query).run(ctx).Total
+	return result, ctx.Err()
+}
+
+func (a *aggregation) run(ctx context.Context) store.Result {
 	groups, complete := a.measure(ctx, nil)
 	if complete {
-		return a.result(groups, groups.total(), len(groups.byKey)), ctx.Err()
+		return a.result(groups, groups.total(), len(groups.byKey))
 	}
 	// Too many groups to measure each in full: rank them by one number, then measure the highest.
 	leaders, total, count := a.rankGroups(ctx)
 	groups, _ = a.measure(ctx, leaders)
-	return a.result(groups, total, count), ctx.Err()
+	return a.result(groups, total, count)
 }
 
 // sharedFromWords is the number of words from which a query of conversations uses the shared vocabulary.
@@ -58,9 +70,11 @@ const sharedFromWords = 10_000
 func (g *Aggregator) prepare(views []*View, query *store.Query) *aggregation {
 	var selections []*selection
 	allWords, selectedWords := 0, 0
-	for _, view := range views {
+	plan, cold := query.Filter.Plan(query.Source), coldViews(views)
+	for i, view := range views {
 		allWords += len(view.ends) * min(len(view.turns), 1)
-		if s := newSelection(view, query.Filter, query.Source, query.Prices); s != nil {
+		if s := newSelection(view, plan, query.Prices); s != nil {
+			s.cold = i < cold
 			selections, selectedWords = append(selections, s), selectedWords+len(view.ends)
 		}
 	}
@@ -90,7 +104,7 @@ func (g *Aggregator) prepare(views []*View, query *store.Query) *aggregation {
 }
 
 func usesConversations(query *store.Query) bool {
-	return query.Conversations || query.Source == store.SourceConversations || slices.Contains(query.GroupBy, store.DimensionConversation)
+	return query.Conversations || query.Source == store.SourceConversations || slices.Contains(query.GroupFields(), store.OwnerFields[conversationColumn])
 }
 
 func workersFor(views int) int { return max(min(views, runtime.GOMAXPROCS(0), maxWorkers), 1) }
@@ -198,7 +212,7 @@ func (a *aggregation) result(groups *groupSet, total *measures, groupCount int) 
 	}
 	slices.SortFunc(ranked, a.compareGroups)
 	result := store.Result{Total: a.totalsOf(total)}
-	timed := a.query.Bucket > 0 || a.query.Days != nil
+	timed := a.query.Timed()
 	if len(a.query.GroupBy) == 0 && !timed {
 		return result
 	}

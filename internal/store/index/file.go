@@ -9,11 +9,14 @@ import (
 	"runtime"
 	"slices"
 	"unsafe"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/store"
 )
 
 // An index file is the rows and shapes as they lie in memory. The magic number, which is written in the
-// machine's own byte order, changes with their layout; a file with another one is simply made again.
-const magic = 0x6765_6e61_6969_7801
+// machine's own byte order, changes with their layout and with the table of fields; a file with another one is
+// simply made again.
+var magic = 0x6765_6e61_6969_7802 ^ store.FieldsDigest()
 
 // ErrDamaged means that an index file cannot be used.
 var ErrDamaged = errors.New("the index is damaged or from another release")
@@ -50,9 +53,12 @@ func (c *Checkpoint) Save(w io.Writer, note []byte) error {
 		{note},
 		{bytesOf(c.saved.extents), bytesOf(c.fresh.extents)},
 		{bytesOf(c.saved.turns), bytesOf(c.fresh.turns)},
+		{bytesOf(c.saved.parts), bytesOf(c.fresh.parts)},
 		{bytesOf(c.saved.calls), bytesOf(c.fresh.calls)},
 		{bytesOf(c.saved.steps), bytesOf(c.fresh.steps)},
-		{bytesOf(c.turnShapes)}, {bytesOf(c.rowShapes)}, {c.text}, {bytesOf(c.ends)}, {bytesOf(c.blocks)},
+		{c.saved.spilled, c.fresh.spilled},
+		{bytesOf(c.turnShapes.entries)}, {bytesOf(c.turnShapes.ends)}, {bytesOf(c.rowValues.entries)}, {bytesOf(c.rowValues.ends)},
+		{bytesOf(c.rowShapes)}, {bytesOf(c.names)}, {bytesOf(c.spilledNames)}, {c.text}, {bytesOf(c.ends)}, {bytesOf(c.blocks)},
 	} {
 		length := len(section[0]) + len(section[1])
 		parts = append(parts, binary.NativeEndian.AppendUint64(nil, uint64(length)), section[0], section[1], make([]byte, -length&7))
@@ -93,6 +99,8 @@ func section[T any](s *sections) []T {
 	return unsafe.Slice((*T)(unsafe.Pointer(&rest[0])), uintptr(length)/unsafe.Sizeof(row))
 }
 
+func copied[T any](s *sections) []T { return slices.Clone(section[T](s)) }
+
 // mapRows opens an index file, and returns its note, its rows and its other sections. Where the system
 // allows, the rows stay in the file's pages, which the garbage collector neither scans nor counts.
 func mapRows(path string) ([]byte, rows, *sections, error) {
@@ -105,7 +113,7 @@ func mapRows(path string) ([]byte, rows, *sections, error) {
 	}
 	s := &sections{rest: m.data[8 : len(m.data)-crc32.Size]}
 	note := slices.Clone(section[byte](s))
-	return note, rows{section[extentRow](s), section[turnRow](s), section[callRow](s), section[stepRow](s), m}, s, nil
+	return note, rows{section[extentRow](s), section[turnRow](s), section[partRow](s), section[callRow](s), section[stepRow](s), section[byte](s), m}, s, nil
 }
 
 // Load opens a saved table and returns its note.
@@ -120,8 +128,8 @@ func Load(path string) (*Table, []byte, error) {
 		return nil, nil, ErrDamaged
 	}
 	t.shapes = shapes{
-		slices.Clone(section[turnShape](s)), slices.Clone(section[rowShape](s)),
-		dictionary{slices.Clone(section[byte](s)), slices.Clone(section[uint32](s))},
+		lists{copied[entry](s), copied[uint32](s)}, lists{copied[entry](s), copied[uint32](s)},
+		copied[rowShape](s), copied[uint32](s), copied[uint32](s), dictionary{copied[byte](s), copied[uint32](s)},
 	}
 	t.blocks = slices.Clone(section[Block](s))
 	if s.damaged {
@@ -153,12 +161,7 @@ func Map(path string) (Saved, error) {
 // MoveToFile takes off the heap the rows that the table's last checkpoint has saved.
 func (t *Table) MoveToFile(file Saved) {
 	saved := file.rows
-	t.fresh = rows{
-		extents: slices.Clone(t.fresh.extents[len(saved.extents)-len(t.saved.extents):]),
-		turns:   slices.Clone(t.fresh.turns[len(saved.turns)-len(t.saved.turns):]),
-		calls:   slices.Clone(t.fresh.calls[len(saved.calls)-len(t.saved.calls):]),
-		steps:   slices.Clone(t.fresh.steps[len(saved.steps)-len(t.saved.steps):]),
-	}
+	t.fresh = t.fresh.notIn(&saved, t.saved.counts())
 	t.saved = saved
 }
 

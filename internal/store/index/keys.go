@@ -9,9 +9,11 @@ import (
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
 )
 
-// groupKey holds a group's values, as numbers in the query's vocabulary, and its time.
+// groupValues holds a group's values, as numbers in the query's vocabulary.
+type groupValues [store.MaxGroupBy]uint32
+
 type groupKey struct {
-	values [store.MaxGroupBy]uint32
+	values groupValues
 	time   int64
 }
 
@@ -63,84 +65,149 @@ func (v *vocabulary) compare(a, b *groupKey) int {
 // keyer gives the group keys of one view's rows.
 type keyer struct {
 	*selection
-	vocabulary *vocabulary
-	numbers    []uint32 // by word, for the words that the query needs
-	// turnParts and rowParts hold, for each shape, the values that it contributes to a key.
-	turnParts, rowParts    [][store.MaxGroupBy]uint32
-	conversationAt, userAt int // a position in the key, or -1
-	failed                 []bool
+	words   *vocabulary
+	numbers []uint32 // by word, for the words that the query needs
+	// turnGroups holds the groups that a turn's own values put it in, end to end. groupEnds divides them by
+	// shape, or by turn where byTurn is set because a field is spilled.
+	turnGroups []groupValues
+	groupEnds  []uint32
+	byTurn     bool
+	// rowGroups holds, for each shape of rows, the values that it adds to a key.
+	rowGroups []groupValues
+	owners    []ownerPlace
+}
+
+// ownerPlace says where in a key a column of a part's owner goes.
+type ownerPlace struct{ at, column int }
+
+// turnPlace says where in a key a field of turns goes.
+type turnPlace struct {
+	at int
+	column
 }
 
 // newKeyer takes the numbers of all the view's words, or nil to number only those that the query needs.
 func newKeyer(s *selection, v *vocabulary, numbers []uint32, query *store.Query) *keyer {
-	k := &keyer{
-		selection: s, vocabulary: v, numbers: numbers,
-		turnParts: make([][store.MaxGroupBy]uint32, len(s.turnShapes)), rowParts: make([][store.MaxGroupBy]uint32, len(s.rowShapes)),
-		conversationAt: slices.Index(query.GroupBy, store.DimensionConversation), userAt: slices.Index(query.GroupBy, store.DimensionUser),
-		failed: make([]bool, len(s.turnShapes)),
-	}
+	defer s.done()
+	k := &keyer{selection: s, words: v, numbers: numbers, rowGroups: make([]groupValues, len(s.rowShapes))}
 	if numbers == nil {
 		k.numbers = make([]uint32, len(s.ends))
 	}
-	for at, dimension := range query.GroupBy {
-		if column := slices.Index(store.RowDimensions[query.Source], dimension); column >= 0 {
+	var places []turnPlace
+	for at, field := range query.GroupFields() {
+		switch {
+		case query.Source == store.SourceConversations:
+		case field.IsOf(query.Source):
 			for i := range s.rowShapes {
-				k.rowParts[i][at] = k.number(s.rowShapes[i].values[column])
+				if shape := &s.rowShapes[i]; shape.source == sourceNumber(query.Source) {
+					k.rowGroups[i][at] = k.number(s.rowWord(shape, field))
+				}
 			}
-		} else if column := slices.Index(store.TurnDimensions, dimension); column >= 0 {
-			for i := range s.turnShapes {
-				k.turnParts[i][at] = k.number(s.turnShapes[i][column])
-			}
+		case field.OfOwner != nil:
+			k.owners = append(k.owners, ownerPlace{at, slices.Index(store.OwnerFields, field)})
+		default:
+			places = append(places, turnPlace{at, s.columnOf(field.Name)})
 		}
 	}
-	for i := range s.turnShapes {
-		k.failed[i] = s.peek(s.turnShapes[i][statusColumn]) == "error"
-	}
-	if conversations := usesConversations(query); numbers == nil && (conversations || k.userAt >= 0) {
-		for i := range s.turns {
+	k.groupTurns(places)
+	if conversations := usesConversations(query); numbers == nil && (conversations || k.owners != nil) {
+		for i := range s.parts {
 			if conversations {
-				k.number(s.turns[i].conversation)
+				k.number(s.parts[i].conversation())
 			}
-			if k.userAt >= 0 {
-				k.number(s.turns[i].user)
+			for _, place := range k.owners {
+				k.number(s.parts[i].owner[place.column])
 			}
 		}
 	}
 	return k
 }
 
-var (
-	statusColumn = slices.Index(store.TurnDimensions, store.DimensionStatus)
-	hasRAGColumn = slices.Index(store.TurnDimensions, store.DimensionHasRAG)
-)
+func (k *keyer) groupTurns(places []turnPlace) {
+	// ofShapes holds, for each place and shape, the numbers of the values.
+	ofShapes := make([][][]uint32, len(places))
+	for p := range places {
+		k.byTurn = k.byTurn || places[p].spills
+		for shape := range uint32(len(k.turnShapes.ends)) {
+			values := k.wordsOf(nil, shape, &places[p].column)
+			for i, word := range values {
+				values[i] = k.number(word)
+			}
+			ofShapes[p] = append(ofShapes[p], values)
+		}
+	}
+	var spilled []uint32
+	add := func(shape uint32, row *turnRow) {
+		first := len(k.turnGroups)
+		k.turnGroups = append(k.turnGroups, groupValues{})
+		for p := range places {
+			values := ofShapes[p][shape]
+			if values == nil && places[p].spills {
+				spilled = spilled[:0]
+				for _, value := range k.spilledOrNone(row, &places[p].column) {
+					spilled = append(spilled, k.words.number(value))
+				}
+				values = spilled
+			}
+			k.combine(first, places[p].at, values)
+		}
+	}
+	k.groupEnds = append(k.groupEnds, 0)
+	for shape := 0; !k.byTurn && shape < len(k.turnShapes.ends); shape++ {
+		add(uint32(shape), nil)
+		k.groupEnds = append(k.groupEnds, uint32(len(k.turnGroups)))
+	}
+	for i := 0; k.byTurn && i < len(k.turns); i++ {
+		if k.selects(i) {
+			add(k.turns[i].shape, &k.turns[i])
+		}
+		k.groupEnds = append(k.groupEnds, uint32(len(k.turnGroups)))
+	}
+}
+
+// combine replaces each of the groups from first on by one for each value.
+func (k *keyer) combine(first, at int, values []uint32) {
+	groups := len(k.turnGroups) - first
+	for i, value := range values {
+		if i > 0 {
+			k.turnGroups = append(k.turnGroups, k.turnGroups[first:first+groups]...)
+		}
+		for g := range groups {
+			k.turnGroups[first+i*groups+g][at] = value
+		}
+	}
+}
 
 func (k *keyer) number(word uint32) uint32 {
 	if k.numbers[word] == 0 && word != 0 {
-		k.numbers[word] = k.vocabulary.number(k.peek(word))
+		k.numbers[word] = k.words.number(k.peek(word))
 	}
 	return k.numbers[word]
 }
 
-func (k *keyer) turnKey(row *turnRow, clock *clock) groupKey {
-	key := groupKey{values: k.turnParts[row.shape], time: clock.bucket(row.start)}
-	if k.conversationAt >= 0 {
-		key.values[k.conversationAt] = k.numbers[row.conversation]
+// groupsOf returns the groups that a selected turn's own values put it in.
+func (k *keyer) groupsOf(turn int) []groupValues {
+	if !k.byTurn {
+		turn = int(k.turns[turn].shape)
 	}
-	if k.userAt >= 0 {
-		key.values[k.userAt] = k.numbers[row.user]
+	return k.turnGroups[k.groupEnds[turn]:k.groupEnds[turn+1]]
+}
+
+func (k *keyer) withOwner(values groupValues, part *partRow) groupValues {
+	for _, place := range k.owners {
+		values[place.at] = k.numbers[part.owner[place.column]]
+	}
+	return values
+}
+
+func (k *keyer) withRow(key groupKey, shape uint32) groupKey {
+	for at, value := range &k.rowGroups[shape] {
+		key.values[at] |= value
 	}
 	return key
 }
 
-func (k *keyer) rowKey(key groupKey, shape uint32) groupKey {
-	part := &k.rowParts[shape]
-	key.values[0] |= part[0]
-	key.values[1] |= part[1]
-	key.values[2] |= part[2]
-	return key
-}
-
-// clock finds the time bucket of a turn. Turns come nearly in order, so it remembers the last bucket.
+// clock finds the time bucket of a row. Rows come nearly in order, so it remembers the last bucket.
 type clock struct {
 	step     int64
 	zone     *time.Location

@@ -10,13 +10,16 @@ import (
 // measures accumulates the totals of one group.
 type measures struct {
 	store.Totals
+	// first and last are set once dated is.
 	first, last int64
+	dated       bool
 	// tokens holds the sums of input, cache read, cache write, output and reasoning; known has a bit for each.
 	tokens    [5]int64
 	known     uint8
 	histogram *store.Histogram
-	// lastTurn is the turn of the last row, whose other rows follow it at once.
+	// lastTurn and lastPart are those of the last row, whose other rows follow it at once.
 	lastTurn      *turnRow
+	lastPart      *partRow
 	conversations numberSet
 }
 
@@ -35,13 +38,17 @@ func (m *measures) addRow(duration float32, failed bool) {
 	}
 }
 
-// touch counts the turn that a row belongs to.
-func (m *measures) touch(row *turnRow) {
-	if m.Turns == 0 {
-		m.first, m.last = row.start, row.start
+func (m *measures) addTime(at int64) {
+	if !m.dated {
+		m.first, m.last, m.dated = at, at, true
 	}
-	m.first, m.last, m.lastTurn = min(m.first, row.start), max(m.last, row.start), row
+	m.first, m.last = min(m.first, at), max(m.last, at)
+}
+
+// addTurn counts the turn that a row belongs to.
+func (m *measures) addTurn(row *turnRow) {
 	m.Turns++
+	m.Doubts.Add(row.doubts)
 }
 
 func (m *measures) addTokens(i int, count uint32) {
@@ -51,7 +58,7 @@ func (m *measures) addTokens(i int, count uint32) {
 	}
 }
 
-func (m *measures) addCall(s *selection, row *turnRow, call *callRow) {
+func (m *measures) addCall(s *selection, call *callRow) {
 	m.ModelCalls++
 	m.addTokens(0, call.input)
 	m.addTokens(1, call.cacheRead)
@@ -66,7 +73,7 @@ func (m *measures) addCall(s *selection, row *turnRow, call *callRow) {
 		m.FirstTokenSumMs, m.FirstTokenMaxMs = m.FirstTokenSumMs+ms, max(m.FirstTokenMaxMs, ms)
 	}
 	if s.tariffs != nil {
-		s.charge(&m.Spend, row, call)
+		s.charge(&m.Spend, s.tariffs, call)
 	}
 }
 
@@ -82,44 +89,20 @@ func (m *measures) addStep(shape *rowShape, step *stepRow) {
 	}
 }
 
-// addCalls counts the fitting calls of a turn.
-func (m *measures) addCalls(s *selection, row *turnRow) {
-	calls := s.callsOf(row)
-	for i := range calls {
-		if s.rowFits[calls[i].shape] {
-			m.addCall(s, row, &calls[i])
-		}
-	}
-}
-
-// addTools counts the fitting tool calls of a turn.
-func (m *measures) addTools(s *selection, row *turnRow) {
-	tools := int64(row.tools)
-	if s.needed&(1<<sourceTools) != 0 {
-		for _, tool := range s.stepsOf(row)[:row.tools] {
-			if !s.rowFits[tool.shape] {
-				tools--
-			}
-		}
-	}
-	m.ToolCalls, m.MaxToolCalls = m.ToolCalls+tools, max(m.MaxToolCalls, tools)
-}
-
 // mergeViews adds what other views hold of the same group.
 func (m *measures) mergeViews(other *measures) {
-	if other.Turns == 0 {
-		return
-	}
-	if m.Turns == 0 {
-		m.first, m.last = other.first, other.last
-	}
-	m.Turns, m.first, m.last = m.Turns+other.Turns, min(m.first, other.first), max(m.last, other.last)
+	m.Turns += other.Turns
+	m.Doubts.Merge(&other.Doubts)
 	m.conversations.merge(&other.conversations)
 	m.mergeRows(other)
 }
 
 // mergeRows adds another group's rows. Turns and conversations are left out, since groups may share them.
 func (m *measures) mergeRows(other *measures) {
+	if other.dated {
+		m.addTime(other.first)
+		m.addTime(other.last)
+	}
 	m.Count += other.Count
 	m.Errors += other.Errors
 	m.DurationSumMs, m.DurationMaxMs = m.DurationSumMs+other.DurationSumMs, max(m.DurationMaxMs, other.DurationMaxMs)
@@ -148,7 +131,7 @@ func (m *measures) totals() store.Totals {
 			*count = turn.NewCount(m.tokens[i])
 		}
 	}
-	if t.Turns > 0 {
+	if m.dated {
 		t.First, t.Last = time.Unix(0, m.first).UTC(), time.Unix(0, m.last).UTC()
 	}
 	for _, ms := range []*float64{&t.DurationSumMs, &t.DurationMaxMs, &t.FirstTokenSumMs, &t.FirstTokenMaxMs} {

@@ -10,27 +10,36 @@ import (
 // scanner adds rows to the measures of their groups. Each worker has its own.
 type scanner struct {
 	*aggregation
-	// groupOf returns nil for a group whose rows are to be passed over.
+	// groupOf returns nil for a group whose rows are to be passed over. Its result lasts until it is called again.
 	groupOf func(groupKey) *measures
 	all     *measures
 	clock   clock
-	source  int // an index into rowSources, or -1
+	source  int // an index into store.RowSources, or -1
 	// countsConversations is set when the distinct conversations of each group are wanted.
 	countsConversations bool
 	// stop, if set, is asked now and then whether to give up.
 	stop func() bool
+
+	// The view, turn and part that are being read.
+	*keyer
+	turn *turnRow
+	part *partRow
+	// counted holds the groups in which a turn of several parts has been counted.
+	counted map[groupValues]bool
 }
 
 func (a *aggregation) newScanner(groupOf func(groupKey) *measures, all *measures) *scanner {
 	return &scanner{
 		aggregation: a, groupOf: groupOf, all: all, clock: clock{step: int64(a.query.Bucket), zone: a.query.Days},
-		source:              slices.Index(rowSources, a.query.Source),
+		source:              slices.Index(store.RowSources, a.query.Source),
 		countsConversations: a.query.Conversations && a.query.Source != store.SourceConversations,
 	}
 }
 
 // scan reads one view, and reports whether it got to the end.
 func (s *scanner) scan(k *keyer) bool {
+	defer k.done()
+	s.keyer = k
 	for i := range k.turns {
 		if i%256 == 0 && s.stop != nil && s.stop() {
 			return false
@@ -38,92 +47,178 @@ func (s *scanner) scan(k *keyer) bool {
 		if !k.selects(i) {
 			continue
 		}
-		switch row := &k.turns[i]; {
-		case s.query.Source == store.SourceConversations:
-			s.scanConversation(k, row)
-		case s.source < 0:
-			if m := s.groupOf(k.turnKey(row, &s.clock)); m != nil {
-				m.addRow(row.duration, k.failed[row.shape])
-				s.addContents(m, k, row)
-				s.touch(m, k, row)
-			}
-		case s.source == sourceCalls:
-			s.scanCalls(k, row)
-		default:
-			s.scanSteps(k, row)
+		s.turn = &k.turns[i]
+		groups := k.groupsOf(i)
+		if len(groups) > 1 {
+			s.overlapping.Store(true)
+		}
+		for _, values := range groups {
+			s.scanParts(values)
 		}
 	}
 	return true
 }
 
-func (s *scanner) scanCalls(k *keyer, row *turnRow) {
-	key, calls := k.turnKey(row, &s.clock), k.callsOf(row)
+func (s *scanner) scanParts(ofTurn groupValues) {
+	parts, tools, ofRows := s.partsOf(s.turn), int64(0), s.source >= 0
+	for i := 0; !ofRows && i < len(parts); i++ {
+		if len(parts) == 1 || s.fitsPart(&parts[i]) {
+			tools += s.fittingTools(&parts[i])
+		}
+	}
+	if len(parts) > 1 {
+		s.counted = map[groupValues]bool{}
+	}
+	for i := range parts {
+		if s.part = &parts[i]; len(parts) > 1 && !s.fitsPart(s.part) {
+			continue
+		}
+		switch key := (groupKey{values: s.withOwner(ofTurn, s.part)}); {
+		case s.source == int(sourceCalls):
+			s.scanCalls(key)
+		case ofRows:
+			s.scanSteps(key)
+		case s.query.Source == store.SourceTurns:
+			s.scanTurn(key, tools)
+		default:
+			s.scanConversation(tools)
+		}
+	}
+}
+
+// isFirstIn reports whether the part is the first of its turn in a group.
+func (s *scanner) isFirstIn(group groupValues) bool {
+	if s.turn.parts == 1 {
+		return true
+	}
+	first := !s.counted[group]
+	s.counted[group] = true
+	return first
+}
+
+// enter returns the measures of a group, after counting the turn and the part's conversation there and overall.
+func (s *scanner) enter(key groupKey) *measures {
+	m := s.groupOf(key)
+	if m != nil && m.lastPart != s.part {
+		s.countPart(m)
+		if s.all.lastPart != s.part {
+			s.countPart(s.all)
+		}
+	}
+	return m
+}
+
+func (s *scanner) countPart(m *measures) {
+	if m.lastTurn != s.turn {
+		m.addTurn(s.turn)
+	}
+	m.lastTurn, m.lastPart = s.turn, s.part
+	if s.countsConversations && s.part.conversation() != 0 {
+		m.conversations.add(s.numbers[s.part.conversation()], len(s.vocabulary.strings))
+	}
+}
+
+// scanTurn counts the turn where the part starts, and each call at its own time.
+func (s *scanner) scanTurn(key groupKey, turnTools int64) {
+	key.time = s.clock.bucket(max(s.part.start, s.plan.From))
+	m := s.enter(key)
+	if s.isFirstIn(key.values) && m != nil {
+		m.addRow(s.turn.duration, s.turn.failed())
+		m.addTime(s.part.start)
+		m.MaxToolCalls = max(m.MaxToolCalls, turnTools)
+	}
+	if s.turn.parts > 1 && len(s.counted) > 1 {
+		s.overlapping.Store(true)
+	}
+	moveTo := func(at int64) bool {
+		if bucket := s.clock.bucket(at); bucket != key.time {
+			key.time = bucket
+			m = s.enter(key)
+		}
+		return m != nil
+	}
+	if s.clock.bucket(s.part.lastRow) != key.time {
+		tools := s.stepsOf(s.part)[:s.part.tools]
+		for i := range tools {
+			if s.fitsStep(&tools[i]) && moveTo(tools[i].at) {
+				m.ToolCalls++
+			}
+		}
+	} else if m != nil {
+		m.ToolCalls += s.fittingTools(s.part)
+	}
+	if s.query.WithoutCalls {
+		return
+	}
+	calls := s.callsOf(s.part)
+	for i := range calls {
+		if s.fitsCall(&calls[i]) && moveTo(calls[i].at) {
+			m.addCall(s.selection, &calls[i])
+		}
+	}
+}
+
+func (s *scanner) scanCalls(key groupKey) {
 	var m *measures
-	for i, shape := 0, uint32(unknown); i < len(calls); i++ {
+	calls, shape := s.callsOf(s.part), uint32(unknown)
+	for i := range calls {
 		call := &calls[i]
-		if !k.rowFits[call.shape] {
+		if !s.fitsCall(call) {
 			continue
 		}
 		// A turn's calls are mostly to one model.
-		if call.shape != shape {
-			shape, m = call.shape, s.groupOf(k.rowKey(key, call.shape))
+		if bucket := s.clock.bucket(call.at); call.shape != shape || bucket != key.time {
+			shape, key.time = call.shape, bucket
+			m = s.enter(s.withRow(key, shape))
 		}
 		if m != nil {
-			m.addRow(call.duration, k.rowShapes[shape].flags&flagFailed != 0)
-			m.addCall(k.selection, row, call)
-			s.touch(m, k, row)
+			m.addRow(call.duration, s.rowShapes[shape].flags&flagFailed != 0)
+			m.addTime(call.at)
+			m.addCall(s.selection, call)
 		}
 	}
 }
 
-func (s *scanner) scanSteps(k *keyer, row *turnRow) {
-	key, steps := k.turnKey(row, &s.clock), k.stepsOf(row)
+func (s *scanner) scanSteps(key groupKey) {
+	steps := s.stepsOf(s.part)
 	for i := range steps {
 		step := &steps[i]
-		if shape := &k.rowShapes[step.shape]; int(shape.source) == s.source && k.rowFits[step.shape] {
-			if m := s.groupOf(k.rowKey(key, step.shape)); m != nil {
-				m.addRow(step.duration, shape.flags&flagFailed != 0)
-				m.addStep(shape, step)
-				s.touch(m, k, row)
-			}
+		shape := &s.rowShapes[step.shape]
+		if int(shape.source) != s.source || !s.fitsStep(step) {
+			continue
+		}
+		key.time = s.clock.bucket(step.at)
+		if m := s.enter(s.withRow(key, step.shape)); m != nil {
+			m.addRow(step.duration, shape.flags&flagFailed != 0)
+			m.addTime(step.at)
+			m.addStep(shape, step)
 		}
 	}
 }
 
-func (s *scanner) scanConversation(k *keyer, row *turnRow) {
-	if row.conversation == 0 {
+func (s *scanner) scanConversation(turnTools int64) {
+	word := s.part.conversation()
+	if word == 0 {
 		return
 	}
-	c := &s.conversations[k.numbers[row.conversation]]
-	m := s.groupOf(groupKey{values: c.values, time: s.clock.bucket(c.start)})
+	c := &s.conversations[s.numbers[word]]
+	m := s.groupOf(groupKey{values: c.values, time: s.clock.bucket(max(c.start, s.plan.From))})
 	if m == nil {
 		return
 	}
-	if c.countedAt == row {
-		m.addRow(float32(max(c.durationMs(), 0)), store.StatusesByGravity[c.gravity] == turn.StatusError)
+	if c.countedAt == s.part {
+		m.addRow(float32(c.durationMs()), store.StatusesByGravity[c.gravity] == turn.StatusError)
 	}
-	s.addContents(m, k, row)
-	s.touch(m, k, row)
-}
-
-func (s *scanner) addContents(m *measures, k *keyer, row *turnRow) {
-	if m.addTools(k.selection, row); !s.query.WithoutCalls {
-		m.addCalls(k.selection, row)
+	if s.isFirstIn(groupValues{word}) {
+		m.addTurn(s.turn)
+		s.all.addTurn(s.turn)
 	}
-}
-
-// touch counts a row's turn and conversation, in its group and overall.
-func (s *scanner) touch(m *measures, k *keyer, row *turnRow) {
-	if m.lastTurn != row {
-		s.countTurn(m, k, row)
-		if s.all.lastTurn != row {
-			s.countTurn(s.all, k, row)
+	m.addTime(s.part.start)
+	m.ToolCalls, m.MaxToolCalls = m.ToolCalls+s.fittingTools(s.part), max(m.MaxToolCalls, turnTools)
+	calls := s.callsOf(s.part)
+	for i := 0; !s.query.WithoutCalls && i < len(calls); i++ {
+		if s.fitsCall(&calls[i]) {
+			m.addCall(s.selection, &calls[i])
 		}
-	}
-}
-
-func (s *scanner) countTurn(m *measures, k *keyer, row *turnRow) {
-	if m.touch(row); s.countsConversations && row.conversation != 0 {
-		m.conversations.add(k.numbers[row.conversation], len(s.vocabulary.strings))
 	}
 }

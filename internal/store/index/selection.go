@@ -1,7 +1,6 @@
 package index
 
 import (
-	"math"
 	"slices"
 	"strings"
 	"time"
@@ -11,105 +10,230 @@ import (
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
-// selection is a filter, resolved against one view's dictionary and shapes.
+// selection is a plan, resolved against one view's shapes. One goroutine at a time may use it.
 type selection struct {
 	*View
-	from, to int64
-	// turnFits and rowFits say for each shape whether it passes the filter's dimensions of its source.
-	turnFits, rowFits  []bool
-	conversation, user uint32 // a word, or anyWord
+	plan *store.Plan
+	// turnFits says for each shape whether a turn of it may be selected, and spilledTests decide the rest.
+	turnFits     []bool
+	spilledTests []spilledTest
+	// ownerColumns holds the column of each of the plan's conditions on owners.
+	ownerColumns []int
+	// rowFits says for each shape whether it passes the conditions of its source, and rowBars whether it rules out its turn.
+	rowFits, rowBars []bool
 	// needed has a bit for each source in which a turn must have a fitting row.
-	needed  uint32
-	tariffs []*pricing.Tariff
+	needed uint32
+	// tariffs price what is measured, and filterTariffs what the plan's conditions on cost see.
+	tariffs, filterTariffs tariffs
+	// cold is set when the view's pages are not to stay in memory.
+	cold    bool
+	scratch []string
 }
 
-const anyWord = math.MaxUint32
-
-// Nanos returns a bound of time in Unix nanoseconds, or open for the zero time.
-func Nanos(t time.Time, open int64) int64 {
-	switch {
-	case t.IsZero():
-		return open
-	case t.Unix() >= math.MaxInt64/int64(time.Second):
-		return math.MaxInt64
-	case t.Unix() <= math.MinInt64/int64(time.Second):
-		return math.MinInt64
-	}
-	return t.UnixNano()
+// spilledTest is a condition on a field that some turns have spilled.
+type spilledTest struct {
+	*store.Condition
+	column column
+	// decided marks the shapes that have the field.
+	decided bitset
 }
 
 // newSelection returns nil when no turn of the view can match.
-func newSelection(v *View, filter store.Filter, queried store.Source, prices *pricing.Table) *selection {
-	s := &selection{
-		View: v, from: Nanos(filter.From, math.MinInt64), to: Nanos(filter.To, math.MaxInt64), conversation: anyWord, user: anyWord,
-	}
-	if len(v.turns) == 0 || v.maxStart < s.from || v.minStart >= s.to {
+func newSelection(v *View, plan *store.Plan, prices *pricing.Table) *selection {
+	if len(v.turns) == 0 || v.maxEnd <= plan.From || v.minStart >= plan.To {
 		return nil
 	}
-	s.turnFits, s.rowFits = slices.Repeat([]bool{true}, len(v.turnShapes)), slices.Repeat([]bool{true}, len(v.rowShapes))
-	for dimension, value := range filter.Where {
-		word, ok := v.find(value)
-		if !ok {
-			return nil
-		}
-		s.require(dimension, store.FilterSource(dimension, filter, queried), word)
+	s := &selection{View: v, plan: plan, turnFits: slices.Repeat([]bool{true}, len(v.turnShapes.ends)), tariffs: v.tariffsOf(prices)}
+	for i := range plan.Turn {
+		s.require(&plan.Turn[i])
 	}
-	if prices != nil {
-		s.tariffs = make([]*pricing.Tariff, len(v.rowShapes))
-		for i, shape := range v.rowShapes {
-			if shape.source == sourceCalls {
-				s.tariffs[i] = prices.Tariff(v.copyOf(shape.values[0]), v.copyOf(shape.values[1]), v.copyOf(shape.tier))
-			}
-		}
+	if !slices.Contains(s.turnFits, true) {
+		return nil
+	}
+	for _, c := range plan.Owner {
+		s.ownerColumns = append(s.ownerColumns, slices.Index(store.OwnerFields, c.Field))
+	}
+	for source := range plan.Rows {
+		s.needed |= 1 << sourceNumber(source)
+	}
+	for i := range v.rowShapes {
+		shape := &v.rowShapes[i]
+		source := store.RowSources[shape.source]
+		passes := func(c store.Condition) bool { return c.Passes(v.peek(v.rowWord(shape, c.Field))) }
+		s.rowFits = append(s.rowFits, !slices.ContainsFunc(plan.Rows[source], func(c store.Condition) bool { return !passes(c) }))
+		s.rowBars = append(s.rowBars, slices.ContainsFunc(plan.Without[source], passes))
+	}
+	if len(plan.Cost) > 0 {
+		s.filterTariffs = v.tariffsOf(plan.Prices)
 	}
 	return s
 }
 
-func (d *dictionary) copyOf(word uint32) string { return strings.Clone(d.peek(word)) }
-
-func (s *selection) require(dimension store.Dimension, source store.Source, word uint32) {
-	switch {
-	case dimension == store.DimensionConversation:
-		s.conversation = word
-	case dimension == store.DimensionUser:
-		s.user = word
-	case source == store.SourceTurns:
-		column := slices.Index(store.TurnDimensions, dimension)
-		for i := range s.turnShapes {
-			s.turnFits[i] = s.turnFits[i] && s.turnShapes[i][column] == word
+func (s *selection) require(c *store.Condition) {
+	test := spilledTest{Condition: c, column: s.columnOf(c.Field.Name)}
+	var words []uint32
+	for shape := range s.turnFits {
+		if words = s.wordsOf(words[:0], uint32(shape), &test.column); len(words) == 0 {
+			if test.column.spills {
+				continue
+			}
+			words = append(words, 0)
 		}
-	default:
-		rows, column := uint32(slices.Index(rowSources, source)), slices.Index(store.RowDimensions[source], dimension)
-		s.needed |= 1 << rows
-		for i := range s.rowShapes {
-			s.rowFits[i] = s.rowFits[i] && (s.rowShapes[i].source != rows || s.rowShapes[i].values[column] == word)
+		test.decided.set(shape)
+		if slices.ContainsFunc(words, func(word uint32) bool { return c.Passes(s.peek(word)) }) == c.Not {
+			s.turnFits[shape] = false
 		}
 	}
+	if test.column.spills {
+		s.spilledTests = append(s.spilledTests, test)
+	}
+}
+
+// spilledOrNone returns the values that a turn has spilled of a field, or else "". They last until the next call.
+func (s *selection) spilledOrNone(row *turnRow, c *column) []string {
+	if s.scratch = s.spilledOf(s.scratch[:0], row, c); len(s.scratch) == 0 {
+		s.scratch = append(s.scratch, "")
+	}
+	return s.scratch
+}
+
+// done is called after each pass over the view's rows.
+func (s *selection) done() {
+	if s.cold {
+		s.mapping.release()
+	}
+}
+
+func (s *selection) inWindow(at int64) bool { return at >= s.plan.From && at < s.plan.To }
+
+func (s *selection) fitsPart(part *partRow) bool {
+	if part.start >= s.plan.To || part.end <= s.plan.From {
+		return false
+	}
+	for i, column := range s.ownerColumns {
+		if c := &s.plan.Owner[i]; c.Passes(s.peek(part.owner[column])) == c.Not {
+			return false
+		}
+	}
+	return true
+}
+
+func (s *selection) fitsCall(call *callRow) bool { return s.rowFits[call.shape] && s.inWindow(call.at) }
+func (s *selection) fitsStep(step *stepRow) bool { return s.rowFits[step.shape] && s.inWindow(step.at) }
+
+// allToolsFit reports whether a fitting part's tool calls all count, which spares reading them.
+func (s *selection) allToolsFit(part *partRow) bool {
+	return s.needed&(1<<sourceTools) == 0 && s.inWindow(part.start) && s.inWindow(part.lastRow)
+}
+
+// fittingTools counts a fitting part's tool calls that fit.
+func (s *selection) fittingTools(part *partRow) (tools int64) {
+	if s.allToolsFit(part) {
+		return int64(part.tools)
+	}
+	steps := s.stepsOf(part)[:part.tools]
+	for i := range steps {
+		if s.fitsStep(&steps[i]) {
+			tools++
+		}
+	}
+	return tools
 }
 
 func (s *selection) selects(i int) bool {
 	row := &s.turns[i]
-	if row.start < s.from || row.start >= s.to || !s.turnFits[row.shape] || s.dead.has(s.turnsBefore+i) ||
-		s.conversation != anyWord && row.conversation != s.conversation || s.user != anyWord && row.user != s.user {
+	if !s.turnFits[row.shape] || s.dead.has(s.before.turns+i) {
 		return false
 	}
-	return s.needed == 0 || s.hasNeededRows(row)
+	return s.hasFittingPart(row) && s.passesSpilled(row) && s.hasRightRows(row) && s.passesCost(row)
 }
 
-func (s *selection) hasNeededRows(row *turnRow) bool {
-	var found uint32
-	if s.needed&(1<<sourceCalls) != 0 && slices.ContainsFunc(s.callsOf(row), func(c callRow) bool { return s.rowFits[c.shape] }) {
-		found = 1 << sourceCalls
+func (s *selection) hasFittingPart(row *turnRow) bool {
+	parts := s.partsOf(row)
+	for i := range parts {
+		if s.fitsPart(&parts[i]) {
+			return true
+		}
 	}
-	for _, step := range s.stepsOf(row) {
-		if found&s.needed == s.needed {
+	return false
+}
+
+func (s *selection) passesSpilled(row *turnRow) bool {
+	for i := range s.spilledTests {
+		test := &s.spilledTests[i]
+		if !test.decided.has(int(row.shape)) && slices.ContainsFunc(s.spilledOrNone(row, &test.column), test.Passes) == test.Not {
+			return false
+		}
+	}
+	return true
+}
+
+// hasRightRows reports whether a turn has a fitting row of each needed source, and none that rules it out.
+func (s *selection) hasRightRows(row *turnRow) bool {
+	if s.needed == 0 && len(s.plan.Without) == 0 {
+		return true
+	}
+	var found uint32
+	parts := s.partsOf(row)
+	for i := range parts {
+		fits, calls, steps := s.fitsPart(&parts[i]), s.callsOf(&parts[i]), s.stepsOf(&parts[i])
+		for j := range calls {
+			if s.rowBars[calls[j].shape] {
+				return false
+			}
+			found |= flagIf(fits && s.fitsCall(&calls[j]), 1<<sourceCalls)
+		}
+		if len(s.plan.Without) == 0 && found&s.needed == s.needed {
 			break
 		}
-		if s.rowFits[step.shape] {
-			found |= 1 << s.rowShapes[step.shape].source
+		for j := range steps {
+			if s.rowBars[steps[j].shape] {
+				return false
+			}
+			found |= flagIf(fits && s.fitsStep(&steps[j]), 1<<s.rowShapes[steps[j].shape].source)
 		}
 	}
 	return found&s.needed == s.needed
+}
+
+func (s *selection) passesCost(row *turnRow) bool {
+	if len(s.plan.Cost) == 0 {
+		return true
+	}
+	spend := s.spendOf(row, s.filterTariffs)
+	for i := range s.plan.Cost {
+		if !s.plan.Cost[i].HoldsForCost(&spend) {
+			return false
+		}
+	}
+	return true
+}
+
+// tariffs holds the tariff of each shape of calls.
+type tariffs []*pricing.Tariff
+
+func (v *View) tariffsOf(prices *pricing.Table) tariffs {
+	if prices == nil {
+		return nil
+	}
+	provider, model := store.FieldNamed(store.DimensionProvider), store.FieldNamed(store.DimensionModel)
+	copyOf := func(word uint32) string { return strings.Clone(v.peek(word)) }
+	all := make(tariffs, len(v.rowShapes))
+	for i := range v.rowShapes {
+		if shape := &v.rowShapes[i]; shape.source == sourceCalls {
+			all[i] = prices.Tariff(copyOf(v.rowWord(shape, provider)), copyOf(v.rowWord(shape, model)), copyOf(shape.tier))
+		}
+	}
+	return all
+}
+
+// spendOf prices all of a turn's calls.
+func (v *View) spendOf(row *turnRow, tariffs tariffs) (spend store.Spend) {
+	calls := v.allCallsOf(row)
+	for i := 0; tariffs != nil && i < len(calls); i++ {
+		v.charge(&spend, tariffs, &calls[i])
+	}
+	return spend
 }
 
 func orZero(count uint32) int64 {
@@ -120,10 +244,13 @@ func orZero(count uint32) int64 {
 }
 
 // charge adds a call to a spend.
-func (s *selection) charge(spend *store.Spend, row *turnRow, call *callRow) {
-	flags := s.rowShapes[call.shape].flags
-	spend.Charge(s.tariffs[call.shape], &store.Billable{
-		UnixSeconds: row.start/int64(time.Second) + int64(call.after),
+func (v *View) charge(spend *store.Spend, tariffs tariffs, call *callRow) {
+	flags, seconds := v.rowShapes[call.shape].flags, call.at/int64(time.Second)
+	if flags&flagUndated != 0 {
+		seconds = 0
+	}
+	spend.Charge(tariffs[call.shape], &store.Billable{
+		UnixSeconds: seconds,
 		Usage: pricing.Usage{
 			Input: orZero(call.input), Output: orZero(call.output), CacheRead: orZero(call.cacheRead), CacheWrite: orZero(call.cacheWrite),
 		},
@@ -135,7 +262,7 @@ func (s *selection) charge(spend *store.Spend, row *turnRow, call *callRow) {
 
 // Narrow hides the turns that the filter selects but keep rejects. It stops at keep's first error.
 func (v *View) Narrow(filter store.Filter, queried store.Source, keep func(turn.TraceID) (bool, error)) error {
-	s := newSelection(v, filter, queried, nil)
+	s := newSelection(v, filter.Plan(queried), nil)
 	for i := 0; s != nil && i < len(v.turns); i++ {
 		if !s.selects(i) {
 			continue
@@ -143,7 +270,7 @@ func (v *View) Narrow(filter store.Filter, queried store.Source, keep func(turn.
 		if kept, err := keep(v.turns[i].trace); err != nil {
 			return err
 		} else if !kept {
-			v.dead.set(v.turnsBefore + i)
+			v.dead.set(v.before.turns + i)
 		}
 	}
 	return nil

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"unsafe"
 
-	"github.com/otelcolgenai/otelcol-genai/internal/store"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
@@ -142,71 +141,4 @@ func (d *dictionary) peek(word uint32) string {
 	}
 	text := d.text[d.ends[word-1]:d.ends[word]]
 	return unsafe.String(unsafe.SliceData(text), len(text))
-}
-
-func (d *dictionary) find(text string) (uint32, bool) {
-	for word := range uint32(len(d.ends)) {
-		if d.peek(word) == text {
-			return word, true
-		}
-	}
-	return 0, false
-}
-
-func (t *Table) writing() *writerState {
-	if t.writer == nil {
-		t.writer = &writerState{map[string]uint32{}, map[turnShape]uint32{}, map[rowShape]uint32{}}
-		for word := range uint32(len(t.ends)) {
-			t.writer.words[t.peek(word)] = word
-		}
-		for i, shape := range t.turnShapes {
-			t.writer.turnShapes[shape] = uint32(i)
-		}
-		for i, shape := range t.rowShapes {
-			t.writer.rowShapes[shape] = uint32(i)
-		}
-	}
-	return t.writer
-}
-
-func (t *Table) word(text string) uint32 {
-	if text == "" {
-		return 0
-	}
-	words := t.writing().words
-	word, ok := words[text]
-	if !ok {
-		word = uint32(len(t.ends))
-		t.text = append(t.text, text...)
-		t.ends = append(t.ends, uint32(len(t.text)))
-		words[text] = word
-	}
-	return word
-}
-
-func intern[S comparable](shapes *[]S, ids map[S]uint32, shape S) uint32 {
-	id, ok := ids[shape]
-	if !ok {
-		id = uint32(len(*shapes))
-		*shapes, ids[shape] = append(*shapes, shape), id
-	}
-	return id
-}
-
-func (t *Table) turnShape(r *turn.Record) uint32 {
-	var shape turnShape
-	for i, value := range store.TurnValues(r) {
-		shape[i] = t.word(value)
-	}
-	return intern(&t.turnShapes, t.writing().turnShapes, shape)
-}
-
-func (t *Table) rowShape(shape rowShape, values [4]string, status turn.Status) uint32 {
-	for i, value := range values {
-		shape.values[i] = t.word(value)
-	}
-	if status == turn.StatusError {
-		shape.flags |= flagFailed
-	}
-	return intern(&t.rowShapes, t.writing().rowShapes, shape)
 }

@@ -32,25 +32,21 @@ type Table struct {
 	// saved lies in the index file, and fresh holds the rows added since. Rows are numbered through both.
 	saved, fresh rows
 	shapes
-	blocks              []Block
-	dead                bitset
-	live                int
-	minStart, maxStart  int64
+	blocks []Block
+	dead   bitset
+	live   int
+	times
 	extentByID, rowByID idIndex
 	numbering           *numbering
 	writer              *writerState
 }
 
-// writerState finds what the shapes already hold. Only a table that is written to needs it.
-type writerState struct {
-	words      map[string]uint32
-	turnShapes map[turnShape]uint32
-	rowShapes  map[rowShape]uint32
-}
+// times holds the range of the turns' starts, and when the last of them ends.
+type times struct{ minStart, maxStart, maxEnd int64 }
 
 // NewTable returns an empty table.
 func NewTable() *Table {
-	return &Table{shapes: shapes{dictionary: dictionary{ends: []uint32{0}}}, minStart: math.MaxInt64, numbering: &numbering{}}
+	return &Table{shapes: shapes{dictionary: dictionary{ends: []uint32{0}}}, times: times{minStart: math.MaxInt64}, numbering: &numbering{}}
 }
 
 var idSeed = maphash.MakeSeed()
@@ -136,30 +132,51 @@ func (t *Table) Find(key Key) (Entry, bool) {
 
 // AddTurn adds a record, which supersedes any lower revision of it.
 func (t *Table) AddTurn(r *turn.Record, at Location) {
-	start := r.Start.UnixNano()
+	saved := t.saved.counts()
 	row := turnRow{
-		trace: r.TraceID, start: start, offset: at.Offset, length: uint32(at.Length), duration: milliseconds(r.DurationMs),
-		shape: t.turnShape(r), conversation: t.word(r.ConversationID), user: t.word(r.UserID),
-		firstCall: uint32(len(t.saved.calls) + len(t.fresh.calls)), calls: uint32(len(r.Calls)),
-		firstStep: uint32(len(t.saved.steps) + len(t.fresh.steps)), steps: uint32(len(r.Tools) + len(r.Steps)),
-		tools: uint32(len(r.Tools)), spans: uint32(r.SpanCount), revision: uint32(r.Revision),
+		trace: r.TraceID, start: r.Start.UnixNano(), offset: at.Offset, length: uint32(at.Length), duration: milliseconds(r.DurationMs),
+		firstSpilled: int64(saved.spilled + len(t.fresh.spilled)), firstPart: uint32(saved.parts + len(t.fresh.parts)),
+		spans: uint32(r.SpanCount), revision: uint32(r.Revision),
+		gravity: uint8(max(slices.Index(store.StatusesByGravity, r.Status), 0)), hasRAG: r.HasRAG, doubts: r.Doubts,
 	}
-	for i := range r.Calls {
-		t.addCall(&r.Calls[i], r.Start.Unix())
-	}
-	for i := range r.Tools {
-		tool := &r.Tools[i]
-		shape := t.rowShape(rowShape{source: sourceTools, topK: unknown}, store.ToolValues(tool), tool.Status)
-		t.fresh.steps = append(t.fresh.steps, stepRow{shape, milliseconds(tool.DurationMs), unknown})
-	}
-	for i := range r.Steps {
-		step := &r.Steps[i]
-		source, values := store.StepValues(step)
-		shape := t.rowShape(rowShape{source: uint32(slices.Index(rowSources, source)), topK: packed(step.TopK)}, values, step.Status)
-		t.fresh.steps = append(t.fresh.steps, stepRow{shape, milliseconds(step.DurationMs), packed(step.Documents)})
+	row.shape = t.addValues(r)
+	row.spilled = uint32(int64(saved.spilled+len(t.fresh.spilled)) - row.firstSpilled)
+	for _, part := range store.PartsOf(r) {
+		t.addPart(&part)
+		row.parts++
 	}
 	t.fresh.turns = append(t.fresh.turns, row)
 	t.link(t.rowCount() - 1)
+}
+
+func (t *Table) addPart(p *store.Part) {
+	part := partRow{
+		start: p.Start, end: p.End, lastRow: p.Start,
+		firstCall: uint32(len(t.saved.calls) + len(t.fresh.calls)), firstStep: uint32(len(t.saved.steps) + len(t.fresh.steps)),
+	}
+	for i, field := range store.OwnerFields {
+		part.owner[i] = t.word(field.OfOwner(&p.Owner))
+	}
+	for _, row := range p.Rows {
+		shape, duration := t.rowShape(row), milliseconds(row.DurationMs)
+		part.lastRow = max(part.lastRow, row.At)
+		switch call := row.Call; {
+		case call != nil:
+			t.fresh.calls = append(t.fresh.calls, callRow{
+				at: row.At, shape: shape, duration: duration, firstToken: milliseconds(call.FirstTokenMs),
+				input: packed(call.Input), cacheRead: packed(call.CacheRead), cacheWrite: packed(call.CacheWrite),
+				output: packed(call.Output), reasoning: packed(call.Reasoning),
+			})
+			part.calls++
+		case row.Tool != nil:
+			t.fresh.steps = append(t.fresh.steps, stepRow{at: row.At, shape: shape, duration: duration, documents: unknown})
+			part.steps, part.tools = part.steps+1, part.tools+1
+		default:
+			t.fresh.steps = append(t.fresh.steps, stepRow{at: row.At, shape: shape, duration: duration, documents: packed(row.Step.Documents)})
+			part.steps++
+		}
+	}
+	t.fresh.parts = append(t.fresh.parts, part)
 }
 
 // link makes a row findable, and retires the lower of two revisions.
@@ -167,6 +184,9 @@ func (t *Table) link(i int) {
 	row := t.turn(i)
 	key := KeyOf(row.trace)
 	t.minStart, t.maxStart = min(t.minStart, row.start), max(t.maxStart, row.start)
+	for i := range row.parts {
+		t.maxEnd = max(t.maxEnd, rowAt(t.saved.parts, t.fresh.parts, int(row.firstPart+i)).end)
+	}
 	t.live++
 	if before := t.rowByID.put(key, uint32(i), t.rowID); before != 0 && !t.dead.has(int(before-1)) {
 		loser := int(before - 1)
@@ -193,23 +213,6 @@ func (t *Table) RemoveOldest() bool {
 	}
 	t.retire(t.dead.firstUnset())
 	return true
-}
-
-func (t *Table) addCall(call *turn.Call, turnStart int64) {
-	shape := rowShape{source: sourceCalls, tier: t.word(call.ServiceTier), topK: unknown}
-	if call.Estimated {
-		shape.flags |= flagEstimated
-	}
-	if call.CostsNothing() {
-		shape.flags |= flagGatewayCached
-	}
-	t.fresh.calls = append(t.fresh.calls, callRow{
-		shape:    t.rowShape(shape, store.CallValues(call), call.Status),
-		after:    int32(min(max(call.Start.Unix()-turnStart, math.MinInt32), math.MaxInt32)),
-		duration: milliseconds(call.DurationMs), firstToken: milliseconds(call.FirstTokenMs),
-		input: packed(call.Input), cacheRead: packed(call.CacheRead), cacheWrite: packed(call.CacheWrite),
-		output: packed(call.Output), reasoning: packed(call.Reasoning),
-	})
 }
 
 func milliseconds(ms float64) float32 { return float32(min(max(ms, 0), 1e13)) }

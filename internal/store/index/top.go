@@ -44,15 +44,18 @@ func Top(ctx context.Context, views []*View, query store.TurnQuery, limit int) (
 		query.Prices = nil
 	}
 	// A list by start time takes its views newest first, and soon knows which it need not read.
-	all := make([]leaders, workersFor(len(views)))
+	all, plan, cold := make([]leaders, workersFor(len(views))), query.Filter.Plan(store.SourceTurns), coldViews(views)
 	shareOut(ctx, len(all), len(views), func(worker, at int) bool {
 		view, best := views[at], &all[worker]
 		best.limit = limit
-		if sort == store.SortStart && (startRank(view.minStart) > after.High || best.full && startRank(view.maxStart) < best.floor.High) {
+		passed := startRank(view.minStart) > after.High && view.maxStart <= plan.Horizon
+		if sort == store.SortStart && (passed || best.full && startRank(view.maxStart) < best.floor.High) {
 			return true
 		}
-		if s := newSelection(view, query.Filter, store.SourceTurns, query.Prices); s != nil {
+		if s := newSelection(view, plan, query.Prices); s != nil {
+			s.cold = at < cold
 			s.offer(best, at, sort, &after)
+			s.done()
 		}
 		return true
 	})
@@ -85,22 +88,19 @@ func startRank(start int64) uint64 { return uint64(start) + 1<<63 }
 func (s *selection) score(row *turnRow, sort store.Sort) (high, low uint64) {
 	switch sort {
 	case store.SortStart:
+		if row.start > s.plan.Horizon { // the far future comes last
+			return 0, startRank(row.start)
+		}
 		return startRank(row.start), 0
 	case store.SortDuration:
 		return uint64(math.Float32bits(row.duration)), 0
 	case store.SortTokens:
-		for _, call := range s.callsOf(row) {
+		for _, call := range s.allCallsOf(row) {
 			high += uint64(orZero(call.input) + orZero(call.output))
 		}
 		return high, 0
 	}
-	var spend store.Spend
-	if calls := s.callsOf(row); s.tariffs != nil {
-		for i := range calls {
-			s.charge(&spend, row, &calls[i])
-		}
-	}
-	return spend.Cost.Total().Words()
+	return s.spendOf(row, s.tariffs).Cost.Total().Words()
 }
 
 // leaders keeps the highest hits by sorting whenever it holds twice as many as it needs.

@@ -15,6 +15,9 @@ import (
 // Midnight is a past UTC midnight, on a day when Europe changes its clocks.
 var Midnight = time.Date(2026, 3, 29, 0, 0, 0, 0, time.UTC)
 
+// farFuture is where a wrong clock puts a span.
+var farFuture = time.Date(2200, 1, 1, 0, 0, 0, 0, time.UTC)
+
 // awkward is text that breaks a query which is put together carelessly.
 const awkward = "it's \\ \"{p0:String}\"\t?\n$1 予約"
 
@@ -75,7 +78,10 @@ var contents = []string{"", "", "plain words", `{"text":"Gr\u00FC\u00DFe aus K\u
 // randomTurn returns a request for each span of a turn.
 func randomTurn(random *rand.Rand, trace int) []ptrace.Traces {
 	start := Midnight.Add(pick(random, 0, time.Duration(random.Int64N(int64(72*time.Hour)))-36*time.Hour, -20*24*time.Hour, 240*24*time.Hour))
-	lengths := []time.Duration{0, time.Second, 5 * time.Second, 30 * time.Second, 2 * time.Minute, 10 * time.Minute, 3 * time.Hour}
+	if trace%40 == 39 {
+		start = farFuture.Add(time.Duration(trace) * time.Hour)
+	}
+	lengths := []time.Duration{0, time.Second, 5 * time.Second, 30 * time.Second, 2 * time.Minute, 10 * time.Minute, 3 * time.Hour, 50 * time.Hour}
 	root := plainSpan(1, start, pick(random, lengths...))
 	root.Kind, root.Name, root.Service = turn.KindAgent, pick(random, "ask", "plan", awkward), pick(random, "shop", "desk")
 	root.Identity = &turn.Identity{
@@ -84,6 +90,9 @@ func randomTurn(random *rand.Rand, trace int) []ptrace.Traces {
 	if random.IntN(4) > 0 {
 		root.Identity.ConversationID = string(rune('A' + random.IntN(50)))
 	}
+	root.Identity.RunID, root.Doubts = pick(random, "", "r1", "r2"), pick(random, 0, 0, turn.DoubtSampled)
+	root.Labels = map[string]string{"team": pick(random, "", "red", "rose", awkward), "size": pick(random, "", "3", "12.5", "-1e1", "big")}
+	shared := random.IntN(4) == 0
 	requests := []ptrace.Traces{request(trace, root, pick(random, contents...))}
 	count := func(values ...int64) turn.Count {
 		if n := pick(random, values...); n >= 0 {
@@ -94,6 +103,9 @@ func randomTurn(random *rand.Rand, trace int) []ptrace.Traces {
 	for i := range pick(random, 0, 1, 3, 6, 20) {
 		span := plainSpan(byte(i+2), start.Add(pick(random, 0, 0, time.Duration(random.Int64N(root.End-root.Start+1)))), time.Duration(random.IntN(900_000))*time.Microsecond)
 		span.Failed, span.ErrorType = random.IntN(15) == 0, pick(random, "", "timeout")
+		if shared {
+			span.Identity = &turn.Identity{UserID: pick(random, "", "u1", "u3"), ConversationID: pick(random, "", "", "A", "B", "z")}
+		}
 		switch span.Kind = pick(random, turn.KindModel, turn.KindModel, turn.KindModel, turn.KindTool, turn.KindTool, turn.KindRetrieval, turn.KindMCP, turn.KindGuardrail); span.Kind {
 		case turn.KindModel:
 			model := pick(random, models...)
@@ -123,7 +135,7 @@ func randomTurn(random *rand.Rand, trace int) []ptrace.Traces {
 		}
 		requests = append(requests, request(trace, span, ""))
 	}
-	if len(requests) > 1 && random.IntN(10) == 0 {
+	if len(requests) > 1 && random.IntN(7) == 0 {
 		return requests[1:]
 	}
 	return requests

@@ -2,7 +2,6 @@ package storetest
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 	"strconv"
 	"time"
@@ -19,155 +18,192 @@ type oracle struct {
 	spans   map[turn.TraceID]ptrace.Traces
 }
 
-type dimensions map[store.Dimension]string
+type dimensions = map[store.Dimension]string
 
-func (d dimensions) with(names []store.Dimension, values []string) dimensions {
-	all := maps.Clone(d)
-	for i, name := range names {
-		all[name] = values[i]
+// entry is a turn, a conversation, or something in one, with the group that it is in.
+type entry struct {
+	keys   [store.MaxGroupBy]string
+	moment int64
+	// turn tells turns apart, and for conversations as the source, a turn in each of them.
+	turn         string
+	record       *turn.Record
+	conversation string
+
+	// counted is set on a row of the queried source, and dated where since is among the starts that are measured.
+	counted, dated, failed bool
+	ms                     float64
+	since, until           int64
+	turnTools              int64
+	row                    store.Row
+}
+
+func (o *oracle) selects(r *turn.Record, filter store.Filter, queried store.Source) bool {
+	for _, term := range filter.Searches() {
+		if store.NewSearch(term.Tests[0].Text).Matches(o.spans[r.TraceID]) == term.Not {
+			return false
+		}
+	}
+	return filter.Plan(queried).Selects(r)
+}
+
+// keysOf returns each combination of the values that a part, or one of its rows, has of some fields.
+func keysOf(fields []*store.Field, source store.Source, r *turn.Record, part *store.Part, row store.Row) [][store.MaxGroupBy]string {
+	all := [][store.MaxGroupBy]string{{}}
+	for at, field := range fields {
+		values := field.Values(r)
+		if field.OfOwner != nil {
+			values = []string{field.OfOwner(&part.Owner)}
+		} else if field.IsOf(source) {
+			values = []string{field.OfRow(row)}
+		} else if len(values) == 0 {
+			values = []string{""}
+		}
+		var longer [][store.MaxGroupBy]string
+		for _, keys := range all {
+			for _, keys[at] = range values {
+				longer = append(longer, keys)
+			}
+		}
+		all = longer
 	}
 	return all
 }
 
-// row is a row of any source.
-type row struct {
-	source     store.Source
-	dimensions dimensions
-	start      time.Time
-	ms         float64
-	failed     bool
-	turns      []*turn.Record
-	calls      []turn.Call
-	// tools counts tool calls by turn.
-	tools []int64
-	step  turn.Step
-}
-
-// rowsOf returns a turn's own row, and then its calls, tool calls and steps that fit the filter; or nothing
-// when the filter does not select it.
-func (o *oracle) rowsOf(r *turn.Record, filter store.Filter, queried store.Source) []row {
-	if r.Start.Before(filter.From) || !filter.To.IsZero() && !r.Start.Before(filter.To) ||
-		filter.Text != "" && !store.NewSearch(filter.Text).Matches(o.spans[r.TraceID]) {
-		return nil
-	}
-	values := store.TurnValues(r)
-	own := dimensions{store.DimensionConversation: r.ConversationID, store.DimensionUser: r.UserID}.with(store.TurnDimensions, values[:])
-	rows := []row{{source: store.SourceTurns, dimensions: own, start: r.Start, ms: r.DurationMs, failed: r.Status == turn.StatusError, turns: []*turn.Record{r}, tools: []int64{0}}}
-	add := func(source store.Source, values [4]string, outcome turn.Outcome, more row) {
-		more.source, more.dimensions, more.turns = source, own.with(store.RowDimensions[source], values[:]), rows[0].turns
-		more.start, more.ms, more.failed = r.Start, outcome.DurationMs, outcome.Status == turn.StatusError
-		rows = append(rows, more)
-	}
-	for _, call := range r.Calls {
-		add(store.SourceCalls, store.CallValues(&call), call.Outcome, row{calls: []turn.Call{call}})
-	}
-	for _, tool := range r.Tools {
-		add(store.SourceTools, store.ToolValues(&tool), tool.Outcome, row{})
-	}
-	for _, step := range r.Steps {
-		source, values := store.StepValues(&step)
-		add(source, values, step.Outcome, row{step: step})
-	}
-	for d, value := range filter.Where {
-		source := store.FilterSource(d, filter, queried)
-		rows = slices.DeleteFunc(rows, func(r row) bool { return r.source == source && r.dimensions[d] != value })
-	}
-	for d := range filter.Where {
-		if !slices.ContainsFunc(rows, func(r row) bool { return r.source == store.FilterSource(d, filter, queried) }) {
-			return nil
+// entriesOf returns what a selected turn adds to the groups of some fields. Conversations are read as turns.
+func entriesOf(r *turn.Record, plan *store.Plan, source store.Source, fields []*store.Field) (all []entry) {
+	parts := slices.DeleteFunc(store.PartsOf(r), func(p store.Part) bool { return !plan.FitsPart(&p) })
+	var turnTools int64
+	for i := range parts {
+		parts[i].Rows = slices.DeleteFunc(parts[i].Rows, func(row store.Row) bool { return !plan.Fits(r, row) })
+		for _, row := range parts[i].Rows {
+			turnTools += one(row.Tool != nil)
 		}
 	}
-	for _, inner := range rows[1:] {
-		if rows[0].calls = append(rows[0].calls, inner.calls...); inner.source == store.SourceTools {
-			rows[0].tools[0]++
+	counted := map[[store.MaxGroupBy]string]bool{}
+	for _, part := range parts {
+		base := entry{turn: r.TraceID.String(), record: r, conversation: part.ConversationID}
+		if source == store.SourceTurns {
+			for _, keys := range keysOf(fields, source, r, &part, store.Row{}) {
+				e := base
+				e.keys, e.moment, e.since, e.until = keys, max(part.Start, plan.From), part.Start, part.End
+				if !counted[keys] {
+					e.counted, e.dated, e.ms, e.failed, e.turnTools = true, true, r.DurationMs, r.Status == turn.StatusError, turnTools
+				}
+				all, counted[keys] = append(all, e), true
+			}
 		}
-	}
-	return rows
-}
-
-func (o *oracle) rows(query store.Query) []row {
-	var rows []row
-	conversations := map[string][]row{}
-	for _, record := range o.records {
-		for _, r := range o.rowsOf(record, query.Filter, query.Source) {
-			if r.source == query.Source {
-				rows = append(rows, r)
-			} else if query.Source == store.SourceConversations && r.source == store.SourceTurns && record.ConversationID != "" {
-				conversations[record.ConversationID] = append(conversations[record.ConversationID], r)
+		for _, row := range part.Rows {
+			if row.Source != source && (source != store.SourceTurns || row.Step != nil) {
+				continue
+			}
+			for _, keys := range keysOf(fields, source, r, &part, row) {
+				e := base
+				e.keys, e.moment, e.row = keys, row.At, row
+				if row.Source == source {
+					e.counted, e.dated, e.since, e.ms, e.failed = true, true, row.At, row.DurationMs, row.Status == turn.StatusError
+				}
+				all = append(all, e)
 			}
 		}
 	}
-	for id, turns := range conversations {
-		rows = append(rows, conversationRow(id, turns))
-	}
-	return rows
+	return all
 }
 
-func conversationRow(id string, turns []row) row {
-	var (
-		c                  = row{source: store.SourceConversations, start: turns[0].start}
-		end                int64
-		gravity, mostTools int
-		hasRAG             bool
-	)
-	for _, t := range turns {
-		r := t.turns[0]
-		if r.Start.Before(c.start) {
-			c.start = r.Start
+func (o *oracle) entries(query store.Query, fields []*store.Field) (all []entry) {
+	plan, conversations := query.Filter.Plan(query.Source), map[string][]entry{}
+	for _, r := range o.records {
+		if !o.selects(r, query.Filter, query.Source) {
+			continue
 		}
-		end = max(end, r.Start.UnixNano()+int64(float64(float32(r.DurationMs))*1e6))
-		gravity, mostTools, hasRAG = max(gravity, slices.Index(store.StatusesByGravity, r.Status)), max(mostTools, r.ToolCalls), hasRAG || r.HasRAG
-		c.turns, c.calls, c.tools = append(c.turns, r), append(c.calls, t.calls...), append(c.tools, t.tools...)
+		if query.Source != store.SourceConversations {
+			all = append(all, entriesOf(r, plan, query.Source, fields)...)
+			continue
+		}
+		for _, e := range entriesOf(r, plan, store.SourceTurns, []*store.Field{store.FieldNamed(store.DimensionConversation)}) {
+			if e.conversation != "" {
+				conversations[e.conversation] = append(conversations[e.conversation], e)
+			}
+		}
 	}
-	status := store.StatusesByGravity[gravity]
-	c.ms, c.failed = float64(end-c.start.UnixNano())/1e6, status == turn.StatusError
-	c.dimensions = dimensions{
-		store.DimensionConversation: id, store.DimensionStatus: string(status), store.DimensionMultiTurn: strconv.FormatBool(len(turns) > 1),
-		store.DimensionHasRAG: strconv.FormatBool(hasRAG), store.DimensionHasTools: strconv.FormatBool(mostTools > 0),
-		store.DimensionToolBand: store.ToolBand(mostTools), store.DimensionDurationBand: store.DurationBand(c.ms),
+	for _, entries := range conversations {
+		all = append(all, conversationOf(entries, plan, fields)...)
 	}
-	return c
+	return all
 }
 
-func measure(query store.Query, rows []row) store.Totals {
+// conversationOf puts a conversation's entries in its group, and has the first of them stand for it.
+func conversationOf(entries []entry, plan *store.Plan, fields []*store.Field) []entry {
+	var (
+		start, end                = entries[0].since, entries[0].until
+		turns, gravity, mostTools int
+		hasRAG                    bool
+	)
+	for _, e := range entries {
+		if r := e.record; e.row.Outcome == nil {
+			start, end, turns = min(start, e.since), max(end, e.until), turns+int(one(e.counted))
+			gravity, mostTools, hasRAG = max(gravity, slices.Index(store.StatusesByGravity, r.Status)), max(mostTools, r.ToolCalls), hasRAG || r.HasRAG
+		}
+	}
+	status, ms := store.StatusesByGravity[gravity], float64(end-start)/1e6
+	values := dimensions{
+		store.DimensionConversation: entries[0].conversation, store.DimensionStatus: string(status), store.DimensionMultiTurn: strconv.FormatBool(turns > 1),
+		store.DimensionHasRAG: strconv.FormatBool(hasRAG), store.DimensionHasTools: strconv.FormatBool(mostTools > 0),
+		store.DimensionToolBand: store.ToolBands.Of(float64(mostTools)), store.DimensionDurationBand: store.DurationBands.Of(ms),
+	}
+	var keys [store.MaxGroupBy]string
+	for at, field := range fields {
+		keys[at] = values[field.Name]
+	}
+	for i := range entries {
+		e := &entries[i]
+		e.keys, e.moment, e.turn = keys, max(start, plan.From), e.turn+e.conversation
+		e.counted, e.dated, e.ms, e.failed = i == 0, e.row.Outcome == nil, ms, status == turn.StatusError
+	}
+	return entries
+}
+
+func measure(query store.Query, entries []entry) store.Totals {
 	var (
 		t                    store.Totals
 		histogram            store.Histogram
-		turns, conversations = map[*turn.Record]bool{}, map[string]bool{}
+		turns, conversations = map[string]bool{}, map[string]bool{}
+		starts               []int64
 	)
-	for _, r := range rows {
-		ms := float32(r.ms)
-		histogram.Add(ms)
-		t.Count, t.DurationSumMs, t.DurationMaxMs = t.Count+1, t.DurationSumMs+float64(ms), max(t.DurationMaxMs, float64(ms))
-		t.Errors, t.ToolCalls = t.Errors+one(r.failed), t.ToolCalls+one(r.source == store.SourceTools)
-		for _, record := range r.turns {
-			if len(turns) == 0 || record.Start.Before(t.First) {
-				t.First = record.Start
-			}
-			if turns[record] = true; record.Start.After(t.Last) {
-				t.Last = record.Start
-			}
-			if record.ConversationID != "" && (query.Conversations || query.Source == store.SourceConversations) {
-				conversations[record.ConversationID] = true
-			}
+	for _, e := range entries {
+		if ms := float32(e.ms); e.counted {
+			histogram.Add(ms)
+			t.Count, t.Errors = t.Count+1, t.Errors+one(e.failed)
+			t.DurationSumMs, t.DurationMaxMs = t.DurationSumMs+float64(ms), max(t.DurationMaxMs, float64(ms))
 		}
-		for _, tools := range r.tools {
-			t.ToolCalls, t.MaxToolCalls = t.ToolCalls+tools, max(t.MaxToolCalls, tools)
+		if e.dated {
+			starts = append(starts, e.since)
 		}
-		for _, call := range r.calls {
+		if !turns[e.turn] {
+			turns[e.turn] = true
+			t.Doubts.Add(e.record.Doubts)
+		}
+		if e.conversation != "" && (query.Conversations || query.Source == store.SourceConversations) {
+			conversations[e.conversation] = true
+		}
+		t.ToolCalls, t.MaxToolCalls = t.ToolCalls+one(e.row.Tool != nil), max(t.MaxToolCalls, e.turnTools)
+		if call := e.row.Call; call != nil {
 			t.ModelCalls, t.Usage, t.EstimatedCalls = t.ModelCalls+1, t.Usage.Add(call.Usage), t.EstimatedCalls+one(call.Estimated)
 			t.FirstTokens += one(call.FirstTokenMs > 0)
 			t.FirstTokenSumMs, t.FirstTokenMaxMs = t.FirstTokenSumMs+call.FirstTokenMs, max(t.FirstTokenMaxMs, call.FirstTokenMs)
+			if query.Prices != nil {
+				t.Merge(new(store.SpendOf(query.Prices, *call)))
+			}
 		}
-		if query.Prices != nil {
-			spend := store.SpendOf(query.Prices, r.calls...)
-			t.Merge(&spend)
+		if step := e.row.Step; step != nil {
+			t.TopKs, t.TopKSum = t.TopKs+one(step.TopK.Known()), t.TopKSum+step.TopK.Value()
+			t.DocumentCounts, t.DocumentsSum = t.DocumentCounts+one(step.Documents.Known()), t.DocumentsSum+step.Documents.Value()
 		}
-		t.TopKs, t.TopKSum = t.TopKs+one(r.step.TopK.Known()), t.TopKSum+r.step.TopK.Value()
-		t.DocumentCounts, t.DocumentsSum = t.DocumentCounts+one(r.step.Documents.Known()), t.DocumentsSum+r.step.Documents.Value()
 	}
 	t.Turns, t.Conversations = int64(len(turns)), int64(len(conversations))
 	t.DurationSumMs, t.DurationMaxMs = store.RoundMs(t.DurationSumMs), store.RoundMs(t.DurationMaxMs)
+	if starts != nil {
+		t.First, t.Last = time.Unix(0, slices.Min(starts)).UTC(), time.Unix(0, slices.Max(starts)).UTC()
+	}
 	if query.Percentiles {
 		histogram.Fill(&t)
 	}
@@ -182,31 +218,27 @@ func one(holds bool) int64 {
 }
 
 func (o *oracle) aggregate(query store.Query) store.Result {
-	rows := o.rows(query)
-	result := store.Result{Total: measure(query, rows)}
-	if len(query.GroupBy) == 0 && query.Bucket == 0 && query.Days == nil {
+	result := store.Result{Total: measure(query, o.entries(query, nil))}
+	if len(query.GroupBy) == 0 && !query.Timed() {
 		return result
 	}
 	type key struct {
 		values [store.MaxGroupBy]string
 		time   time.Time
 	}
-	groups := map[key][]row{}
-	for _, r := range rows {
-		var k key
-		for i, d := range query.GroupBy {
-			k.values[i] = r.dimensions[d]
-		}
-		if nanos := r.start.UnixNano(); query.Bucket > 0 {
-			k.time = time.Unix(0, nanos-nanos%int64(query.Bucket)).UTC()
+	groups := map[key][]entry{}
+	for _, e := range o.entries(query, query.GroupFields()) {
+		k := key{values: e.keys}
+		if query.Bucket > 0 {
+			k.time = time.Unix(0, e.moment-e.moment%int64(query.Bucket)).UTC()
 		} else if query.Days != nil {
-			year, month, day := r.start.In(query.Days).Date()
+			year, month, day := time.Unix(0, e.moment).In(query.Days).Date()
 			k.time = time.Date(year, month, day, 0, 0, 0, 0, query.Days)
 		}
-		groups[k] = append(groups[k], r)
+		groups[k] = append(groups[k], e)
 	}
-	for k, rows := range groups {
-		result.Groups = append(result.Groups, store.Group{Keys: k.values[:len(query.GroupBy)], Time: k.time, Totals: measure(query, rows)})
+	for k, entries := range groups {
+		result.Groups = append(result.Groups, store.Group{Keys: k.values[:len(query.GroupBy)], Time: k.time, Totals: measure(query, entries)})
 	}
 	slices.SortFunc(result.Groups, func(a, b store.Group) int {
 		return cmp.Or(compareBy(query.Order, &b.Totals, &a.Totals), slices.Compare(a.Keys, b.Keys), a.Time.Compare(b.Time))
@@ -233,9 +265,10 @@ func compareBy(order store.Order, a, b *store.Totals) int {
 }
 
 func (o *oracle) list(query store.TurnQuery) []*turn.Record {
-	records := slices.DeleteFunc(slices.Clone(o.records), func(r *turn.Record) bool { return o.rowsOf(r, query.Filter, store.SourceTurns) == nil })
+	inFuture := func(r *turn.Record) int64 { return one(time.Until(r.Start) > store.MaxClockLead) }
+	records := slices.DeleteFunc(slices.Clone(o.records), func(r *turn.Record) bool { return !o.selects(r, query.Filter, store.SourceTurns) })
 	slices.SortFunc(records, func(b, a *turn.Record) int {
-		order := a.Start.Compare(b.Start)
+		order := cmp.Or(cmp.Compare(inFuture(b), inFuture(a)), a.Start.Compare(b.Start))
 		switch query.Sort {
 		case store.SortCost:
 			order = store.SpendOf(query.Prices, a.Calls...).Cost.Total().Cmp(store.SpendOf(query.Prices, b.Calls...).Cost.Total())

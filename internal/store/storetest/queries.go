@@ -13,6 +13,7 @@ import (
 
 	"github.com/otelcolgenai/otelcol-genai/internal/casetest"
 	"github.com/otelcolgenai/otelcol-genai/internal/dialect"
+	"github.com/otelcolgenai/otelcol-genai/internal/filter"
 	"github.com/otelcolgenai/otelcol-genai/internal/lines"
 	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
@@ -59,6 +60,7 @@ func testGoldenCases(t *testing.T, s subject) {
 	}
 	require.NotEmpty(t, o.records)
 	s.requireList(&o, store.TurnQuery{Limit: store.MaxPageSize})
+	s.requireList(&o, store.TurnQuery{Filter: store.Filter{Everything: true}, Limit: store.MaxPageSize})
 }
 
 func (s subject) requireList(o *oracle, query store.TurnQuery) {
@@ -84,6 +86,13 @@ func testPrices(t *testing.T) *pricing.Table {
 	}}, pricing.NewMemoryStorage())
 	require.NoError(t, err)
 	return book.Table()
+}
+
+func parsed(t *testing.T, text string, prices *pricing.Table) store.Filter {
+	t.Helper()
+	terms, err := filter.Parse(text)
+	require.NoError(t, err)
+	return store.Filter{Terms: terms, Prices: prices}
 }
 
 func testQueries(t *testing.T, s subject) {
@@ -112,11 +121,22 @@ func testQueries(t *testing.T, s subject) {
 		{Where: dimensions{store.DimensionOutcome: turn.OutcomeBlocked, store.DimensionHasRAG: "true"}},
 		{Text: "GRÜßE aus köln 😀"}, {Text: "οδος <B>"}, {Text: "it's"}, {Text: TraceID(7).String()[:20]},
 	}
-	nothing := []store.Filter{{Text: "attributes"}, {Where: dimensions{store.DimensionService: "none"}}}
+	for _, text := range []string{
+		"user:u3", "-user:u1,u2 conversation:A,z", `user_id:"" tenant:*`, "model:gpt* -tool:book", "-provider:acme -mcp_method:*", "-status:ok run_id:r*",
+		"cost_usd>0.5", "-cost_usd:* model_calls>=1", "cost_usd<=0 tool:find", "duration_ms<=1000 tool_calls:0,1", "-input_tokens>200000 output_tokens:77",
+		"label.team:r*", "-label.team:*", "label.size>2", "label.size<0", "doubt:no_usage -doubt:sampled", `doubt:""`, "failure:inside",
+		"setup_only:true", "trace_id:" + TraceID(9).String(), "köln -plain", "-words ask service:shop",
+	} {
+		filters = append(filters, parsed(t, text, prices), parsed(t, text, prices))
+		filters[len(filters)-1].From = Midnight.Add(time.Duration(random.IntN(20)-25) * time.Hour)
+	}
+	nothing := []store.Filter{{Text: "attributes"}, parsed(t, "service:none", nil), parsed(t, "attr.never.sent:*", nil), parsed(t, "label.team>0", nil)}
 	sorts := []store.Sort{store.SortStart, store.SortCost, store.SortDuration, store.SortTokens}
 	for i, filter := range slices.Concat(filters, nothing) {
 		query := store.TurnQuery{Filter: filter, Sort: sorts[i%len(sorts)], Limit: 40, Prices: prices}
-		require.Equal(t, i < len(filters), len(o.list(query)) > 0, "the data must put %+v to the test", filter)
+		if filter.From.IsZero() {
+			require.Equal(t, i < len(filters), len(o.list(query)) > 0, "the data must put %+v to the test", filter)
+		}
 		s.requireList(o, query)
 	}
 	for _, query := range aggregates(t, random, slices.Concat(filters, nothing), prices) {
@@ -143,28 +163,28 @@ func testQueries(t *testing.T, s subject) {
 func aggregates(t *testing.T, random *rand.Rand, filters []store.Filter, prices *pricing.Table) []store.Query {
 	zone, err := time.LoadLocation("Europe/Berlin")
 	require.NoError(t, err)
-	ofTurns := append([]store.Dimension{store.DimensionConversation, store.DimensionUser}, store.TurnDimensions...)
-	own := map[store.Source][]store.Dimension{
-		store.SourceTurns: ofTurns,
-		store.SourceConversations: {
-			store.DimensionConversation, store.DimensionStatus, store.DimensionMultiTurn, store.DimensionHasRAG,
-			store.DimensionHasTools, store.DimensionToolBand, store.DimensionDurationBand,
-		},
-	}
 	orders := []store.Order{store.OrderCount, store.OrderCost, store.OrderTokens, store.OrderErrors, store.OrderDuration, store.OrderLast}
 	var queries []store.Query
 	for _, source := range []store.Source{
 		store.SourceTurns, store.SourceConversations, store.SourceCalls, store.SourceTools, store.SourceRetrievals, store.SourceMCP, store.SourceGuardrails,
 	} {
 		queries = append(queries, store.Query{Source: source, Prices: prices, Percentiles: true, Conversations: true})
-		all := slices.Concat(own[source], store.RowDimensions[source])
+		var all []store.Dimension
+		for _, field := range store.Fields {
+			if field.IsOf(source) || !slices.Contains(store.RowSources, source) && field.Groups(source) && !field.IsFamily() {
+				all = append(all, field.Name)
+			}
+		}
+		if source == store.SourceTurns {
+			all = append(all, "label.team")
+		}
 		for _, d := range all {
 			query := store.Query{
 				Source: source, GroupBy: []store.Dimension{d}, Order: orders[len(queries)%len(orders)], Limit: pick(random, 0, 0, 2),
 				Prices: pick(random, prices, prices, nil), Percentiles: random.IntN(2) == 0, Conversations: random.IntN(2) == 0,
 			}
 			if other := pick(random, all...); source != store.SourceConversations && source != store.SourceTurns {
-				query.GroupBy = append(query.GroupBy, pick(random, store.DimensionUser, store.DimensionService))
+				query.GroupBy = append(query.GroupBy, pick(random, store.DimensionUser, store.DimensionService, "doubt", "run_id"))
 			} else if other != d {
 				query.GroupBy = append(query.GroupBy, other)
 			}
@@ -172,11 +192,14 @@ func aggregates(t *testing.T, random *rand.Rand, filters []store.Filter, prices 
 		}
 		queries = append(queries,
 			store.Query{Source: source, Bucket: 7 * time.Hour, Prices: prices, Filter: pick(random, filters...)},
-			store.Query{Source: source, Days: pick(random, zone, time.FixedZone("", 5*3600+45*60)), GroupBy: all[1:2], Limit: 8})
+			store.Query{Source: source, Days: pick(random, zone, time.FixedZone("", 5*3600+45*60)), GroupBy: all[1:2], Limit: 8},
+			store.Query{Source: source, Days: zone, Filter: filters[3], Conversations: true, GroupBy: []store.Dimension{store.DimensionConversation}})
 	}
 	for i, filter := range filters {
-		source := []store.Source{store.SourceTurns, store.SourceCalls, store.SourceConversations}[i%3]
-		queries = append(queries, store.Query{Source: source, Filter: filter, Prices: prices, GroupBy: []store.Dimension{store.DimensionStatus}})
+		query := store.Query{Filter: filter, Prices: prices, Bucket: pick(random, 0, 0, 5*time.Hour), Conversations: true}
+		query.Source = []store.Source{store.SourceTurns, store.SourceCalls, store.SourceConversations, store.SourceTurns, store.SourceTools}[i%5]
+		query.GroupBy = []store.Dimension{pick(random, store.DimensionStatus, store.DimensionConversation)}
+		queries = append(queries, query)
 	}
 	return append(queries, store.Query{Source: store.SourceMCP, Filter: store.Filter{Where: dimensions{store.DimensionMCPServer: "git"}}})
 }

@@ -104,8 +104,8 @@ func testLifeOfATurn(t *testing.T, s subject) {
 	require.Equal(t, 2, s.detail(1).Record.Revision)
 	require.Equal(t, 3, s.detail(1).Spans.SpanCount())
 	s.requireTotals(store.Filter{}, 2, 300)
-	s.requireTotals(store.Filter{To: Midnight}, 1, 200)
-	s.requireTotals(store.Filter{From: Midnight}, 1, 100)
+	s.requireTotals(store.Filter{To: Midnight}, 1, 100)
+	s.requireTotals(store.Filter{From: Midnight}, 2, 200)
 
 	events := s.events(audit.Filter{Type: audit.TypeTurn})
 	require.Len(t, events, 2)

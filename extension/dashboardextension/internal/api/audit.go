@@ -7,6 +7,7 @@ import (
 	"errors"
 	"net/http"
 	"strconv"
+	"strings"
 
 	"go.opentelemetry.io/collector/client"
 	"go.uber.org/zap"
@@ -61,10 +62,18 @@ func (s *Server) auditPriceChange(ctx context.Context, action string, subject an
 
 // auditExport records which filters were used and not their values, which nothing has masked.
 func (s *Server) auditExport(ctx context.Context, what string, p *params) error {
-	details, filters := map[string]any{"what": what}, []store.Dimension{}
-	for _, name := range append([]store.Dimension{"q", "level", "session_id"}, filterDimensions...) {
-		if p.values.Has(string(name)) {
+	details, filters := map[string]any{"what": what}, []string{}
+	for _, name := range []string{"q", "filter", "level"} {
+		if p.values.Has(name) {
 			filters = append(filters, name)
+		}
+	}
+	for _, name := range p.fieldNames() {
+		// The event has the trace id itself, and the key of an attribute is the caller's own text.
+		if field := store.FieldNamed(store.Dimension(name)); field.IsOpen() {
+			filters = append(filters, name[:strings.Index(name, ".")+1])
+		} else if field.Name != store.DimensionTraceID {
+			filters = append(filters, string(field.Name))
 		}
 	}
 	details["filters"] = filters

@@ -47,7 +47,7 @@ type replayReply struct {
 
 func (s *Server) replayRule(w *response, r *http.Request) error {
 	p, prices := paramsOf(r), s.prices()
-	filter := p.filter()
+	filter := p.filter(s.prices())
 	if p.err != nil {
 		return p.err
 	}

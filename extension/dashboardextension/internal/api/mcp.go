@@ -32,6 +32,8 @@ func (s *Server) mcpHandler() http.Handler {
 		"Reads one turn: its model calls with tokens and cost, tool calls, errors and messages.", s.mcpTurn)
 	addTool[usageArguments](server, "get_usage",
 		"Totals of turns, calls, tokens and cost, optionally grouped, dearest group first.", s.summarize)
+	addTool[fieldArguments](server, "list_fields",
+		"Lists the fields that filter and group_by take, with their commonest values in the newest turns.", s.mcpFields)
 	addTool[findingArguments](server, "list_findings",
 		"Lists what deserves a look, such as tool loops, leaked secrets and passed budgets, each with the turns that show it.", s.listFindings)
 	return mcp.NewStreamableHTTPHandler(func(*http.Request) *mcp.Server { return server }, &mcp.StreamableHTTPOptions{
@@ -94,6 +96,7 @@ type windowArguments struct {
 
 type filterArguments struct {
 	windowArguments
+	Filter         string `json:"filter,omitempty" jsonschema:"terms that must all hold, such as: environment:prod version:1.1,1.2 model:claude* -status:ok cost_usd>0.5 attr.app.plan:\"free trial\" umbrella; list_fields names the fields"`
 	Text           string `json:"q,omitempty" jsonschema:"text to find in ids, names and content"`
 	Status         string `json:"status,omitempty" jsonschema:"ok, error, cancelled, running or incomplete"`
 	Service        string `json:"service,omitempty"`
@@ -116,8 +119,13 @@ type searchArguments struct {
 
 type usageArguments struct {
 	filterArguments
-	GroupBy string `json:"group_by,omitempty" jsonschema:"model, provider, service, user, tenant, api_key, conversation or day"`
+	GroupBy string `json:"group_by,omitempty" jsonschema:"up to three of day and the fields of text, such as model, user, environment or attr.app.plan, separated by commas"`
 	Zone    string `json:"tz,omitempty" jsonschema:"the IANA time zone of days; UTC by default"`
+}
+
+type fieldArguments struct {
+	windowArguments
+	Filter string `json:"filter,omitempty" jsonschema:"reads only the turns that this filter selects"`
 }
 
 type turnArguments struct {

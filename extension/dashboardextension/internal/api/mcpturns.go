@@ -13,9 +13,10 @@ import (
 // mcpBrief is a turn without its lists.
 type mcpBrief struct {
 	turnView
-	Calls []callView  `json:"calls,omitempty"`
-	Tools []turn.Tool `json:"tools,omitempty"`
-	Steps []turn.Step `json:"steps,omitempty"`
+	Calls      []callView          `json:"calls,omitempty"`
+	Tools      []turn.Tool         `json:"tools,omitempty"`
+	Steps      []turn.Step         `json:"steps,omitempty"`
+	Attributes map[string][]string `json:"attributes,omitempty"`
 }
 
 type mcpTurns struct {
@@ -72,7 +73,7 @@ func (s *Server) mcpTurn(ctx context.Context, p *params) (mcpTurn, error) {
 	offset, _ := strconv.Atoi(p.text("offset"))
 	view, cut := viewTurn(s.prices(), detail.Record), &window{from: max(0, offset), size: p.limit(mcpDefaultRows, mcpMaxRows)}
 	reply := mcpTurn{
-		mcpBrief: mcpBrief{view, part(cut, view.Calls), part(cut, view.Tools), part(cut, view.Steps)},
+		mcpBrief: mcpBrief{view, part(cut, view.Calls), part(cut, view.Tools), part(cut, view.Steps), view.Attributes},
 		Errors:   part(cut, failures), Messages: part(cut, thread.New().Add(content)),
 	}
 	for i := range reply.Messages {

@@ -105,14 +105,6 @@ func TestDocumentNamesEveryRouteAndNoOther(t *testing.T) {
 	assert.ElementsMatch(t, documented, slices.Collect(maps.Keys(newFixture(t).api.routes())))
 }
 
-func TestDocumentNamesEveryFilter(t *testing.T) {
-	var names []string
-	for _, dimension := range filterDimensions {
-		names = append(names, string(dimension))
-	}
-	assert.ElementsMatch(t, names, slices.Collect(maps.Keys(described().schemas["Filter"].(object)["properties"].(object))))
-}
-
 // The fixture checks each reply, so this reaches every route that reads, on an empty store and a full one.
 func TestEveryReadRouteAnswersAsDescribed(t *testing.T) {
 	f := newFixture(t)

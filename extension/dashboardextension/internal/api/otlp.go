@@ -46,7 +46,8 @@ func (p *params) signals() []string {
 
 func (s *Server) exportOTLP(w *response, r *http.Request) error {
 	p := paramsOf(r)
-	filter, signals := p.filter(), p.signals()
+	filter, signals := p.filter(s.prices()), p.signals()
+	filter.Everything = true
 	writers := map[string]func(*otlpExport, context.Context) error{
 		"traces": (*otlpExport).traces, "logs": (*otlpExport).logs, "metrics": (*otlpExport).metrics,
 	}
@@ -116,7 +117,7 @@ func spanRange(traces ptrace.Traces, from, to int) ptrace.Traces {
 func (e *otlpExport) logs(ctx context.Context) error {
 	service, byService := e.filter.Where[store.DimensionService]
 	selects := func(record *logview.Record) bool { return !byService || record.Service == service }
-	if e.filter.Text != "" || len(e.filter.Where) > 1 || (len(e.filter.Where) == 1 && !byService) {
+	if terms := len(e.filter.AllTerms()); terms > 1 || terms == 1 && !byService {
 		turns := map[turn.TraceID]bool{}
 		if err := store.EachTurn(ctx, e.store, e.filter, func(record *turn.Record) bool {
 			turns[record.TraceID] = true

@@ -11,27 +11,10 @@ import (
 	"time"
 	_ "time/tzdata" // a container or Windows may have no zone files
 
-	"github.com/otelcolgenai/otelcol-genai/internal/store"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
 const defaultPageSize = 50
-
-// filterDimensions are the parameters that select by exact match.
-var filterDimensions = []store.Dimension{
-	store.DimensionService, store.DimensionName, store.DimensionStatus, store.DimensionConversation,
-	store.DimensionUser, store.DimensionTenant, store.DimensionAPIKey, store.DimensionHasRAG, store.DimensionHasTools,
-	store.DimensionToolBand, store.DimensionDurationBand, store.DimensionProvider, store.DimensionModel,
-	store.DimensionOperation, store.DimensionCallError, store.DimensionTool, store.DimensionToolKind,
-	store.DimensionMCPServer, store.DimensionMCPTransport, store.DimensionMCPMethod, store.DimensionVectorDB,
-	store.DimensionVectorOperation, store.DimensionTopK, store.DimensionThresholdBand, store.DimensionGuardrail,
-	store.DimensionOutcome,
-}
-
-// shortNames are other names for a dimension, in group_by and as a filter.
-var shortNames = map[string]store.Dimension{
-	"user": store.DimensionUser, "tenant": store.DimensionTenant, "conversation": store.DimensionConversation,
-}
 
 // params reads a request's parameters. It keeps the first fault in err, so a handler checks once.
 type params struct {
@@ -44,12 +27,6 @@ func paramsOf(r *http.Request) *params {
 	p := &params{values: values}
 	if err != nil { // carrying on would drop a filter
 		p.err = refuse(http.StatusBadRequest, "the query string must be percent-encoded: %v", err)
-	}
-	// Ignored as unknown, tenant=acme would pass off everyone's spending as one tenant's.
-	for short, dimension := range shortNames {
-		for _, value := range values[short] {
-			values.Add(string(dimension), value)
-		}
 	}
 	if id := r.PathValue("trace_id"); id != "" {
 		values.Set("trace_id", id)
@@ -225,51 +202,4 @@ func (p *params) bucket() time.Duration {
 		return 0
 	}
 	return step
-}
-
-func (p *params) filter() store.Filter {
-	filter := store.Filter{Text: strings.TrimSpace(p.text("q")), Where: map[store.Dimension]string{}}
-	filter.From, filter.To = p.window()
-	for _, dimension := range filterDimensions {
-		name := string(dimension)
-		if !p.values.Has(name) {
-			continue
-		}
-		if len(p.values[name]) > 1 {
-			p.fail(name, "may be given only once")
-		}
-		value := p.text(name)
-		switch dimension {
-		case store.DimensionStatus, store.DimensionHasRAG, store.DimensionHasTools:
-			if value == "" {
-				continue // every turn has these, so an empty one is a form's blank field
-			}
-			if dimension == store.DimensionStatus {
-				value = string(choice(p, name, turn.StatusOK, turn.StatusError, turn.StatusCancelled, turn.StatusRunning, turn.StatusIncomplete))
-			} else {
-				value = strconv.FormatBool(p.flag(name))
-			}
-		}
-		filter.Where[dimension] = value
-	}
-	return filter
-}
-
-// dimensions reads the names in group_by.
-func (p *params) dimensions(names []string) []store.Dimension {
-	var dimensions []store.Dimension
-	for _, name := range names {
-		dimension, ok := shortNames[name]
-		if !ok {
-			dimension = store.Dimension(name)
-		}
-		if !slices.Contains(filterDimensions, dimension) && dimension != store.DimensionMultiTurn {
-			p.fail("group_by", "cannot be %q; use any of %s", name, join(filterDimensions))
-		}
-		dimensions = append(dimensions, dimension)
-	}
-	if len(dimensions) > store.MaxGroupBy {
-		p.fail("group_by", "may name at most %d dimensions", store.MaxGroupBy)
-	}
-	return dimensions
 }

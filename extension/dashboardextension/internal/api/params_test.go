@@ -39,7 +39,7 @@ func FuzzQueryString(f *testing.F) {
 	f.Add("cursor=1_a_2_b&q=(%3Fi&regex=true&trace_id=00&after=3")
 	f.Fuzz(func(t *testing.T, query string) {
 		p := paramsOf(&http.Request{URL: &url.URL{RawQuery: query}})
-		filter, limit := p.filter(), p.limit(defaultPageSize, 100)
+		filter, limit := p.filter(nil), p.limit(defaultPageSize, 100)
 		p.dimensions(p.list("group_by"))
 		p.bucket()
 		p.usageCursor()

@@ -138,7 +138,7 @@ func (s *Server) byModel(ctx context.Context, filter store.Filter, prices *prici
 }
 
 func (s *Server) listUnpriced(ctx context.Context, p *params) (unpricedList, error) {
-	filter, prices, list := p.filter(), s.prices(), unpricedList{[]unpricedModel{}}
+	filter, prices, list := p.filter(s.prices()), s.prices(), unpricedList{[]unpricedModel{}}
 	if p.err != nil {
 		return list, p.err
 	}

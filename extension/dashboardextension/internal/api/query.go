@@ -63,7 +63,7 @@ func (s *Server) query(ctx context.Context, p *params) (queryResult, error) {
 			store.SourceRetrievals, store.SourceMCP, store.SourceGuardrails),
 		Order: choice(p, "order", store.OrderCount, store.OrderCost, store.OrderTokens, store.OrderErrors,
 			store.OrderDuration, store.OrderLast),
-		Filter: p.filter(), GroupBy: p.dimensions(p.list("group_by")), Limit: p.limit(store.MaxGroups, store.MaxGroups),
+		Filter: p.filter(s.prices()), GroupBy: p.dimensions(p.list("group_by")), Limit: p.limit(store.MaxGroups, store.MaxGroups),
 		Percentiles: p.flag("percentiles"), Conversations: p.flag("conversations"), Prices: s.prices(),
 	}
 	if p.text("bucket") == "day" {

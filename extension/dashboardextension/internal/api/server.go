@@ -71,6 +71,7 @@ func (s *Server) routes() map[string]handler {
 		"GET /thread":                  get(s.conversationThread),
 		"GET /stream":                  s.streamTurns,
 		"GET /query":                   get(s.query),
+		"GET /fields":                  get(s.listFields),
 		"GET /export":                  s.exportOTLP,
 
 		"GET /usage":         s.usage,

@@ -3,6 +3,7 @@ package api
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"net/http"
 	"slices"
@@ -98,7 +99,7 @@ func (b *backlog) take() []*turn.Record {
 
 func (s *Server) streamTurns(w *response, r *http.Request) error {
 	p := paramsOf(r)
-	filter := p.filter()
+	filter := p.filter(s.prices())
 	if p.err != nil {
 		return p.err
 	}
@@ -125,18 +126,23 @@ func (s *Server) streamTurns(w *response, r *http.Request) error {
 	})
 }
 
-// selects asks the store whether a filter selects a turn, so that a stream and a list always agree.
-func (s *Server) selects(ctx context.Context, filter store.Filter, record *turn.Record) (selected bool, err error) {
-	if record.Start.Before(filter.From) || (!filter.To.IsZero() && !record.Start.Before(filter.To)) {
+// selects reports whether a filter selects a turn. Only a search has to read the store.
+func (s *Server) selects(ctx context.Context, filter store.Filter, record *turn.Record) (bool, error) {
+	if !filter.Plan(store.SourceTurns).Selects(record) {
 		return false, nil
 	}
-	if filter.Text == "" && len(filter.Where) == 0 {
+	searches := filter.Searches()
+	if len(searches) == 0 {
 		return true, nil
 	}
-	filter.From, filter.To = record.Start, record.Start.Add(time.Millisecond)
-	err = store.EachTurn(ctx, s.Store, filter, func(found *turn.Record) bool {
-		selected = found.TraceID == record.TraceID
-		return !selected
-	})
-	return selected && err == nil, err
+	detail, err := s.Store.Turn(ctx, record.TraceID)
+	if errors.Is(err, store.ErrNotFound) {
+		return false, nil
+	} else if err != nil {
+		return false, err
+	}
+	fails := func(term store.Term) bool {
+		return store.NewSearch(term.Tests[0].Text).Matches(detail.Spans) == term.Not
+	}
+	return !slices.ContainsFunc(searches, fails), nil
 }

@@ -20,11 +20,13 @@ type usageTotals struct {
 	turn.Usage
 	TotalTokens    turn.Count `json:"total_tokens,omitzero"`
 	EstimatedCalls int64      `json:"estimated_calls"`
+	// Doubts counts the turns that have each doubt.
+	Doubts map[string]int64 `json:"doubts"`
 	spendView
 }
 
 func viewUsage(t *store.Totals) usageTotals {
-	return usageTotals{t.Turns, t.ModelCalls, t.ToolCalls, t.Usage, t.Usage.Total(), t.EstimatedCalls, viewSpend(&t.Spend, t.ModelCalls)}
+	return usageTotals{t.Turns, t.ModelCalls, t.ToolCalls, t.Usage, t.Usage.Total(), t.EstimatedCalls, t.Doubts.ByName(), viewSpend(&t.Spend, t.ModelCalls)}
 }
 
 type usageGroup struct {
@@ -44,7 +46,7 @@ type usageSummary struct {
 func (s *Server) summarize(ctx context.Context, p *params) (usageSummary, error) {
 	names := p.list("group_by")
 	query := store.Query{
-		Source: store.SourceTurns, Filter: p.filter(), Order: store.OrderCost, Prices: s.prices(),
+		Source: store.SourceTurns, Filter: p.filter(s.prices()), Order: store.OrderCost, Prices: s.prices(),
 		Limit: p.limit(store.MaxGroups, store.MaxGroups),
 	}
 	day, others := slices.Index(names, groupByDay), names
@@ -56,10 +58,8 @@ func (s *Server) summarize(ctx context.Context, p *params) (usageSummary, error)
 		return usageSummary{}, p.err
 	}
 	// A turn may call several models, so by a dimension of calls it is the calls that are grouped.
-	for _, dimension := range query.GroupBy {
-		if _, ofCalls := callValue(&turn.Call{}, dimension); ofCalls {
-			query.Source = store.SourceCalls
-		}
+	if slices.ContainsFunc(query.GroupFields(), func(f *store.Field) bool { return f.IsOf(store.SourceCalls) }) {
+		query.Source = store.SourceCalls
 	}
 	result, err := s.Store.Aggregate(ctx, query)
 	if err != nil {
@@ -83,7 +83,7 @@ func (s *Server) summarize(ctx context.Context, p *params) (usageSummary, error)
 	}
 	if query.Source == store.SourceCalls {
 		turns, err := s.Store.Aggregate(ctx, store.Query{Source: store.SourceTurns, Filter: query.Filter, WithoutCalls: true})
-		summary.Turns, summary.ToolCalls = turns.Total.Turns, turns.Total.ToolCalls
+		summary.Turns, summary.ToolCalls, summary.Doubts = turns.Total.Turns, turns.Total.ToolCalls, turns.Total.Doubts.ByName()
 		return summary, err
 	}
 	return summary, nil
@@ -96,24 +96,26 @@ func remainder(result *store.Result, source store.Source) *store.Totals {
 		if !a.Known() {
 			return a
 		}
-		return turn.NewCount(a.Value() - b.Value())
+		return turn.NewCount(max(a.Value()-b.Value(), 0))
 	}
 	for i := range result.Groups {
 		g, u := &result.Groups[i], &rest.Usage
-		rest.Turns -= g.Turns
-		rest.ModelCalls -= g.ModelCalls
-		rest.ToolCalls -= g.ToolCalls
-		rest.EstimatedCalls -= g.EstimatedCalls
-		rest.PricedCalls -= g.PricedCalls
-		rest.PaidCalls -= g.PaidCalls
-		rest.UnpricedCalls -= g.UnpricedCalls
+		for count, listed := range map[*int64]int64{
+			&rest.Turns: g.Turns, &rest.ModelCalls: g.ModelCalls, &rest.ToolCalls: g.ToolCalls, &rest.EstimatedCalls: g.EstimatedCalls,
+			&rest.PricedCalls: g.PricedCalls, &rest.PaidCalls: g.PaidCalls, &rest.UnpricedCalls: g.UnpricedCalls,
+		} {
+			*count = max(*count-listed, 0) // a turn can be in several groups
+		}
+		for bit, turns := range g.Doubts {
+			rest.Doubts[bit] = max(rest.Doubts[bit]-turns, 0)
+		}
 		rest.Cost = subtractCost(rest.Cost, g.Cost)
 		u.Input, u.Output, u.Reasoning = less(u.Input, g.Usage.Input), less(u.Output, g.Usage.Output), less(u.Reasoning, g.Usage.Reasoning)
 		u.CacheRead, u.CacheWrite = less(u.CacheRead, g.Usage.CacheRead), less(u.CacheWrite, g.Usage.CacheWrite)
 	}
 	rest.Dearest = store.Spend{}.Dearest
 	if source == store.SourceCalls {
-		rest.Turns = 0
+		rest.Turns, rest.Doubts = 0, store.DoubtCounts{}
 	}
 	return &rest
 }

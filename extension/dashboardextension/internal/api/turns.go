@@ -76,7 +76,7 @@ type turnPage struct {
 
 func (s *Server) listTurns(ctx context.Context, p *params) (turnPage, error) {
 	query := store.TurnQuery{
-		Filter: p.filter(), Limit: p.limit(defaultPageSize, store.MaxPageSize), Cursor: p.text("cursor"), Prices: s.prices(),
+		Filter: p.filter(s.prices()), Limit: p.limit(defaultPageSize, store.MaxPageSize), Cursor: p.text("cursor"), Prices: s.prices(),
 		Sort: choice(p, "sort", store.SortStart, store.SortCost, store.SortDuration, store.SortTokens),
 	}
 	if p.err != nil {
@@ -114,7 +114,7 @@ var turnColumns = []column[turnView]{
 
 func (s *Server) exportTurns(w *response, r *http.Request) error {
 	p, prices := paramsOf(r), s.prices()
-	filter, format := p.filter(), p.format()
+	filter, format := p.filter(s.prices()), p.format()
 	return export(s, w, r, p, table[turnView]{"turns", format, turnColumns}, func(yield func(turnView) bool) error {
 		return store.EachTurn(r.Context(), s.Store, filter, func(record *turn.Record) bool { return yield(viewTurn(prices, record)) })
 	})

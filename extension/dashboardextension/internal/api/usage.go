@@ -3,9 +3,11 @@ package api
 import (
 	"cmp"
 	"context"
+	"math"
 	"net/http"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
@@ -23,34 +25,13 @@ type usageRow struct {
 
 func rowOf(prices *pricing.Table, record *turn.Record, call *turn.Call) usageRow {
 	spend := store.SpendOf(prices, *call)
-	return usageRow{record.TraceID, record.Service, record.Identity, callView{call, costOf(&spend)}, call.Total()}
+	identity, owner := record.Identity, record.OwnerOf(&call.Outcome)
+	identity.ConversationID, identity.UserID, identity.TenantID = owner.ConversationID, owner.UserID, owner.TenantID
+	return usageRow{record.TraceID, record.Service, identity, callView{call, costOf(&spend)}, call.Total()}
 }
 
-// callValue returns a call's value of a dimension, or false if the dimension is not one of calls.
-func callValue(call *turn.Call, dimension store.Dimension) (string, bool) {
-	switch dimension {
-	case store.DimensionProvider:
-		return call.Provider, true
-	case store.DimensionModel:
-		return call.Model, true
-	case store.DimensionOperation:
-		return call.Operation, true
-	case store.DimensionCallError:
-		if call.Status != turn.StatusError {
-			return "", true
-		}
-		return cmp.Or(call.ErrorType, "error"), true
-	}
-	return "", false
-}
-
-func selectsCall(filter *store.Filter, call *turn.Call) bool {
-	for dimension, want := range filter.Where {
-		if value, ok := callValue(call, dimension); ok && value != want {
-			return false
-		}
-	}
-	return true
+func fitsCall(plan *store.Plan, record *turn.Record, call *turn.Call) bool {
+	return plan.Fits(record, store.Row{Source: store.SourceCalls, Outcome: &call.Outcome, Call: call})
 }
 
 type usagePage struct {
@@ -85,18 +66,27 @@ func (p *params) usageCursor() (c usageCursor) {
 	return c
 }
 
+// listedAt gives the order of a list by time, in which the far future comes last.
+func listedAt(record *turn.Record) int64 {
+	if time.Until(record.Start) > store.MaxClockLead {
+		return record.Start.UnixNano() + math.MinInt64
+	}
+	return record.Start.UnixNano()
+}
+
 // passed reports whether a call comes before the cursor.
 func (c usageCursor) passed(record *turn.Record, call int) bool {
 	return c.trace != "" && cmp.Or(
-		cmp.Compare(record.Start.UnixNano(), c.start), cmp.Compare(record.TraceID.String(), c.trace), cmp.Compare(c.call, call)) > 0
+		cmp.Compare(listedAt(record), c.start), cmp.Compare(record.TraceID.String(), c.trace), cmp.Compare(c.call, call)) > 0
 }
 
 func (s *Server) listUsage(ctx context.Context, p *params) (usagePage, error) {
-	filter, limit, cursor := p.filter(), p.limit(defaultPageSize, store.MaxPageSize), p.usageCursor()
+	filter, limit, cursor := p.filter(s.prices()), p.limit(defaultPageSize, store.MaxPageSize), p.usageCursor()
 	reply, prices := usagePage{Calls: []usageRow{}}, s.prices()
 	if p.err != nil {
 		return reply, p.err
 	}
+	plan := filter.Plan(store.SourceCalls)
 	for {
 		page, err := s.Store.Turns(ctx, store.TurnQuery{Filter: filter, Sort: store.SortStart, Limit: max(limit, defaultPageSize), Cursor: cursor.page})
 		if err != nil {
@@ -104,9 +94,9 @@ func (s *Server) listUsage(ctx context.Context, p *params) (usagePage, error) {
 		}
 		for _, record := range page.Turns {
 			for i := range record.Calls {
-				if call := &record.Calls[i]; selectsCall(&filter, call) && !cursor.passed(record, i) {
+				if call := &record.Calls[i]; fitsCall(plan, record, call) && !cursor.passed(record, i) {
 					if len(reply.Calls) == limit {
-						reply.NextCursor = usageCursor{cursor.page, record.Start.UnixNano(), record.TraceID.String(), i}.String()
+						reply.NextCursor = usageCursor{cursor.page, listedAt(record), record.TraceID.String(), i}.String()
 						return reply, nil
 					}
 					reply.Calls = append(reply.Calls, rowOf(prices, record, call))
@@ -155,11 +145,12 @@ func (s *Server) usage(w *response, r *http.Request) error {
 
 func (s *Server) exportUsage(w *response, r *http.Request) error {
 	p, prices := paramsOf(r), s.prices()
-	filter, format := p.filter(), p.format()
+	filter, format := p.filter(s.prices()), p.format()
 	return export(s, w, r, p, table[usageRow]{"usage", format, usageColumns}, func(yield func(usageRow) bool) error {
+		plan := filter.Plan(store.SourceCalls)
 		return store.EachTurn(r.Context(), s.Store, filter, func(record *turn.Record) bool {
 			for i := range record.Calls {
-				if call := &record.Calls[i]; selectsCall(&filter, call) && !yield(rowOf(prices, record, call)) {
+				if call := &record.Calls[i]; fitsCall(plan, record, call) && !yield(rowOf(prices, record, call)) {
 					return false
 				}
 			}

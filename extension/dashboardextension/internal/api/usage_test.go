@@ -110,7 +110,7 @@ func TestGroupsAddUpToTheTotal(t *testing.T) {
 
 		values, _ := url.ParseQuery(query)
 		p := &params{values: values}
-		exact := store.Query{Source: store.SourceCalls, Filter: p.filter()}
+		exact := store.Query{Source: store.SourceCalls, Filter: p.filter(nil)}
 		for _, name := range names {
 			if name == groupByDay {
 				exact.Days = p.zone()

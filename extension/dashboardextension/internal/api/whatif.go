@@ -27,7 +27,7 @@ type whatIfReply struct {
 
 func (s *Server) whatIf(ctx context.Context, p *params) (whatIfReply, error) {
 	reply := whatIfReply{TargetProvider: p.text("target_provider"), TargetModel: p.required("target_model"), Models: []whatIfModel{}}
-	filter, prices := p.filter(), s.prices()
+	filter, prices := p.filter(s.prices()), s.prices()
 	if prices.Tariff(reply.TargetProvider, reply.TargetModel, "") == nil {
 		p.fail("target_model", "names no model with a price; %s/pricing/models lists them", prefix)
 	}

@@ -29,10 +29,10 @@ export class ApiError extends Error {
 }
 
 function address(route: string, values: unknown): string {
-  const { filter, ...rest } = (values ?? {}) as Record<string, unknown>;
+  const { fields, ...rest } = (values ?? {}) as Record<string, unknown>;
   const query = new URLSearchParams();
   let path = route;
-  for (const [name, value] of Object.entries({ ...rest, ...(filter as object | undefined) })) {
+  for (const [name, value] of Object.entries({ ...rest, ...(fields as object | undefined) })) {
     if (value === undefined) continue;
     if (path.includes(`{${name}}`)) path = path.replace(`{${name}}`, encodeURIComponent(String(value)));
     else for (const item of [value].flat()) query.append(name, String(item));

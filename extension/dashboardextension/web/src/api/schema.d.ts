@@ -157,6 +157,23 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/fields": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** The fields to filter and group by, with their commonest values in the newest selected turns. */
+        get: operations["listFields"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/usage": {
         parameters: {
             query?: never;
@@ -592,29 +609,39 @@ export interface components {
             [key: string]: unknown;
         };
         /**
-         * @description multi_turn only groups conversations.
+         * @description A field of text with a fixed name. multi_turn only groups conversations.
          * @enum {string}
          */
-        Dimension: "service" | "name" | "status" | "conversation_id" | "user_id" | "tenant_id" | "api_key" | "has_rag" | "has_tools" | "tool_band" | "duration_band" | "provider" | "model" | "operation" | "call_error" | "tool" | "tool_kind" | "mcp_server" | "mcp_transport" | "mcp_method" | "vector_db" | "vector_operation" | "top_k" | "threshold_band" | "guardrail" | "outcome" | "multi_turn";
+        Dimension: "service" | "status" | "model" | "provider" | "tool" | "mcp_server" | "user_id" | "tenant_id" | "api_key" | "conversation_id" | "environment" | "version" | "agent" | "name" | "session_id" | "run_id" | "trace_id" | "finish_reason" | "failure" | "doubt" | "setup_only" | "operation" | "call_error" | "has_tools" | "has_rag" | "tool_band" | "duration_band" | "tool_kind" | "mcp_transport" | "mcp_method" | "vector_db" | "vector_operation" | "top_k" | "threshold_band" | "guardrail" | "outcome" | "multi_turn";
         Filter: {
             service?: string;
-            name?: string;
             status?: string;
-            conversation_id?: string;
+            model?: string;
+            provider?: string;
+            tool?: string;
+            mcp_server?: string;
             user_id?: string;
             tenant_id?: string;
             api_key?: string;
-            has_rag?: string;
-            has_tools?: string;
-            tool_band?: string;
-            duration_band?: string;
-            provider?: string;
-            model?: string;
+            conversation_id?: string;
+            environment?: string;
+            version?: string;
+            agent?: string;
+            name?: string;
+            session_id?: string;
+            run_id?: string;
+            trace_id?: string;
+            finish_reason?: string;
+            failure?: string;
+            doubt?: string;
+            setup_only?: string;
             operation?: string;
             call_error?: string;
-            tool?: string;
+            has_tools?: string;
+            has_rag?: string;
+            tool_band?: string;
+            duration_band?: string;
             tool_kind?: string;
-            mcp_server?: string;
             mcp_transport?: string;
             mcp_method?: string;
             vector_db?: string;
@@ -623,6 +650,34 @@ export interface components {
             threshold_band?: string;
             guardrail?: string;
             outcome?: string;
+        };
+        Fields: {
+            fields: {
+                name: string;
+                label: string;
+                /** @enum {string} */
+                type: "text" | "number";
+                /**
+                 * @description The rows that have the field.
+                 * @enum {string}
+                 */
+                source: "turns" | "calls" | "tools" | "retrievals" | "mcp" | "guardrails";
+                /** @description The commonest, with the number of the turns read that have each. */
+                values: {
+                    value: string;
+                    turns: number;
+                }[];
+                /** @description Distinct values in the turns read. */
+                value_count: number;
+            }[];
+            /** @description The turns that were read, the newest 1000 at most. */
+            turns: number;
+            /** @description The filter selects more turns than were read. */
+            sampled: boolean;
+            /** @description Over 500 attributes and labels were found, and the rest left out. */
+            fields_cut: boolean;
+            /** @description Turns read that had more attributes than a record keeps. */
+            cut_turns: number;
         };
         Error: {
             /** @description What is wrong, and how to mend it. */
@@ -936,6 +991,10 @@ export interface components {
             tool_calls: number;
             total_tokens?: number;
             estimated_calls: number;
+            /** @description How many of the turns have each doubt. */
+            doubts: {
+                [key: string]: number;
+            };
         };
         UsageGroup: components["schemas"]["UsageTotals"] & {
             /** @description The values of keys, joined by a slash. */
@@ -1359,8 +1418,10 @@ export interface components {
         log_conversation_id: string;
         log_session_id: string;
         log_user_id: string;
+        /** @description Terms that must all hold, such as `environment:prod version:1.1,1.2 model:claude* -status:ok cost_usd>0.5 attr.app.plan:"free trial" umbrella`. /fields lists the fields. */
+        filter: string;
         /** @description Exact matches, each a query parameter of its own, such as `model=gpt-4o&status=error`. An empty value selects what has none. A dimension of calls, tool calls or steps selects the turns that have a matching one, and totals then count only the matching ones of that sort. */
-        filter: components["schemas"]["Filter"];
+        fields: components["schemas"]["Filter"];
     };
     requestBodies: never;
     headers: never;
@@ -1379,8 +1440,10 @@ export interface operations {
                 q?: components["parameters"]["q"];
                 /** @description An IANA zone for days and dates; UTC by default. */
                 tz?: components["parameters"]["tz"];
-                /** @description Exact matches, each a query parameter of its own, such as `model=gpt-4o&status=error`. An empty value selects what has none. A dimension of calls, tool calls or steps selects the turns that have a matching one, and totals then count only the matching ones of that sort. */
+                /** @description Terms that must all hold, such as `environment:prod version:1.1,1.2 model:claude* -status:ok cost_usd>0.5 attr.app.plan:"free trial" umbrella`. /fields lists the fields. */
                 filter?: components["parameters"]["filter"];
+                /** @description Exact matches, each a query parameter of its own, such as `model=gpt-4o&status=error`. An empty value selects what has none. A dimension of calls, tool calls or steps selects the turns that have a matching one, and totals then count only the matching ones of that sort. */
+                fields?: components["parameters"]["fields"];
                 sort?: "start" | "cost" | "duration" | "tokens";
                 /** @description 1 to 1000; 50 by default. */
                 limit?: number;
@@ -1416,8 +1479,10 @@ export interface operations {
                 q?: components["parameters"]["q"];
                 /** @description An IANA zone for days and dates; UTC by default. */
                 tz?: components["parameters"]["tz"];
-                /** @description Exact matches, each a query parameter of its own, such as `model=gpt-4o&status=error`. An empty value selects what has none. A dimension of calls, tool calls or steps selects the turns that have a matching one, and totals then count only the matching ones of that sort. */
+                /** @description Terms that must all hold, such as `environment:prod version:1.1,1.2 model:claude* -status:ok cost_usd>0.5 attr.app.plan:"free trial" umbrella`. /fields lists the fields. */
                 filter?: components["parameters"]["filter"];
+                /** @description Exact matches, each a query parameter of its own, such as `model=gpt-4o&status=error`. An empty value selects what has none. A dimension of calls, tool calls or steps selects the turns that have a matching one, and totals then count only the matching ones of that sort. */
+                fields?: components["parameters"]["fields"];
                 /** @description csv by default. */
                 format?: components["parameters"]["format"];
             };
@@ -1573,8 +1638,10 @@ export interface operations {
                 q?: components["parameters"]["q"];
                 /** @description An IANA zone for days and dates; UTC by default. */
                 tz?: components["parameters"]["tz"];
-                /** @description Exact matches, each a query parameter of its own, such as `model=gpt-4o&status=error`. An empty value selects what has none. A dimension of calls, tool calls or steps selects the turns that have a matching one, and totals then count only the matching ones of that sort. */
+                /** @description Terms that must all hold, such as `environment:prod version:1.1,1.2 model:claude* -status:ok cost_usd>0.5 attr.app.plan:"free trial" umbrella`. /fields lists the fields. */
                 filter?: components["parameters"]["filter"];
+                /** @description Exact matches, each a query parameter of its own, such as `model=gpt-4o&status=error`. An empty value selects what has none. A dimension of calls, tool calls or steps selects the turns that have a matching one, and totals then count only the matching ones of that sort. */
+                fields?: components["parameters"]["fields"];
             };
             header?: never;
             path?: never;
@@ -1605,11 +1672,13 @@ export interface operations {
                 q?: components["parameters"]["q"];
                 /** @description An IANA zone for days and dates; UTC by default. */
                 tz?: components["parameters"]["tz"];
-                /** @description Exact matches, each a query parameter of its own, such as `model=gpt-4o&status=error`. An empty value selects what has none. A dimension of calls, tool calls or steps selects the turns that have a matching one, and totals then count only the matching ones of that sort. */
+                /** @description Terms that must all hold, such as `environment:prod version:1.1,1.2 model:claude* -status:ok cost_usd>0.5 attr.app.plan:"free trial" umbrella`. /fields lists the fields. */
                 filter?: components["parameters"]["filter"];
+                /** @description Exact matches, each a query parameter of its own, such as `model=gpt-4o&status=error`. An empty value selects what has none. A dimension of calls, tool calls or steps selects the turns that have a matching one, and totals then count only the matching ones of that sort. */
+                fields?: components["parameters"]["fields"];
                 /** @description turns by default. */
                 source?: "turns" | "conversations" | "calls" | "tools" | "retrievals" | "mcp" | "guardrails";
-                /** @description Up to three Dimension names, separated by commas. */
+                /** @description Up to three fields of text, such as model or attr.app.plan, separated by commas. */
                 group_by?: string;
                 /** @description Also groups by time: a step such as 30s, 5m, 1h or 1d counted from the Unix epoch, or day for calendar days in tz. Empty buckets are left out. */
                 bucket?: string;
@@ -1640,6 +1709,42 @@ export interface operations {
             default: components["responses"]["Error"];
         };
     };
+    listFields: {
+        parameters: {
+            query?: {
+                /** @description Inclusive. RFC 3339, a date or local time in tz, Unix seconds or milliseconds, or a time ago such as -15m or -7d. All retained time when absent. */
+                from?: components["parameters"]["from"];
+                /** @description Exclusive, in the same forms as from. */
+                to?: components["parameters"]["to"];
+                /** @description Text to find in ids, names and content, ignoring case. */
+                q?: components["parameters"]["q"];
+                /** @description An IANA zone for days and dates; UTC by default. */
+                tz?: components["parameters"]["tz"];
+                /** @description Terms that must all hold, such as `environment:prod version:1.1,1.2 model:claude* -status:ok cost_usd>0.5 attr.app.plan:"free trial" umbrella`. /fields lists the fields. */
+                filter?: components["parameters"]["filter"];
+                /** @description Exact matches, each a query parameter of its own, such as `model=gpt-4o&status=error`. An empty value selects what has none. A dimension of calls, tool calls or steps selects the turns that have a matching one, and totals then count only the matching ones of that sort. */
+                fields?: components["parameters"]["fields"];
+                /** @description Values of each field, 1 to 100; 10 by default. */
+                limit?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Fields"];
+                };
+            };
+            default: components["responses"]["Error"];
+        };
+    };
     listUsage: {
         parameters: {
             query?: {
@@ -1651,8 +1756,10 @@ export interface operations {
                 q?: components["parameters"]["q"];
                 /** @description An IANA zone for days and dates; UTC by default. */
                 tz?: components["parameters"]["tz"];
-                /** @description Exact matches, each a query parameter of its own, such as `model=gpt-4o&status=error`. An empty value selects what has none. A dimension of calls, tool calls or steps selects the turns that have a matching one, and totals then count only the matching ones of that sort. */
+                /** @description Terms that must all hold, such as `environment:prod version:1.1,1.2 model:claude* -status:ok cost_usd>0.5 attr.app.plan:"free trial" umbrella`. /fields lists the fields. */
                 filter?: components["parameters"]["filter"];
+                /** @description Exact matches, each a query parameter of its own, such as `model=gpt-4o&status=error`. An empty value selects what has none. A dimension of calls, tool calls or steps selects the turns that have a matching one, and totals then count only the matching ones of that sort. */
+                fields?: components["parameters"]["fields"];
                 /** @description Rows in a page, 1 to 1000; 50 by default. */
                 limit?: number;
                 cursor?: string;
@@ -1686,8 +1793,10 @@ export interface operations {
                 q?: components["parameters"]["q"];
                 /** @description An IANA zone for days and dates; UTC by default. */
                 tz?: components["parameters"]["tz"];
-                /** @description Exact matches, each a query parameter of its own, such as `model=gpt-4o&status=error`. An empty value selects what has none. A dimension of calls, tool calls or steps selects the turns that have a matching one, and totals then count only the matching ones of that sort. */
+                /** @description Terms that must all hold, such as `environment:prod version:1.1,1.2 model:claude* -status:ok cost_usd>0.5 attr.app.plan:"free trial" umbrella`. /fields lists the fields. */
                 filter?: components["parameters"]["filter"];
+                /** @description Exact matches, each a query parameter of its own, such as `model=gpt-4o&status=error`. An empty value selects what has none. A dimension of calls, tool calls or steps selects the turns that have a matching one, and totals then count only the matching ones of that sort. */
+                fields?: components["parameters"]["fields"];
                 /** @description csv by default. */
                 format?: components["parameters"]["format"];
             };
@@ -1722,9 +1831,11 @@ export interface operations {
                 q?: components["parameters"]["q"];
                 /** @description An IANA zone for days and dates; UTC by default. */
                 tz?: components["parameters"]["tz"];
-                /** @description Exact matches, each a query parameter of its own, such as `model=gpt-4o&status=error`. An empty value selects what has none. A dimension of calls, tool calls or steps selects the turns that have a matching one, and totals then count only the matching ones of that sort. */
+                /** @description Terms that must all hold, such as `environment:prod version:1.1,1.2 model:claude* -status:ok cost_usd>0.5 attr.app.plan:"free trial" umbrella`. /fields lists the fields. */
                 filter?: components["parameters"]["filter"];
-                /** @description Up to three of model, provider, service, user, tenant, api_key, conversation, day or any Dimension of turns or calls, separated by commas. */
+                /** @description Exact matches, each a query parameter of its own, such as `model=gpt-4o&status=error`. An empty value selects what has none. A dimension of calls, tool calls or steps selects the turns that have a matching one, and totals then count only the matching ones of that sort. */
+                fields?: components["parameters"]["fields"];
+                /** @description Up to three of model, provider, service, user, tenant, api_key, conversation, day or any other field of text of turns or calls, separated by commas. */
                 group_by?: string;
                 /** @description Keeps the dearest groups, and sums the rest in other; 10000 at most and by default. */
                 limit?: number;
@@ -1761,8 +1872,10 @@ export interface operations {
                 q?: components["parameters"]["q"];
                 /** @description An IANA zone for days and dates; UTC by default. */
                 tz?: components["parameters"]["tz"];
-                /** @description Exact matches, each a query parameter of its own, such as `model=gpt-4o&status=error`. An empty value selects what has none. A dimension of calls, tool calls or steps selects the turns that have a matching one, and totals then count only the matching ones of that sort. */
+                /** @description Terms that must all hold, such as `environment:prod version:1.1,1.2 model:claude* -status:ok cost_usd>0.5 attr.app.plan:"free trial" umbrella`. /fields lists the fields. */
                 filter?: components["parameters"]["filter"];
+                /** @description Exact matches, each a query parameter of its own, such as `model=gpt-4o&status=error`. An empty value selects what has none. A dimension of calls, tool calls or steps selects the turns that have a matching one, and totals then count only the matching ones of that sort. */
+                fields?: components["parameters"]["fields"];
                 target_model: string;
                 target_provider?: string;
             };
@@ -1916,8 +2029,10 @@ export interface operations {
                 q?: components["parameters"]["q"];
                 /** @description An IANA zone for days and dates; UTC by default. */
                 tz?: components["parameters"]["tz"];
-                /** @description Exact matches, each a query parameter of its own, such as `model=gpt-4o&status=error`. An empty value selects what has none. A dimension of calls, tool calls or steps selects the turns that have a matching one, and totals then count only the matching ones of that sort. */
+                /** @description Terms that must all hold, such as `environment:prod version:1.1,1.2 model:claude* -status:ok cost_usd>0.5 attr.app.plan:"free trial" umbrella`. /fields lists the fields. */
                 filter?: components["parameters"]["filter"];
+                /** @description Exact matches, each a query parameter of its own, such as `model=gpt-4o&status=error`. An empty value selects what has none. A dimension of calls, tool calls or steps selects the turns that have a matching one, and totals then count only the matching ones of that sort. */
+                fields?: components["parameters"]["fields"];
             };
             header?: never;
             path?: never;
@@ -2282,8 +2397,10 @@ export interface operations {
                 q?: components["parameters"]["q"];
                 /** @description An IANA zone for days and dates; UTC by default. */
                 tz?: components["parameters"]["tz"];
-                /** @description Exact matches, each a query parameter of its own, such as `model=gpt-4o&status=error`. An empty value selects what has none. A dimension of calls, tool calls or steps selects the turns that have a matching one, and totals then count only the matching ones of that sort. */
+                /** @description Terms that must all hold, such as `environment:prod version:1.1,1.2 model:claude* -status:ok cost_usd>0.5 attr.app.plan:"free trial" umbrella`. /fields lists the fields. */
                 filter?: components["parameters"]["filter"];
+                /** @description Exact matches, each a query parameter of its own, such as `model=gpt-4o&status=error`. An empty value selects what has none. A dimension of calls, tool calls or steps selects the turns that have a matching one, and totals then count only the matching ones of that sort. */
+                fields?: components["parameters"]["fields"];
                 /** @description Any of traces, logs and metrics, separated by commas; traces by default. Filters other than from, to and service select the logs of the selected turns, and do not apply to metrics. */
                 signal?: string;
             };
@@ -2350,8 +2467,10 @@ export interface operations {
                 q?: components["parameters"]["q"];
                 /** @description An IANA zone for days and dates; UTC by default. */
                 tz?: components["parameters"]["tz"];
-                /** @description Exact matches, each a query parameter of its own, such as `model=gpt-4o&status=error`. An empty value selects what has none. A dimension of calls, tool calls or steps selects the turns that have a matching one, and totals then count only the matching ones of that sort. */
+                /** @description Terms that must all hold, such as `environment:prod version:1.1,1.2 model:claude* -status:ok cost_usd>0.5 attr.app.plan:"free trial" umbrella`. /fields lists the fields. */
                 filter?: components["parameters"]["filter"];
+                /** @description Exact matches, each a query parameter of its own, such as `model=gpt-4o&status=error`. An empty value selects what has none. A dimension of calls, tool calls or steps selects the turns that have a matching one, and totals then count only the matching ones of that sort. */
+                fields?: components["parameters"]["fields"];
             };
             header?: never;
             path?: never;

@@ -95,7 +95,7 @@ export function FilterBar({ children }: { children?: ComponentChildren }) {
   );
   return (
     <div class="row wrap">
-      <SearchBox name="q" label="Search messages, names and ids" />
+      <SearchBox name="q" label="Search text, or field:value" />
       <Menu label="Add a filter" trigger={trigger}>
         {(close) => <AddFilter onDone={close} />}
       </Menu>

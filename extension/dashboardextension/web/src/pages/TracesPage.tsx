@@ -9,6 +9,7 @@ import { FilterBar } from "../components/FilterBar";
 import { LiveControls, useHeld } from "../components/Live";
 import { TurnTable } from "../components/TurnTable";
 import { count } from "../format/number";
+import { DAY } from "../format/time";
 import { setParams } from "../state/location";
 import { fixedRange, scope, scopeKey, selection } from "../state/scope";
 import { TURNS } from "../views/catalog/common";
@@ -32,7 +33,9 @@ function merged(listed: Turn[], arrivals: Arrival<Turn>[], askedAt: number, notB
     const applies = known ? row.revision >= known.revision : Date.parse(row.start) >= notBefore;
     if (at >= askedAt && applies) turns.set(row.trace_id, row);
   }
-  return [...turns.values()].sort((a, b) => Date.parse(b.start) - Date.parse(a.start));
+  // As in the API, a turn from a clock that is far ahead comes last.
+  const place = ({ start }: Turn) => (Date.parse(start) > Date.now() + DAY ? 0 : Date.parse(start));
+  return [...turns.values()].sort((a, b) => place(b) - place(a));
 }
 
 export function TracesPage() {
@@ -45,7 +48,8 @@ export function TracesPage() {
   }, question);
 
   const live = sort === "start" && !fixedRange.value;
-  const stream = useStream<Turn>(live ? url("/stream", { q: selected.q, filter: selected.filter }) : undefined, "turn");
+  const { filter, fields } = selected;
+  const stream = useStream<Turn>(live ? url("/stream", { filter, fields }) : undefined, "turn");
 
   const notBefore = Date.parse((pages.more && pages.data?.at(-1)?.start) || selected.from || "") || -Infinity;
   const current = live && pages.data ? merged(pages.data, stream.arrivals, pages.askedAt, notBefore) : pages.data;

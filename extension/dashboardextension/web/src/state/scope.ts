@@ -43,6 +43,7 @@ export interface Scope {
   /** The buckets' step, as the API spells it. */
   bucket: string;
   filter: Filter;
+  /** What the search box holds: the filter syntax, or on the page of logs their text. */
   q: string | undefined;
 }
 
@@ -82,7 +83,7 @@ export const refreshesOnRequest = computed(() => Boolean(fixedRange.value || par
 
 /** The parameters that every route over turns takes. */
 export function selection({ period, q, filter }: Scope, where?: Filter) {
-  return { ...period, q, filter: { ...filter, ...where } };
+  return { ...period, filter: q, fields: { ...filter, ...where } };
 }
 
 export function rangeParams(from: number, to: number): Params {

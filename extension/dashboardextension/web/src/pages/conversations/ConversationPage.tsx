@@ -12,7 +12,7 @@ import { pageHref, windowParams } from "../../state/scope";
 import { ALL_TIME } from "../../state/windows";
 
 export function ConversationPage({ id }: { id: string }) {
-  const totals = useLoad(() => get("/query", { source: "conversations", filter: { conversation_id: id } })).data?.total;
+  const totals = useLoad(() => get("/query", { source: "conversations", fields: { conversation_id: id } })).data?.total;
   const pages = usePages(async (cursor) => {
     const { turns, next_cursor } = await get("/thread", { conversation_id: id, cursor });
     return { rows: turns.toReversed(), cursor: next_cursor };

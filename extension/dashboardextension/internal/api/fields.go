@@ -1,0 +1,147 @@
+package api
+
+import (
+	"cmp"
+	"context"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/store"
+	"github.com/otelcolgenai/otelcol-genai/internal/turn"
+)
+
+// Bounds of the list of fields.
+const (
+	fieldSampleTurns   = 1000
+	maxOpenFields      = 500
+	defaultFieldValues = 10
+	maxFieldValues     = 100
+)
+
+type fieldValue struct {
+	Value string `json:"value"`
+	Turns int    `json:"turns"`
+}
+
+type fieldView struct {
+	Name   store.Dimension `json:"name"`
+	Label  string          `json:"label"`
+	Type   string          `json:"type"`
+	Source store.Source    `json:"source"`
+	Values []fieldValue    `json:"values"`
+	// ValueCount is the number of distinct values, listed or not.
+	ValueCount int `json:"value_count"`
+}
+
+type fieldList struct {
+	Fields []fieldView `json:"fields"`
+	// Turns is the number that were read, and Sampled is set when the filter selects more.
+	Turns   int  `json:"turns"`
+	Sampled bool `json:"sampled"`
+	// FieldsCut is set when fields that the data names were left out, and CutTurns counts the turns that had more
+	// attributes than a record keeps.
+	FieldsCut bool `json:"fields_cut"`
+	CutTurns  int  `json:"cut_turns"`
+}
+
+// valueCounts counts the turns that have each value of each field.
+type valueCounts map[store.Dimension]map[string]int
+
+func (all valueCounts) add(record *turn.Record) {
+	type pair struct {
+		name  store.Dimension
+		value string
+	}
+	found := map[pair]bool{}
+	store.EachValue(record, func(name store.Dimension, value string) { found[pair{name, value}] = true })
+	rowFields := store.FieldsWhere(func(f *store.Field) bool { return f.RowSource() != "" })
+	for _, part := range store.PartsOf(record) {
+		for _, field := range store.OwnerFields {
+			found[pair{field.Name, field.OfOwner(&part.Owner)}] = true
+		}
+		for _, row := range part.Rows {
+			for _, field := range rowFields {
+				found[pair{field.Name, field.OfRow(row)}] = true
+			}
+		}
+	}
+	for p := range found {
+		if all[p.name] == nil {
+			all[p.name] = map[string]int{}
+		}
+		if p.value != "" {
+			all[p.name][p.value]++
+		}
+	}
+}
+
+func (all valueCounts) view(field *store.Field, limit int) fieldView {
+	view := fieldView{Name: field.Name, Label: field.Label, Type: "text", Source: cmp.Or(field.RowSource(), store.SourceTurns), Values: []fieldValue{}}
+	if field.IsNumber() {
+		view.Type = "number"
+		return view
+	}
+	for value, turns := range all[field.Name] {
+		view.Values = append(view.Values, fieldValue{value, turns})
+	}
+	slices.SortFunc(view.Values, func(a, b fieldValue) int { return cmp.Or(b.Turns-a.Turns, strings.Compare(a.Value, b.Value)) })
+	view.ValueCount, view.Values = len(view.Values), view.Values[:min(len(view.Values), limit)]
+	return view
+}
+
+// listFields reads the newest turns, so that it is quick whatever the history holds. /query counts a field exactly.
+func (s *Server) listFields(ctx context.Context, p *params) (fieldList, error) {
+	filter, limit := p.filter(s.prices()), p.limit(defaultFieldValues, maxFieldValues)
+	var reply fieldList
+	if p.err != nil {
+		return reply, p.err
+	}
+	counts := valueCounts{}
+	err := store.EachTurn(ctx, s.Store, filter, func(record *turn.Record) bool {
+		if reply.Turns == fieldSampleTurns {
+			reply.Sampled = true
+			return false
+		}
+		reply.Turns++
+		if record.AttributesCut {
+			reply.CutTurns++
+		}
+		counts.add(record)
+		return true
+	})
+	for _, field := range store.FieldsWhere(func(f *store.Field) bool { return f.Filters() && !f.IsFamily() }) {
+		reply.Fields = append(reply.Fields, counts.view(field, limit))
+	}
+	room := len(reply.Fields) + maxOpenFields
+	for _, name := range slices.Sorted(maps.Keys(counts)) {
+		if field := store.FieldNamed(name); field != nil && field.IsOpen() {
+			reply.Fields = append(reply.Fields, counts.view(field, limit))
+		}
+	}
+	reply.FieldsCut, reply.Fields = len(reply.Fields) > room, reply.Fields[:min(len(reply.Fields), room)]
+	return reply, err
+}
+
+// mcpFields gives each field a few short, common values, so that the reply fits a model's context.
+func (s *Server) mcpFields(ctx context.Context, p *params) (map[store.Dimension][]string, error) {
+	const values, valueBytes = 3, 40
+	list, err := s.listFields(ctx, p)
+	reply, room := map[store.Dimension][]string{}, mcpReplyBytes/2
+	for _, field := range list.Fields {
+		examples := []string{}
+		if field.Type == "number" {
+			examples = append(examples, "(a number)")
+		}
+		for _, common := range field.Values[:min(len(field.Values), values)] {
+			if len(common.Value) <= valueBytes {
+				examples = append(examples, common.Value)
+			}
+		}
+		if room -= len(field.Name) + len(strings.Join(examples, `","`)); room < 0 {
+			break
+		}
+		reply[field.Name] = examples
+	}
+	return reply, err
+}
