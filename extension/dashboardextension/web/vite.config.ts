@@ -9,6 +9,8 @@ const keepPlaceholder: Plugin = {
 };
 
 export default defineConfig({
+  // Relative addresses work beneath any path that a proxy adds.
+  base: "./",
   plugins: [keepPlaceholder],
   build: {
     // The content security policy admits no inlined font or script.

@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"net/http"
 	"path"
+	"regexp"
 	"strings"
 )
 
@@ -50,11 +51,27 @@ func (s *Server) page(w *response, r *http.Request) error {
 			}
 		}
 	}
+	if name == "index.html" {
+		// The page is written for the top of the dashboard, and served at any depth.
+		content = bytes.ReplaceAll(content, []byte(`="./`), []byte(`="`+wayToTop(r)))
+	}
 	if kind, ok := bundleTypes[path.Ext(name)]; ok {
 		w.Header().Set("Content-Type", kind)
 	}
 	_, err = w.Write(content)
 	return err
+}
+
+// proxyPrefix is a path on the same host, with nothing in it that HTML would read.
+var proxyPrefix = regexp.MustCompile(`^(/[\w~.-]+)+/?$`)
+
+// wayToTop returns the address of the dashboard's top as a browser must write it. A relative one works behind any
+// proxy; the header also helps one that serves /genai without a last slash.
+func wayToTop(r *http.Request) string {
+	if prefix := r.Header.Get("X-Forwarded-Prefix"); proxyPrefix.MatchString(prefix) {
+		return strings.TrimSuffix(prefix, "/") + "/"
+	}
+	return "./" + strings.Repeat("../", strings.Count(r.URL.EscapedPath(), "/")-1)
 }
 
 // plainPage stands in for the UI in a binary that was built without it. It takes the filters of /turns.

@@ -1,4 +1,5 @@
 import { pendingRequests, refresh, refreshedAt } from "../state/refresh";
+import { ROOT } from "../state/root";
 import type { paths } from "./schema";
 import type { Schemas } from "./types";
 
@@ -38,7 +39,7 @@ function address(route: string, values: unknown): string {
     else for (const item of [value].flat()) query.append(name, String(item));
   }
   query.sort();
-  return `/api/v1${path}${query.size > 0 ? `?${query}` : ""}`;
+  return `${ROOT}/api/v1${path}${query.size > 0 ? `?${query}` : ""}`;
 }
 
 /** The address of a route, for a download or a stream. */

@@ -1,11 +1,12 @@
 import { computed, signal } from "@preact/signals";
+import { ROOT } from "./root";
 
 /** Query parameters to set. `undefined` removes one; an empty string is a value. */
 export type Params = Record<string, string | undefined>;
 
 const address = signal(new URL(window.location.href));
 
-export const path = computed(() => address.value.pathname);
+export const path = computed(() => address.value.pathname.slice(ROOT.length) || "/");
 export const search = computed(() => address.value.searchParams);
 
 export function param(name: string): string | undefined {
@@ -17,7 +18,7 @@ export function withParams(pathname: string, params: Params): string {
   for (const [name, value] of Object.entries(params)) {
     if (value !== undefined) query.set(name, value);
   }
-  return query.size > 0 ? `${pathname}?${query}` : pathname;
+  return ROOT + (query.size > 0 ? `${pathname}?${query}` : pathname);
 }
 
 /** The current page's address with some parameters changed. */
@@ -39,6 +40,9 @@ export function setParams(changes: Params, options?: { replace: boolean }): void
 
 /** Makes plain links to the app's own pages, and the back button, change the page without a load. */
 export function followLinks(): void {
+  // A browser asks for the icon again at each new address, from which a relative one would lead astray.
+  const icon = document.querySelector<HTMLLinkElement>("link[rel=icon]");
+  icon?.setAttribute("href", icon.href);
   window.addEventListener("popstate", () => {
     address.value = new URL(window.location.href);
   });
