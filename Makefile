@@ -16,10 +16,6 @@ binaries:
 	$(GO) build -o bin/ ./cmd/...
 
 run: build
-	@echo
-	@echo "Send OTLP to  http://$${OBS_OTLP_HTTP:-localhost:4318} (HTTP) or $${OBS_OTLP_GRPC:-localhost:4317} (gRPC)"
-	@echo "Open          http://$${OBS_DASHBOARD:-localhost:4319}"
-	@echo
 	@bin/otelcol-genai --config config.yaml
 
 # The race detector needs cgo, which the product does not. Tests of the whole product run bin/.

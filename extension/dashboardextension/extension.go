@@ -55,6 +55,9 @@ type dashboard struct {
 	server     *http.Server
 	cancel     context.CancelFunc
 	background sync.WaitGroup
+
+	otlp       api.Endpoints
+	otlpHasTLS bool
 }
 
 // Dependencies makes the store and the authenticator start first, and stop last.
@@ -168,17 +171,19 @@ func (d *dashboard) NotifyConfigSnapshot(_ context.Context, snapshot extensionca
 	if conf == nil || d.api == nil {
 		return nil
 	}
-	endpoint := func(protocol string) string {
-		keys := conf.AllKeys()
-		slices.Sort(keys)
+	keys := conf.AllKeys()
+	slices.Sort(keys)
+	setting := func(path string) string {
 		for _, key := range keys {
-			if strings.HasPrefix(key, "receivers::otlp") && strings.HasSuffix(key, "::protocols::"+protocol+"::endpoint") {
+			if strings.HasPrefix(key, "receivers::otlp") && strings.HasSuffix(key, "::protocols::"+path) {
 				return fmt.Sprint(conf.Get(key))
 			}
 		}
 		return ""
 	}
-	d.api.SetEndpoints(api.Endpoints{HTTP: endpoint("http"), GRPC: endpoint("grpc")})
+	d.otlp = api.Endpoints{HTTP: setting("http::endpoint"), GRPC: setting("grpc::endpoint")}
+	d.otlpHasTLS = setting("http::tls::cert_file") != "" || setting("http::tls::cert_pem") != ""
+	d.api.SetEndpoints(d.otlp)
 	return nil
 }
 

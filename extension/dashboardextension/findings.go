@@ -1,6 +1,7 @@
 package dashboardextension
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/findings"
@@ -11,12 +12,8 @@ import (
 var _ findings.Source = (*dashboard)(nil)
 
 func (d *dashboard) startFindings(ctx context.Context, backend store.Backend, prices *pricing.Book) (err error) {
-	cfg, server := d.cfg.Findings, &d.cfg.ServerConfig
-	if cfg.DashboardURL == "" {
-		if cfg.DashboardURL = "http://" + server.NetAddr.Endpoint; server.TLS.HasValue() {
-			cfg.DashboardURL = "https://" + server.NetAddr.Endpoint
-		}
-	}
+	cfg := d.cfg.Findings
+	cfg.DashboardURL = cmp.Or(cfg.DashboardURL, d.address())
 	d.backend = backend
 	d.findings, err = findings.Start(ctx, findings.Settings{Config: cfg, Store: backend, Prices: prices, Logger: d.settings.Logger})
 	return err
