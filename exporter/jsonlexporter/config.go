@@ -22,6 +22,10 @@ type Config struct {
 	RetainDays int `mapstructure:"retain_days"`
 	// MaxSizeMiB is the size past which the oldest days are deleted. 0 sets no limit.
 	MaxSizeMiB int64 `mapstructure:"max_size_mib"`
+	// RetentionGrace is how long a retention that has become shorter is held back, unless it is confirmed. 0 applies it at once.
+	RetentionGrace time.Duration `mapstructure:"retention_grace"`
+	// MinFreeMiB is the free disk space under which senders are told to retry. Unset, it is a twentieth of the disk, up to 256.
+	MinFreeMiB *int64 `mapstructure:"min_free_mib"`
 	// MaxSpans is the number of a turn's spans stored in full; later ones keep only their facts. 0 sets no limit.
 	MaxSpans int `mapstructure:"max_spans"`
 	// ActiveTraceTTL is how long an idle turn without a root is running, before it is incomplete.
@@ -40,7 +44,7 @@ type Config struct {
 
 // Unmarshal implements confmap.Unmarshaler.
 func (cfg *Config) Unmarshal(conf *confmap.Conf) error {
-	return errors.Join(store.RequireWhole(conf.Get, "retain_days", "max_size_mib", "max_spans"), conf.Unmarshal(cfg))
+	return errors.Join(store.RequireWhole(conf.Get, "retain_days", "max_size_mib", "min_free_mib", "max_spans"), conf.Unmarshal(cfg))
 }
 
 // Validate implements xconfmap.Validator.
@@ -55,6 +59,8 @@ func (cfg *Config) Validate() error {
 	require(cfg.RingCapacity > 0, "ring_capacity must be at least 1, such as 2000")
 	require(cfg.RetainDays >= 0, "retain_days is negative: give a number of days, or 0 to keep all")
 	require(cfg.MaxSizeMiB >= 0 && cfg.MaxSizeMiB < 1<<40, "max_size_mib is out of range: give a size in MiB, or 0 for no limit")
+	require(cfg.RetentionGrace == 0 || cfg.RetentionGrace >= time.Millisecond, "retention_grace must be a duration with a unit, such as 168h, or 0s")
+	require(cfg.MinFreeMiB == nil || *cfg.MinFreeMiB >= 0 && *cfg.MinFreeMiB < 1<<40, "min_free_mib is out of range: give a size in MiB, or 0 for no floor")
 	require(cfg.MaxSpans >= 0, "max_spans is negative: give a number of spans, or 0 for no limit")
 	require(cfg.ActiveTraceTTL >= time.Millisecond, "active_trace_ttl must be a duration with a unit, such as 300s")
 	require(cfg.SettleAfter >= time.Millisecond, "settle_after must be a duration with a unit, such as 10s")

@@ -33,11 +33,15 @@ func newExporter(set exporter.Settings, cfg *Config) (*jsonlExporter, error) {
 	if err != nil {
 		return nil, err
 	}
+	var minFreeBytes *int64
+	if cfg.MinFreeMiB != nil {
+		minFreeBytes = new(*cfg.MinFreeMiB << 20)
+	}
 	handle, err := filestore.ShareForWriting(filestore.Options{
 		Directory: cfg.Directory, MemoryOnly: !cfg.Persist, RingCapacity: cfg.RingCapacity,
 		RetainDays: cfg.RetainDays, MaxBytes: cfg.MaxSizeMiB << 20, MaxSpans: cfg.MaxSpans,
 		IdleTTL: cfg.ActiveTraceTTL, SettleAfter: cfg.SettleAfter, SealAfter: cfg.SealAfter, SyncInterval: cfg.SyncInterval,
-		AuditKey: string(cfg.AuditKey),
+		RetentionGrace: cfg.RetentionGrace, MinFreeBytes: minFreeBytes, AuditKey: string(cfg.AuditKey),
 	})
 	return &jsonlExporter{logger: set.Logger, telemetry: telemetry, handle: handle}, err
 }

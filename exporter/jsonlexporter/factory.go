@@ -2,6 +2,7 @@ package jsonlexporter
 
 import (
 	"context"
+	"time"
 
 	"go.opentelemetry.io/collector/component"
 	"go.opentelemetry.io/collector/consumer"
@@ -23,7 +24,7 @@ func NewFactory() exporter.Factory {
 func createDefaultConfig() component.Config {
 	return &Config{
 		Directory: "./data", Persist: true, RingCapacity: filestore.DefaultRingCapacity, RetainDays: 30, MaxSpans: 10_000,
-		ActiveTraceTTL: filestore.DefaultIdleTTL, SettleAfter: filestore.DefaultSettleAfter,
+		RetentionGrace: 7 * 24 * time.Hour, ActiveTraceTTL: filestore.DefaultIdleTTL, SettleAfter: filestore.DefaultSettleAfter,
 		SealAfter: filestore.DefaultSealAfter, SyncInterval: filestore.DefaultSyncInterval,
 	}
 }

@@ -58,10 +58,7 @@ func (s *Signer) sum(data []byte) string {
 // Append links an event to the head, appends its line to b, and returns the new head.
 func (s *Signer) Append(b []byte, head Head, event Event, now time.Time) ([]byte, Head, error) {
 	start := len(b)
-	b = strconv.AppendInt(append(b, `{"v":1,"seq":`...), head.Seq+1, 10)
-	b = lines.AppendTime(append(b, `,"time":`...), now)
-	b = lines.AppendString(append(b, `,"type":`...), event.Type)
-	b = lines.AppendString(append(b, `,"actor":`...), event.Actor)
+	b = appendOpening(b, head.Seq+1, now, event.Type, event.Actor)
 	b = lines.TextMember(b, `,"tenant_id":`, event.TenantID)
 	b = lines.TextMember(b, `,"trace_id":`, event.TraceID)
 	switch details := event.Details.(type) {
@@ -81,6 +78,39 @@ func (s *Signer) Append(b []byte, head Head, event Event, now time.Time) ([]byte
 	b = lines.AppendString(append(b, `,"prev":`...), head.Hash)
 	head = Head{Seq: head.Seq + 1, Hash: s.sum(b[start:])}
 	return append(append(append(b, hashMember...), head.Hash...), lineEnd...), head, nil
+}
+
+func appendOpening(b []byte, seq int64, at time.Time, kind, actor string) []byte {
+	b = strconv.AppendInt(append(b, `{"v":1,"seq":`...), seq, 10)
+	b = lines.AppendTime(append(b, `,"time":`...), at)
+	b = lines.AppendString(append(b, `,"type":`...), kind)
+	return lines.AppendString(append(b, `,"actor":`...), actor)
+}
+
+// Made reports whether an event's line is as it was written: with this signer's key, or else unsigned.
+func (s *Signer) Made(event *Event, line []byte) bool {
+	if event.Signed != s.signed {
+		return !event.Signed && NewSigner("").holds(line)
+	}
+	return s.holds(line)
+}
+
+// CheckKey returns an error if going on from a trail with this signer would spoil it. It takes the content of
+// the head file and the last line of the trail, either of which may be missing or have been edited.
+func (s *Signer) CheckKey(head, lastLine []byte) error {
+	var stored storedHead
+	headIsSigned := json.Unmarshal(head, &stored) == nil && stored.Signed && stored.Seq > 0
+	last, err := ReadEvent(lastLine)
+	lastIsSigned := err == nil && last.Signed
+	switch {
+	case !headIsSigned && !lastIsSigned:
+		return nil
+	case !s.signed:
+		return errors.New("the audit trail is signed, and audit_key is not set")
+	case headIsSigned && s.proof(stored.Head) == stored.Proof, lastIsSigned && s.holds(lastLine):
+		return nil
+	}
+	return errors.New("audit_key is not the key that the audit trail is signed with")
 }
 
 // holds reports whether a line's hash is that of the rest of the line.

@@ -21,6 +21,9 @@ const (
 	TypePriceChange = "price_change"
 	TypeExport      = "export"
 	TypeRetention   = "retention"
+	TypeErasure     = "erasure"
+	// TypeErased is the stub that an erasure leaves in place of an event.
+	TypeErased = "erased"
 )
 
 // ActorCollector is the actor of what the collector does by itself.

@@ -15,8 +15,8 @@ var ErrTampered = errors.New("the audit trail does not hold")
 type Folder interface {
 	// Head returns the content of the head file, or nil when there is none.
 	Head() ([]byte, error)
-	// Events yields the lines of the trail, oldest first, each with its file and line number.
-	Events(yield func(line []byte, place string) error) error
+	// Events yields the lines of the trail, oldest first, each with its day, and its file and line number.
+	Events(yield func(line []byte, day, place string) error) error
 	// Spans returns the hashes of a turn's spans in one day, in stored order.
 	Spans(day string, id turn.TraceID) ([]SpanSum, error)
 	// HasDay reports whether a day's folder exists.
@@ -30,13 +30,17 @@ type Report struct {
 	Spans  int64 `json:"spans"`
 	// Signed counts the events whose signature was checked.
 	Signed int64 `json:"signed_events"`
-	Head   Head  `json:"head"`
+	// Erasures and ErasedTurns count what was removed on purpose.
+	Erasures    int64 `json:"erasures"`
+	ErasedTurns int64 `json:"erased_turns"`
+	Head        Head  `json:"head"`
 }
 
 // Verify checks the chain of events, and then the spans that they vouch for. With a key, every event
 // from the first signed one on must be signed with it, and so must the head.
 func Verify(folder Folder, key string) (Report, error) {
 	v := verifier{folder: folder, plain: NewSigner(""), deleted: map[string]int64{}}
+	v.erasures = erasures{unexplained: map[stubKey]*stubGroup{}, seen: map[string]bool{}}
 	if key != "" {
 		v.keyed = NewSigner(key)
 	}
@@ -62,6 +66,9 @@ type verifier struct {
 	// deleted holds, for each day that retention removed, the event that last said so.
 	deleted        map[string]int64
 	deletedThrough int64
+	erasures       erasures
+	// mustBeSigned is set from the first signed event on, and past a signed head.
+	mustBeSigned bool
 	// gap is set while the event after the last good one has not been found.
 	gap error
 }
@@ -98,10 +105,11 @@ func (v *verifier) readHead() error {
 	case signer.proof(v.head.Head) != v.head.Proof:
 		return tampered("the head file was edited, or the key is not the collector's")
 	}
+	v.mustBeSigned = v.head.Signed && v.head.Seq == 0
 	return nil
 }
 
-func (v *verifier) checkEvent(line []byte, place string) error {
+func (v *verifier) checkEvent(line []byte, day, place string) error {
 	last := v.report.Head
 	event, err := ReadEvent(line)
 	if v.gap != nil {
@@ -114,10 +122,12 @@ func (v *verifier) checkEvent(line []byte, place string) error {
 		return tampered("event %d at %s was edited: %v", last.Seq+1, place, err)
 	}
 	signer, err := v.signer(event.Signed)
+	// A stub keeps the hash of the event that it replaces. Its erasure vouches for it.
+	isStub := event.Type == TypeErased
 	switch {
 	case err != nil:
 		return err
-	case !signer.holds(line) || !event.Signed && v.report.Signed > 0:
+	case !isStub && !signer.holds(line), !event.Signed && v.mustBeSigned:
 		return tampered("event %d at %s was edited", event.Seq, place)
 	case v.first == 0:
 		v.first = event.Seq
@@ -134,21 +144,21 @@ func (v *verifier) checkEvent(line []byte, place string) error {
 	}
 	v.report.Head = Head{event.Seq, event.Hash}
 	v.report.Events++
-	if event.Signed {
+	v.mustBeSigned = event.Signed || v.head != nil && v.head.Signed && event.Seq >= v.head.Seq
+	if event.Signed && !isStub {
 		v.report.Signed++
 	}
-	if event.Type == TypeRetention {
-		v.noteDeletion(event)
-	}
-	return nil
-}
-
-func (v *verifier) noteDeletion(event *Event) {
-	var deletion Deletion
-	if details, err := json.Marshal(event.Details); err == nil && json.Unmarshal(details, &deletion) == nil {
+	switch event.Type {
+	case TypeRetention:
+		deletion := readDetails[Deletion](event)
 		v.deleted[deletion.Day] = event.Seq
 		v.deletedThrough = max(v.deletedThrough, deletion.ThroughSeq)
+	case TypeErased:
+		return v.erasures.noteStub(event, day, line)
+	case TypeErasure:
+		v.erasures.noteErasure(event, &v.report)
 	}
+	return nil
 }
 
 func (v *verifier) checkEnds() error {
@@ -164,10 +174,10 @@ func (v *verifier) checkEnds() error {
 	case v.head.Seq > v.report.Head.Seq:
 		return tampered("event %d was removed: the trail ends before its head, event %d", v.report.Head.Seq+1, v.head.Seq)
 	}
-	return nil
+	return v.erasures.checkEnd()
 }
 
-func (v *verifier) checkSpans(line []byte, _ string) error {
+func (v *verifier) checkSpans(line []byte, _, _ string) error {
 	event, err := ReadEvent(line)
 	if err != nil || event.Type != TypeTurn || event.Seq > v.report.Head.Seq {
 		return nil
@@ -188,7 +198,7 @@ func (v *verifier) checkSpans(line []byte, _ string) error {
 		if err != nil {
 			return err
 		}
-		if err := digest.check(stored); err != nil {
+		if err := v.erasures.check(digest, stored); err != nil {
 			return tampered("turn %s in %s (event %d): %v", id, digest.Day, event.Seq, err)
 		}
 		v.report.Spans += int64(digest.spans())

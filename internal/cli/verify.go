@@ -61,11 +61,14 @@ func (a *app) verify(directory, key string) error {
 	if err != nil {
 		return err
 	}
-	signatures := "The signatures of " + counted(report.Signed, "event") + " were checked."
+	findings := "The signatures of " + counted(report.Signed, "event") + " were checked."
 	if report.Signed == 0 {
-		signatures = "No signature was checked: without OBS_AUDIT_KEY, whoever can write the folder can also rewrite the trail."
+		findings = "No signature was checked: without OBS_AUDIT_KEY, whoever can write the folder can also rewrite the trail."
+	}
+	if report.Erasures > 0 {
+		findings = fmt.Sprintf("It records %s, which removed %s.\n", counted(report.Erasures, "erasure"), counted(report.ErasedTurns, "turn")) + findings
 	}
 	_, err = fmt.Fprintf(a.stdout, "The audit trail holds: %s, %s, %s.\n%s\nIts last event is number %d, with the hash %s.\n",
-		counted(report.Events, "event"), counted(report.Turns, "turn"), counted(report.Spans, "span"), signatures, report.Head.Seq, oneLine(report.Head.Hash))
+		counted(report.Events, "event"), counted(report.Turns, "turn"), counted(report.Spans, "span"), findings, report.Head.Seq, oneLine(report.Head.Hash))
 	return err
 }

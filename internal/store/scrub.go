@@ -205,7 +205,9 @@ func isWordByte(c byte) bool {
 }
 
 // containsWhole finds "user-1" in "for user-1." but not in "user-12" or "user-1-b".
-func containsWhole(text, id string) bool {
+func containsWhole(text, id string) bool { return indexWhole(text, id) >= 0 }
+
+func indexWhole(text, id string) int {
 	continues := func(at, step int) bool {
 		if at >= 0 && at < len(text) && (text[at] == '-' || text[at] == '_') {
 			at += step
@@ -215,11 +217,11 @@ func containsWhole(text, id string) bool {
 	for from := 0; ; from++ {
 		found := strings.Index(text[from:], id)
 		if found < 0 {
-			return false
+			return -1
 		}
 		from += found
 		if (!continues(from-1, -1) || followsEscape(text[:from])) && !continues(from+len(id), 1) {
-			return true
+			return from
 		}
 	}
 }

@@ -104,6 +104,7 @@ func TestSIGKILLDuringRetention(t *testing.T) {
 		return len(folders)
 	}
 	c.Env["OBS_RETAIN_DAYS"] = fmt.Sprint(kept - 1)
+	configure(c, "exporters::jsonl::retention_grace", "0s")
 	for before := remaining(); before > kept; before = remaining() {
 		c.Launch()
 		require.Eventually(t, func() bool { return remaining() < before }, collectortest.Patience, 100*time.Microsecond)

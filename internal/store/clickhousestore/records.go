@@ -114,7 +114,7 @@ func (t *trace) fold(stored revision) (*turn.Record, revision) {
 	if len(spans) == 0 || next.version <= stored.version {
 		return nil, next
 	}
-	next.ended = next.ended || t.stored.Rooted
+	next.ended = next.ended || turn.Ended(spans)
 	if stored.ended {
 		next.previous = stored.line
 	}

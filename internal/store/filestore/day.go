@@ -32,6 +32,8 @@ type day struct {
 	// reconciled is how many of the table's runs of spans have been checked for a record.
 	reconciled int
 	lastWrite  time.Time
+	// changing is set once the files are known not to be as the store left them.
+	changing bool
 	// sealedFiles identifies the sealed files that a reader opened.
 	sealedFiles string
 }
@@ -54,7 +56,7 @@ func (s *Store) newDay(number intake.Day) *day {
 	for i, name := range streamFiles {
 		d.journals[i] = &journal{}
 		if !s.opts.MemoryOnly {
-			d.folder = filepath.Join(s.opts.Directory, number.String())
+			d.folder = s.folderOf(number)
 			d.journals[i].path = filepath.Join(d.folder, name)
 		}
 	}
@@ -63,13 +65,24 @@ func (s *Store) newDay(number intake.Day) *day {
 
 // openDay opens a day's files, and brings its index up to date with them.
 func (s *Store) openDay(number intake.Day) (*day, error) {
+	open := s.openForWriting
+	if s.opts.ReadOnly {
+		open = func(path string) (*journal, error) { return openJournal(path, false) }
+	}
+	d, err := s.openFiles(number, open)
+	if err != nil {
+		return nil, err
+	}
+	if err := s.indexDay(d); err != nil {
+		return nil, errors.Join(err, d.close())
+	}
+	return d, nil
+}
+
+func (s *Store) openFiles(number intake.Day, open func(path string) (*journal, error)) (*day, error) {
 	d := s.newDay(number)
 	d.sealedFiles = d.describeSealedFiles()
 	for i, unopened := range d.journals {
-		open := s.openForWriting
-		if s.opts.ReadOnly {
-			open = func(path string) (*journal, error) { return openJournal(path, false) }
-		}
 		j, err := open(unopened.path)
 		if err != nil {
 			return nil, errors.Join(err, d.close())
@@ -82,15 +95,16 @@ func (s *Store) openDay(number intake.Day) (*day, error) {
 	if now := time.Now(); d.lastWrite.After(now) {
 		d.lastWrite = now
 	}
+	return d, nil
+}
+
+func (s *Store) indexDay(d *day) error {
 	if err := d.loadIndex(); errors.Is(err, index.ErrDamaged) {
 		s.warn("%s: %v, so it is being made again", filepath.Join(d.folder, indexFile), err)
 	} else if err != nil && !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, errStaleIndex) {
 		s.warn("%v, so the index is being made again", err)
 	}
-	if err := s.catchUp(d, nil); err != nil {
-		return nil, errors.Join(err, d.close())
-	}
-	return d, nil
+	return s.catchUp(d, nil)
 }
 
 var errStaleIndex = errors.New("the files have changed since the index was saved")
@@ -145,6 +159,11 @@ func (d *day) plainBytes() (total int64) {
 
 // append writes lines to one of the day's streams. The caller indexes them.
 func (d *day) append(to stream, data []byte) (index.Location, error) {
+	// A line that is written to a file which has lost its name would be lost with it.
+	if d.journals[to].plainHasChanged() {
+		d.changing = true
+		return index.Location{}, d.errChanging()
+	}
 	at, err := d.journals[to].append(data)
 	if err == nil {
 		d.indexed[to], d.lastWrite = at.Offset+at.Length, time.Now()
@@ -235,7 +254,7 @@ func (l *skippedLines) note(offset int64, why error) {
 }
 
 // saveIndex writes the day's index, so that the next start need not read its files and its rows can
-// leave the heap. Only one goroutine at a time may save or seal.
+// leave the heap. The caller holds maintenance.
 func (s *Store) saveIndex(d *day) error {
 	s.mu.Lock()
 	checkpoint, indexed, journals, covered := d.table.Checkpoint(), d.indexed, d.journals, d.indexedBytes()

@@ -26,6 +26,15 @@ func (d *day) describeSealedFiles() string {
 	return string(description)
 }
 
+// wasRewritten reports whether the plain file that a reader has open was replaced, removed or cut.
+func (j *journal) wasRewritten() bool {
+	if j.plainInfo == nil {
+		return false
+	}
+	info, err := os.Stat(j.path)
+	return err != nil || !os.SameFile(info, j.plainInfo) || info.Size() < j.plainEnd()
+}
+
 // follow brings a read-only store up to date with its folder.
 func (s *Store) follow() {
 	numbers, err := s.listDays()
@@ -48,7 +57,7 @@ func (s *Store) follow() {
 }
 
 func (s *Store) followDay(number intake.Day, d *day) error {
-	if d != nil && d.sealedFiles == d.describeSealedFiles() {
+	if d != nil && d.sealedFiles == d.describeSealedFiles() && !slices.ContainsFunc(d.journals[:], (*journal).wasRewritten) {
 		for _, j := range d.journals {
 			if err := j.openPlain(false); err != nil {
 				return err

@@ -83,7 +83,9 @@ func readFrameTable(file *os.File, size int64) (frameTable, error) {
 func readFrame(file *os.File, table frameTable, frame int, into []byte) ([]byte, error) {
 	start, end := table.start(frame), table[frame]
 	packed := make([]byte, end.packed-start.packed)
-	if _, err := file.ReadAt(packed, start.packed); err != nil {
+	if _, err := file.ReadAt(packed, start.packed); errors.Is(err, io.EOF) {
+		return nil, fmt.Errorf("%w: it is shorter than it was", errDamaged)
+	} else if err != nil {
 		return nil, err
 	}
 	plain, err := decoder().DecodeAll(packed, into[:0])

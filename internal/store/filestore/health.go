@@ -3,10 +3,7 @@ package filestore
 import (
 	"context"
 	"fmt"
-	"io"
 	"maps"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"sync"
@@ -17,31 +14,68 @@ import (
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
 )
 
-// health holds what is wrong now, and what was wrong with the files.
-type health struct {
-	mu       sync.Mutex
-	failures map[string]string // by the kind of work that failed
-	warnings []string
+// The kinds of work that can fail.
+const (
+	workWrite     = "write"
+	workDisk      = "disk"
+	workRecords   = "records"
+	workSync      = "sync"
+	workRetention = "retention"
+	workErasure   = "erasure"
+)
+
+// consequences say what it means that a kind of work fails.
+var consequences = map[string]string{
+	workWrite:     "The store cannot write; senders are told to retry",
+	workDisk:      "The disk is nearly full; senders are told to retry",
+	workRecords:   "The store cannot write the records of turns; their spans are stored, and it will keep trying",
+	workSync:      "The store cannot sync its files; senders are still answered, and a loss of power may take what they sent",
+	workRetention: "The store cannot apply retention; it will keep trying",
 }
 
-const workWrite = "write"
+const (
+	// maxWarnings bounds the warnings that Status lists, which are the newest, and those logged in warningWindow.
+	maxWarnings   = 64
+	warningWindow = time.Minute
+	// repeatWarningAfter is how soon the same warning is logged again.
+	repeatWarningAfter = time.Hour
+)
+
+// health holds what is wrong now, and what was wrong with the files.
+type health struct {
+	logger *zap.Logger
+
+	mu sync.Mutex
+	// failures and standing are by the kind of work.
+	failures, standing map[string]string
+	warnings           []warning
+	// logged and unlogged count the warnings since windowStart.
+	windowStart      time.Time
+	logged, unlogged int
+}
+
+type warning struct {
+	text string
+	at   time.Time
+}
+
+func newHealth(logger *zap.Logger) *health {
+	return &health{logger: logger, failures: map[string]string{}, standing: map[string]string{}}
+}
 
 // report records how some work went. It logs only a change, since a full disk fails every request.
-func (h *health) report(s *Store, work string, err error) {
+func (h *health) report(work string, err error) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	_, failing := h.failures[work]
 	switch {
 	case err == nil && failing:
 		delete(h.failures, work)
-		s.opts.Logger.Info("The store works again", zap.String("work", work))
+		h.logger.Info("The store works again", zap.String("work", work))
 	case err != nil:
-		if h.failures == nil {
-			h.failures = map[string]string{}
-		}
 		h.failures[work] = err.Error()
 		if !failing {
-			s.opts.Logger.Error("The store cannot write; senders are told to retry", zap.String("work", work), zap.Error(err))
+			h.logger.Error(consequences[work], zap.String("work", work), zap.Error(err))
 		}
 	}
 }
@@ -52,33 +86,57 @@ func (h *health) isFailing(work string) bool {
 	return h.failures[work] != ""
 }
 
-// warn reports something that was repaired or cannot be read, once.
-func (s *Store) warn(format string, args ...any) {
-	warning := fmt.Sprintf(format, args...)
-	h := &s.health
+// stand sets the warning that holds for a kind of work until it is set again. An empty one clears it.
+func (h *health) stand(work, text string) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	if len(h.warnings) < maxWarnings && !slices.Contains(h.warnings, warning) {
-		h.warnings = append(h.warnings, warning)
-		s.opts.Logger.Warn(warning)
+	if text == "" {
+		delete(h.standing, work)
+	} else if h.standing[work] != text {
+		h.standing[work] = text
+		h.logger.Warn(text)
 	}
 }
 
-// probeBytes is more than the slack that a full disk has left in its last blocks.
-const probeBytes = 1 << 20
+// warn reports something that was repaired or cannot be read.
+func (s *Store) warn(format string, args ...any) {
+	s.health.warn(fmt.Sprintf(format, args...), time.Now())
+}
 
-// probe finds out that the disk takes writes again, even when no sender is trying.
-func (s *Store) probe() {
-	if !s.health.isFailing(workWrite) {
+func (h *health) warn(text string, now time.Time) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	if at := slices.IndexFunc(h.warnings, func(w warning) bool { return w.text == text }); at >= 0 {
+		if now.Sub(h.warnings[at].at) < repeatWarningAfter {
+			return
+		}
+		h.warnings = slices.Delete(h.warnings, at, at+1)
+	}
+	h.warnings = append(h.warnings, warning{text, now})
+	if len(h.warnings) > maxWarnings {
+		h.warnings = slices.Delete(h.warnings, 0, 1)
+	}
+	if now.Sub(h.windowStart) >= warningWindow {
+		if h.unlogged > 0 {
+			h.logger.Warn("Some warnings of the store were not logged", zap.Int("warnings", h.unlogged))
+		}
+		h.windowStart, h.logged, h.unlogged = now, 0, 0
+	}
+	if h.logged == maxWarnings {
+		h.unlogged++
 		return
 	}
-	path := filepath.Join(s.opts.Directory, probeFile)
-	err := writeFile(path, func(w io.Writer) error {
-		_, err := w.Write(make([]byte, probeBytes))
-		return err
-	})
-	if err == nil && os.Remove(path) == nil {
-		s.health.report(s, workWrite, nil)
+	h.logged++
+	h.logger.Warn(text)
+}
+
+func (h *health) describe(status *store.Status) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	status.Failure = strings.Join(slices.Compact(slices.Sorted(maps.Values(h.failures))), "; ")
+	status.Warnings = slices.Sorted(maps.Values(h.standing))
+	for _, w := range h.warnings {
+		status.Warnings = append(status.Warnings, w.text)
 	}
 }
 
@@ -109,10 +167,6 @@ func (s *Store) Status(context.Context) (store.Status, error) {
 		}
 	}
 	s.mu.Unlock()
-
-	s.health.mu.Lock()
-	defer s.health.mu.Unlock()
-	status.Failure = strings.Join(slices.Compact(slices.Sorted(maps.Values(s.health.failures))), "; ")
-	status.Warnings = slices.Clone(s.health.warnings)
+	s.health.describe(&status)
 	return status, nil
 }

@@ -3,8 +3,10 @@ package filestore
 import (
 	"bytes"
 	"encoding/binary"
+	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -13,9 +15,11 @@ import (
 	"github.com/klauspost/compress/zstd"
 	"github.com/stretchr/testify/require"
 	"go.opentelemetry.io/collector/pdata/pcommon"
+	"go.opentelemetry.io/collector/pdata/plog"
 	"go.opentelemetry.io/collector/pdata/ptrace"
 	"go.uber.org/goleak"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/audit"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
@@ -145,9 +149,79 @@ func rewrite(t testing.TB, path string, change func(lines []string) []string) {
 }
 
 func sealPastDays(t testing.TB, s *Store) {
+	s.maintenance.Lock()
+	defer s.maintenance.Unlock()
 	for _, d := range s.currentDays() {
 		if d.number < s.today() {
 			require.NoError(t, s.seal(t.Context(), d))
 		}
 	}
+}
+
+// noticeChanges does at once what the keeper does when changed files have come to rest.
+func noticeChanges(t testing.TB, s *Store) error {
+	s.maintenance.Lock()
+	defer s.maintenance.Unlock()
+	_ = s.adoptChanges(t.Context(), time.Now())
+	return s.adoptChanges(t.Context(), time.Now().Add(copyQuiet))
+}
+
+func logOf(when time.Time, trace int, bodies ...string) plog.Logs {
+	logs := plog.NewLogs()
+	records := logs.ResourceLogs().AppendEmpty().ScopeLogs().AppendEmpty().LogRecords()
+	for _, body := range bodies {
+		record := records.AppendEmpty()
+		record.SetTimestamp(pcommon.NewTimestampFromTime(when))
+		record.SetTraceID(pcommon.TraceID(traceID(trace)))
+		record.Body().SetStr(body)
+	}
+	return logs
+}
+
+// logsOf returns the bodies of all log records, sorted.
+func logsOf(t testing.TB, s *Store) (bodies []string) {
+	require.NoError(t, s.Logs(t.Context(), store.LogFilter{}, func(logs plog.Logs) bool {
+		bodies = append(bodies, logs.ResourceLogs().At(0).ScopeLogs().At(0).LogRecords().At(0).Body().AsString())
+		return true
+	}))
+	slices.Sort(bodies)
+	return bodies
+}
+
+// contentOf returns all that a folder's files hold, unpacked.
+func contentOf(t testing.TB, directory string) string {
+	var all strings.Builder
+	require.NoError(t, filepath.WalkDir(directory, func(path string, entry fs.DirEntry, err error) error {
+		// The keeper's drafts come and go.
+		if err == nil && !entry.IsDir() && (filepath.Dir(path) != directory || !strings.HasSuffix(path, tempSuffix)) {
+			all.WriteString(strings.Join(linesOf(t, path), ""))
+		}
+		return err
+	}))
+	return all.String()
+}
+
+func readFile(t testing.TB, path string) []byte {
+	data, err := os.ReadFile(path)
+	require.NoError(t, err)
+	return data
+}
+
+// overwrite gives a file new content in place, as cp does.
+func overwrite(t testing.TB, path string, content []byte) {
+	require.NoError(t, os.WriteFile(path, content, fileMode))
+}
+
+// replace puts a new file under a name, as rsync and most editors do.
+func replace(t testing.TB, path string, content []byte) {
+	draft := filepath.Join(filepath.Dir(path), ".draft")
+	overwrite(t, draft, content)
+	require.NoError(t, os.Rename(draft, path))
+}
+
+func requireValidTrail(t testing.TB, opts Options) audit.Report {
+	t.Helper()
+	report, err := Verify(opts.Directory, opts.AuditKey)
+	require.NoError(t, err)
+	return report
 }

@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -28,12 +29,18 @@ type journal struct {
 	frames      frameTable
 	sealedBytes int64
 	plain       *os.File
-	memory      []byte
-	closed      bool
+	// repeated is how much of the plain file only repeats the sealed one, as when a user has unpacked that.
+	repeated int64
+	memory   []byte
+	closed   bool
 
 	plainBytes atomic.Int64
 	unsynced   atomic.Bool
-	// torn is set while a failed append has left bytes that could not be cut off.
+
+	// These are serialised like appends. They say what the files must look like, unless a user has changed them.
+	sealedInfo, plainInfo fs.FileInfo
+	plainFileBytes        int64
+	// torn is set while the plain file ends in bytes that are no line, and must be cut off before the next.
 	torn bool
 }
 
@@ -73,7 +80,7 @@ func (j *journal) openSealed(path string) error {
 	if err != nil {
 		return errors.Join(fmt.Errorf("%s: %w", path, err), file.Close())
 	}
-	j.sealed, j.sealedBytes = file, info.Size()
+	j.sealed, j.sealedInfo, j.sealedBytes = file, info, info.Size()
 	return nil
 }
 
@@ -94,18 +101,77 @@ func (j *journal) openPlain(writable bool) error {
 		}
 		j.plain = file
 	}
-	end, err := endOfLastLine(j.plain)
-	j.plainBytes.Store(end)
-	return err
+	info, err := j.plain.Stat()
+	if err != nil {
+		return err
+	}
+	end, err := endOfLastLine(j.plain, info.Size())
+	if err != nil {
+		return err
+	}
+	if j.plainBytes.Load() == 0 && end != j.repeated {
+		j.repeated = j.measureRepetition()
+	}
+	j.plainInfo, j.plainFileBytes = info, info.Size()
+	j.plainBytes.Store(max(end-j.repeated, 0))
+	return nil
 }
 
-func endOfLastLine(file *os.File) (int64, error) {
-	info, err := file.Stat()
-	if err != nil {
-		return 0, err
+// measureRepetition returns the length of the lines that the sealed and the plain file both begin with.
+func (j *journal) measureRepetition() (length int64) {
+	var sealed, plain []byte
+	for frame := range j.frames {
+		var err error
+		if sealed, err = readFrame(j.sealed, j.frames, frame, sealed); err != nil {
+			break
+		}
+		plain = slices.Grow(plain[:0], len(sealed))[:len(sealed)]
+		n, _ := j.plain.ReadAt(plain, length) // what cannot be read is not the same
+		rest := plain[:n]
+		for line := range bytes.Lines(sealed) {
+			if !bytes.HasPrefix(rest, line) {
+				return length
+			}
+			rest, length = rest[len(line):], length+int64(len(line))
+		}
 	}
+	return length
+}
+
+// plainEnd is where the plain file's last whole line ends.
+func (j *journal) plainEnd() int64 { return j.repeated + j.plainBytes.Load() }
+
+func (j *journal) hasPlainLines() bool { return j.plainEnd() > 0 }
+
+// hasChanged reports whether the files under the journal's names are not as it left them.
+func (j *journal) hasChanged() bool { return j.plainHasChanged() || j.sealedHasChanged() }
+
+func (j *journal) plainHasChanged() bool {
+	if j.path == "" {
+		return false
+	}
+	// The time of a file that is being written says nothing on a network disk.
+	info, err := os.Stat(j.path)
+	if err != nil {
+		return j.plainInfo != nil && errors.Is(err, fs.ErrNotExist)
+	}
+	return !os.SameFile(info, j.plainInfo) || info.Size() != j.plainFileBytes
+}
+
+func (j *journal) sealedHasChanged() bool {
+	if j.path == "" {
+		return false
+	}
+	info, err := os.Stat(j.path + sealedSuffix)
+	if err != nil {
+		return j.sealedInfo != nil && errors.Is(err, fs.ErrNotExist)
+	}
+	return !os.SameFile(info, j.sealedInfo) || info.Size() != j.sealedBytes || !info.ModTime().Equal(j.sealedInfo.ModTime())
+}
+
+func endOfLastLine(file *os.File, size int64) (int64, error) {
 	chunk := make([]byte, 4096)
-	for end := info.Size(); end > 0; end -= int64(len(chunk)) {
+	for end := size; end > 0; end -= int64(len(chunk)) {
 		start := max(end-int64(len(chunk)), 0)
 		n, err := file.ReadAt(chunk[:end-start], start)
 		if err != nil && !errors.Is(err, io.EOF) {
@@ -127,7 +193,7 @@ func (j *journal) size() int64 {
 func (j *journal) diskBytes() int64 {
 	j.mu.RLock()
 	defer j.mu.RUnlock()
-	return j.sealedBytes + j.plainBytes.Load()
+	return j.sealedBytes + j.plainEnd()
 }
 
 // append writes whole lines or nothing, and returns where they are.
@@ -157,22 +223,36 @@ func (j *journal) writePlain(lines []byte) error {
 		if err != nil {
 			return err
 		}
+		info, err := file.Stat()
+		if err != nil {
+			return errors.Join(err, file.Close())
+		}
 		j.mu.Lock()
-		j.plain = file
+		j.plain, j.plainInfo, j.plainFileBytes = file, info, 0
 		j.mu.Unlock()
 	}
-	end := j.plainBytes.Load()
-	if j.torn {
-		if err := j.plain.Truncate(end); err != nil {
-			return err
-		}
-		j.torn = false
+	if err := j.cutTornLine(); err != nil {
+		return err
 	}
-	if _, err := j.plain.WriteAt(lines, end); err != nil {
-		j.torn = j.plain.Truncate(end) != nil
+	n, err := j.plain.WriteAt(lines, j.plainEnd())
+	j.plainFileBytes += int64(n)
+	if err != nil {
+		j.torn = true
+		_ = j.cutTornLine() // it is tried again before the next append
 		return err
 	}
 	j.unsynced.Store(true)
+	return nil
+}
+
+func (j *journal) cutTornLine() error {
+	if !j.torn {
+		return nil
+	}
+	if err := j.plain.Truncate(j.plainEnd()); err != nil {
+		return err
+	}
+	j.torn, j.plainFileBytes = false, j.plainEnd()
 	return nil
 }
 
@@ -212,92 +292,6 @@ func (j *journal) closeFiles() error {
 			err = errors.Join(err, file.Close())
 		}
 	}
-	j.sealed, j.plain = nil, nil
+	j.sealed, j.plain, j.sealedInfo, j.plainInfo = nil, nil, nil, nil
 	return err
-}
-
-// reader reads from journals, and keeps the last frame that it unpacked. It is not safe for concurrent use.
-type reader struct {
-	file  *os.File
-	frame int
-	plain []byte
-}
-
-// read appends the bytes at a location to b.
-func (r *reader) read(b []byte, j *journal, at index.Location) ([]byte, error) {
-	j.mu.RLock()
-	defer j.mu.RUnlock()
-	offset, end, sealedEnd := at.Offset, at.Offset+at.Length, j.frames.end().plain
-	switch {
-	case j.closed:
-		return b, errMoved
-	case end > sealedEnd+j.plainBytes.Load():
-		return b, fmt.Errorf("%s is %w: it is shorter than it was", j.path, errDamaged)
-	case j.path == "":
-		return append(b, j.memory[offset:end]...), nil
-	}
-	for offset < min(end, sealedEnd) {
-		frame := j.frames.find(offset)
-		if r.file != j.sealed || r.frame != frame {
-			plain, err := readFrame(j.sealed, j.frames, frame, r.plain)
-			if err != nil {
-				r.file = nil
-				return b, fmt.Errorf("%s%s is %w", j.path, sealedSuffix, err)
-			}
-			r.file, r.frame, r.plain = j.sealed, frame, plain
-		}
-		start, stop := j.frames.start(frame).plain, min(end, j.frames[frame].plain)
-		b, offset = append(b, r.plain[offset-start:stop-start]...), stop
-	}
-	if offset == end {
-		return b, nil
-	}
-	b = append(b, make([]byte, end-offset)...)
-	_, err := j.plain.ReadAt(b[int64(len(b))-(end-offset):], offset-sealedEnd)
-	if errors.Is(err, io.EOF) {
-		err = fmt.Errorf("%s is %w: it is shorter than it was", j.path, errDamaged)
-	}
-	return b, err
-}
-
-// scanBytes is how much of a plain file is read at a time.
-const scanBytes = 1 << 20
-
-// scan yields each line in [from, to) with its offset. It passes over a damaged frame after telling damaged.
-func (j *journal) scan(from, to int64, damaged func(error), yield func(offset int64, line []byte) error) error {
-	var (
-		r       reader
-		pending []byte // a line that the chunks so far have not ended
-	)
-	for offset := from; offset < to; {
-		chunk := index.Location{Offset: offset, Length: min(j.chunkEnd(offset), to) - offset}
-		start := offset - int64(len(pending))
-		offset += chunk.Length
-		data, err := r.read(pending, j, chunk)
-		if errors.Is(err, errDamaged) {
-			damaged(err)
-			pending = pending[:0]
-			continue
-		} else if err != nil {
-			return err
-		}
-		whole := bytes.LastIndexByte(data, '\n') + 1
-		for line := range bytes.Lines(data[:whole]) {
-			if err := yield(start, line); err != nil {
-				return err
-			}
-			start += int64(len(line))
-		}
-		pending = data[:copy(data, data[whole:])]
-	}
-	return nil
-}
-
-func (j *journal) chunkEnd(offset int64) int64 {
-	j.mu.RLock()
-	defer j.mu.RUnlock()
-	if offset < j.frames.end().plain {
-		return j.frames[j.frames.find(offset)].plain
-	}
-	return offset + scanBytes
 }

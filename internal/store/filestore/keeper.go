@@ -2,14 +2,11 @@ package filestore
 
 import (
 	"context"
-	"errors"
-	"io/fs"
 	"os"
 	"slices"
 	"time"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/store/index"
-	"github.com/otelcolgenai/otelcol-genai/internal/store/intake"
 )
 
 const (
@@ -18,7 +15,9 @@ const (
 	// saveEveryBytes, or a few times the index's own size, bounds what a start after a crash must read.
 	saveEveryBytes = 128 << 20
 	// retryAfter spaces out housekeeping that has failed, as it does on a full disk.
-	retryAfter = 30 * time.Second
+	retryAfter        = 30 * time.Second
+	retryErasureAfter = 5 * time.Minute
+	erasureHeadStart  = 3 * time.Second
 
 	// maxClockJump is how far the wall clock may leap ahead before retention stops trusting it, and
 	// clockHold is for how long.
@@ -32,15 +31,16 @@ type keeper struct {
 	// wall and monotonic are the two clocks when they last agreed.
 	wall, monotonic time.Time
 	jumpedAt        time.Time
-	pausedUntil     time.Time
+	// pausedUntil holds back sealing, and erasePausedUntil an erasure, after it has failed.
+	pausedUntil, erasePausedUntil time.Time
 }
 
 func newKeeper(s *Store) *keeper {
 	return &keeper{store: s, wall: s.opts.now().Round(0), monotonic: time.Now()}
 }
 
-// trustedToday is today, unless the clock has just leapt: a wrong clock must not erase history.
-func (k *keeper) trustedToday() intake.Day {
+// trustedNow is the time, unless the clock has just leapt: a wrong clock must not erase history.
+func (k *keeper) trustedNow() time.Time {
 	wall, expected := k.store.opts.now().Round(0), k.wall.Add(time.Since(k.monotonic))
 	if wall.Sub(expected) > maxClockJump {
 		if k.jumpedAt.IsZero() {
@@ -49,23 +49,47 @@ func (k *keeper) trustedToday() intake.Day {
 				expected.UTC().Format(time.RFC3339), wall.UTC().Format(time.RFC3339))
 		}
 		if time.Since(k.jumpedAt) < clockHold {
-			return intake.DayOf(expected.UnixNano())
+			return expected
 		}
 	}
 	k.wall, k.monotonic, k.jumpedAt = wall, time.Now(), time.Time{}
-	return intake.DayOf(wall.UnixNano())
+	return wall
+}
+
+// start begins the keeper's rounds. It gives an interrupted erasure a moment to finish, and then lets the
+// collector start beside it.
+func (k *keeper) start() {
+	s := k.store
+	if s.erasure != nil {
+		done := make(chan struct{})
+		s.stopped.Go(func() {
+			defer close(done)
+			k.tend(s.life)
+		})
+		select {
+		case <-done:
+		case <-time.After(erasureHeadStart):
+		}
+	}
+	s.every(min(time.Second, s.opts.SealAfter), func() { k.tend(s.life) })
 }
 
 func (k *keeper) tend(ctx context.Context) {
 	s := k.store
+	s.maintenance.Lock()
+	defer s.maintenance.Unlock()
 	s.probe()
-	s.forgetRemovedDays()
-	s.health.report(s, "retention", s.applyRetention(k.trustedToday()))
+	s.keepLock()
+	_ = s.adoptChanges(ctx, time.Now()) // a day that is still changing is looked at again in the next round
+	if time.Now().After(k.erasePausedUntil) && s.finishErasure(ctx) != nil {
+		k.erasePausedUntil = time.Now().Add(retryErasureAfter)
+	}
+	s.health.report(workRetention, unlessChanging(s.applyRetention(k.trustedNow())))
 	if time.Now().Before(k.pausedUntil) {
 		return
 	}
 	for _, d := range s.currentDays() {
-		if err := k.tendDay(ctx, d); err != nil && ctx.Err() == nil {
+		if err := k.tendDay(ctx, d); unlessChanging(err) != nil && ctx.Err() == nil {
 			// Nothing is lost: the plain files stay, and the index is only a cache.
 			s.warn("the day %s could not be sealed or indexed, and will be tried again: %v", d.number, err)
 			k.pausedUntil = time.Now().Add(retryAfter)
@@ -81,10 +105,13 @@ func (k *keeper) tendDay(ctx context.Context, d *day) error {
 		wait *= resealFactor
 	}
 	quiet := time.Since(d.lastWrite) >= wait
-	seal := d.number < s.today() && quiet && d.plainBytes() > 0
+	seal := d.number < s.today() && quiet && slices.ContainsFunc(d.journals[:], (*journal).hasPlainLines)
 	save := d.indexedBytes() != d.saved && quiet || d.indexIsFarBehind()
+	changing := d.changing
 	s.mu.Unlock()
 	switch {
+	case changing:
+		return nil
 	case ctx.Err() != nil:
 		return ctx.Err()
 	case seal:
@@ -99,20 +126,21 @@ func (d *day) indexIsFarBehind() bool {
 	return d.indexedBytes()-d.saved > max(saveEveryBytes, 4*d.savedBytes)
 }
 
-// forgetRemovedDays notices a folder that a user has deleted, whose open files would swallow new lines.
-func (s *Store) forgetRemovedDays() {
-	for _, d := range s.currentDays() {
-		s.mu.Lock()
-		empty := d.diskBytes() == 0
-		s.mu.Unlock()
-		if empty {
-			continue
-		}
-		if _, err := os.Stat(d.folder); errors.Is(err, fs.ErrNotExist) {
-			s.warn("%s was removed while the collector was running", d.folder)
-			s.swapDay(d, nil)
-		}
+// keepLock locks the folder again when its lock file has been replaced or removed, which would let a second writer in.
+func (s *Store) keepLock() {
+	held, err := s.lock.Stat()
+	if err != nil {
+		return
 	}
+	if named, err := os.Stat(s.lock.Path()); err == nil && os.SameFile(held, named) {
+		return
+	}
+	old := s.lock
+	if err := s.lockFolder(); err != nil {
+		s.warn("%v", err)
+		return
+	}
+	_ = old.Unlock() // it guards nothing any more
 }
 
 // swapDay is replaceDay for a caller that holds no lock.
@@ -136,6 +164,7 @@ func (s *Store) replaceDay(old, fresh *day) (unsure []index.Key) {
 	if fresh != nil {
 		at, _ := s.findDay(fresh.number)
 		s.days = slices.Insert(s.days, at, fresh)
+		s.hideErased(fresh)
 		fresh.reconciled = fresh.table.Unfolded(0, func(key index.Key) { unsure = append(unsure, key) })
 	}
 	for _, t := range s.open.byID {

@@ -19,7 +19,11 @@ const (
 	indexFile = "index.bin"
 	lockFile  = "writer.lock"
 	headFile  = "audit.head"
-	probeFile = "probe.tmp"
+	// erasureFile is there while an erasure is unfinished.
+	erasureFile      = "erasure.json"
+	retentionFile    = "retention.json"
+	confirmationFile = "retention.confirmed"
+	probeFile        = "probe.tmp"
 
 	sealedSuffix = ".zst"
 	// A file with tempSuffix is unfinished. One with readySuffix is complete, and replaces both the

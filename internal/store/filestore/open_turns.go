@@ -20,6 +20,8 @@ type openTurn struct {
 	id  turn.TraceID
 	// spans is empty while they are to be read from the files again.
 	spans intake.Stored
+	// rooted is set when the last fold found the root.
+	rooted bool
 	// expired is set when the turn has been idle too long, and evicted when it must make room for others.
 	expired, evicted bool
 
@@ -40,7 +42,7 @@ type openTurn struct {
 
 func (t *openTurn) spanCount() int { return t.spans.Facts.Len() }
 
-func (t *openTurn) ended() bool { return t.spans.Rooted || t.expired }
+func (t *openTurn) ended() bool { return t.rooted || t.expired }
 
 // turnQueue holds turns, the longest idle first.
 type turnQueue struct{ list.List }

@@ -22,6 +22,10 @@ type Options struct {
 	// RetainDays is the number of days kept before today, and MaxBytes the size kept. 0 keeps all.
 	RetainDays int
 	MaxBytes   int64
+	// RetentionGrace is how long limits that have become shorter are held back. 0 applies them at once.
+	RetentionGrace time.Duration
+	// MinFreeBytes is the free space under which telemetry is refused. Nil takes a default that suits the disk.
+	MinFreeBytes *int64
 	// MaxSpans is the number of a turn's spans that are stored in full. 0 stores all in full.
 	MaxSpans int
 	// IdleTTL is how long a turn without a root stays running.
@@ -63,7 +67,6 @@ const (
 	maxWaitingBytes = 16 << 20
 	// maxMemoryBytes bounds a store that is in memory only.
 	maxMemoryBytes = 256 << 20
-	maxWarnings    = 64
 )
 
 const (
@@ -89,3 +92,5 @@ func (o Options) withDefaults() Options {
 	}
 	return o
 }
+
+func (o Options) limits() limits { return limits{o.RetainDays, o.MaxBytes} }

@@ -26,7 +26,7 @@ type recalled struct {
 
 // locate returns where a turn is stored, or nil when there is nothing to read. The caller holds mu.
 func (s *Store) locate(key index.Key) *recalled {
-	if t := s.open.byID[key.ID()]; t != nil && t.spanCount() > 0 {
+	if t := s.open.byID[key.ID()]; t != nil && t.spanCount() > 0 || s.erasure.covers(key.ID()) {
 		return nil
 	}
 	places, count := s.findSpans(key)

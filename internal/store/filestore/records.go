@@ -24,7 +24,7 @@ func (s *Store) tendTurns(now time.Time) {
 		return
 	}
 	quiet := s.pickTurns(func(t *openTurn) bool {
-		if !t.expired && (!t.spans.Rooted || now.Sub(t.lastArrival) < recordAfter) {
+		if !t.expired && (!t.rooted || now.Sub(t.lastArrival) < recordAfter) {
 			return false
 		}
 		if t.recordIsDue(now) {
@@ -33,8 +33,8 @@ func (s *Store) tendTurns(now time.Time) {
 		s.announce(t, t.record)
 		return false
 	})
-	if len(quiet) > 0 {
-		s.health.report(s, workWrite, s.writeRecords(quiet))
+	if len(quiet) > 0 || s.health.isFailing(workRecords) {
+		s.health.report(workRecords, unlessChanging(s.writeRecords(quiet)))
 	}
 }
 
@@ -107,6 +107,7 @@ func (s *Store) foldDirty(now time.Time, force bool) {
 		spans    []turn.Span
 		rootless turn.Status
 		record   *turn.Record
+		rooted   bool
 	}
 	s.mu.Lock()
 	jobs := make([]job, 0, len(s.open.dirty))
@@ -128,7 +129,7 @@ func (s *Store) foldDirty(now time.Time, force bool) {
 		if len(j.spans) >= largeTurn {
 			began = time.Now()
 		}
-		j.record = turn.Fold(j.turn.id, j.spans, j.rootless)
+		j.record, j.rooted = turn.Fold(j.turn.id, j.spans, j.rootless), turn.Ended(j.spans)
 		if !began.IsZero() {
 			j.turn.foldAfter = began.Add(foldShare * time.Since(began))
 		}
@@ -137,7 +138,7 @@ func (s *Store) foldDirty(now time.Time, force bool) {
 	defer s.mu.Unlock()
 	for _, j := range jobs {
 		j.record.Revision = j.turn.revision + 1
-		j.turn.record = j.record
+		j.turn.record, j.turn.rooted = j.record, j.rooted
 		s.feed.Changed(j.record)
 	}
 }
@@ -178,21 +179,20 @@ const recordBatch = 500
 
 // writeRecords writes each turn's audit event and then its record, so that a crash between the two
 // repeats an event and never loses one. The caller holds foldMu.
-func (s *Store) writeRecords(due []dueTurn) error {
-	for len(due) > 0 {
-		n := 1
-		for n < min(len(due), recordBatch) && due[n].home == due[0].home {
-			n++
+func (s *Store) writeRecords(due []dueTurn) (failed error) {
+	for ofDay := range runs(due, func(t dueTurn) intake.Day { return t.home }) {
+		for batch := range slices.Chunk(ofDay, recordBatch) {
+			if err := s.auditTurns(batch); err != nil {
+				return err
+			}
+			// A day that takes no lines does not hold up the others.
+			if err := s.appendRecords(batch); err != nil {
+				failed = err
+				break
+			}
 		}
-		if err := s.auditTurns(due[:n]); err != nil {
-			return err
-		}
-		if err := s.appendRecords(due[:n]); err != nil {
-			return err
-		}
-		due = due[n:]
 	}
-	return nil
+	return failed
 }
 
 func (s *Store) auditTurns(due []dueTurn) error {

@@ -11,16 +11,32 @@ import (
 	"path/filepath"
 
 	"github.com/klauspost/compress/zstd"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/atomicfile"
 )
 
 // openForWriting opens a journal after putting right whatever a crash or a user has left.
 func (s *Store) openForWriting(path string) (*journal, error) {
-	if err := errors.Join(finishSeal(path), removeIfPresent(path+sealedSuffix+tempSuffix)); err != nil {
+	j, err := s.openChanged(path, false)
+	if err != nil || !j.torn {
+		return j, err
+	}
+	s.warn("%s: removed a torn last line of %d bytes", j.path, j.plainFileBytes-j.plainEnd())
+	if err := j.cutTornLine(); err != nil {
+		return nil, errors.Join(err, j.close())
+	}
+	return j, nil
+}
+
+// openChanged is openForWriting for files that another program may not have finished. It leaves a torn last
+// line until the next append, and with mayBeCopying it leaves a sealed file that is cut short.
+func (s *Store) openChanged(path string, mayBeCopying bool) (*journal, error) {
+	if err := errors.Join(finishSeal(path), removeIfPresent(path+sealedSuffix+tempSuffix), removeIfPresent(path+tempSuffix)); err != nil {
 		return nil, err
 	}
 	j, err := openJournal(path, true)
 	if errors.Is(err, errNoFrameTable) {
-		if err := s.repack(path + sealedSuffix); err != nil {
+		if err := s.repack(path+sealedSuffix, mayBeCopying); err != nil {
 			return nil, err
 		}
 		j, err = openJournal(path, true)
@@ -28,7 +44,7 @@ func (s *Store) openForWriting(path string) (*journal, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := s.mendLastLine(j); err != nil {
+	if err := j.endLastLine(); err != nil {
 		return nil, errors.Join(err, j.close())
 	}
 	return j, nil
@@ -47,28 +63,29 @@ func finishSeal(path string) error {
 	return os.Rename(ready, path+sealedSuffix)
 }
 
-// mendLastLine cuts off a line that a crash tore, which nobody was told had been written. A whole line
-// that only lacks its newline is kept.
-func (s *Store) mendLastLine(j *journal) error {
-	if j.plain == nil {
+// endLastLine keeps a whole last line that only lacks its newline. Any other is torn: nobody was told that it
+// had been written.
+func (j *journal) endLastLine() error {
+	if j.plain == nil || j.plainFileBytes == j.plainEnd() {
 		return nil
 	}
-	end := j.plainBytes.Load()
-	tail, err := io.ReadAll(io.NewSectionReader(j.plain, end, maxFrameBytes))
-	if err != nil || len(tail) == 0 {
+	tail, err := io.ReadAll(io.NewSectionReader(j.plain, j.plainEnd(), maxFrameBytes))
+	if err != nil {
 		return err
 	}
-	if json.Valid(tail) {
-		_, err := j.append(append(tail, '\n'))
+	if !json.Valid(tail) {
+		j.torn = true
+		return nil
+	}
+	if _, err := j.plain.WriteAt([]byte{'\n'}, j.plainEnd()+int64(len(tail))); err != nil {
 		return err
 	}
-	s.warn("%s: removed a torn last line of %d bytes", j.path, len(tail))
-	return j.plain.Truncate(end)
+	return j.openPlain(true)
 }
 
 // repack gives a table of frames to a sealed file that was cut short, or that a user compressed. When
 // not all of it can be read, the original is kept beside the new one.
-func (s *Store) repack(path string) error {
+func (s *Store) repack(path string, mayBeCopying bool) error {
 	var unreadable error
 	err := writeFile(path+tempSuffix, func(out io.Writer) error {
 		file, err := os.Open(path)
@@ -82,11 +99,17 @@ func (s *Store) repack(path string) error {
 		}
 		defer unpacked.Close()
 		w, lines := newFrameWriter(out), bufio.NewReader(unpacked)
+		if _, err := lines.Peek(1); err != nil && mayBeCopying {
+			return errChanging
+		}
 		for {
 			line, err := lines.ReadBytes('\n')
 			if err != nil {
 				if len(line) > 0 || !errors.Is(err, io.EOF) {
 					unreadable = err
+				}
+				if unreadable != nil && mayBeCopying {
+					return errChanging
 				}
 				return w.close()
 			}
@@ -95,7 +118,9 @@ func (s *Store) repack(path string) error {
 			}
 		}
 	})
-	if err != nil {
+	if errors.Is(err, errChanging) {
+		return fmt.Errorf("%s is not whole, so it %w", path, err)
+	} else if err != nil {
 		return fmt.Errorf("repair %s: %w", path, err)
 	}
 	if unreadable != nil {
@@ -145,10 +170,12 @@ func replaceFile(path string, write func(io.Writer) error) error {
 	return os.Rename(path+tempSuffix, path)
 }
 
-// syncFolder makes new and renamed entries last. Some systems cannot, and need not, sync a folder.
-func syncFolder(path string) {
-	if folder, err := os.Open(path); err == nil {
-		_ = folder.Sync()
-		_ = folder.Close()
-	}
+func replaceFileWith(path string, content []byte) error {
+	return replaceFile(path, func(w io.Writer) error {
+		_, err := w.Write(content)
+		return err
+	})
 }
+
+// syncFolder makes new and renamed entries last, where the work must go on even if they may not.
+func syncFolder(path string) { _ = atomicfile.SyncFolder(path) }

@@ -1,45 +1,59 @@
 package filestore
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
+	"time"
+
+	"go.uber.org/zap"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/audit"
 	"github.com/otelcolgenai/otelcol-genai/internal/store/index"
 	"github.com/otelcolgenai/otelcol-genai/internal/store/intake"
 )
 
-// applyRetention deletes the oldest days, by age and then by size. Today is never deleted.
-func (s *Store) applyRetention(today intake.Day) error {
-	for {
-		d, reason := s.nextToDelete(today)
-		if d == nil {
-			return nil
-		}
-		if err := s.deleteDay(d, reason); err != nil {
-			return fmt.Errorf("delete the day %s: %w", d.number, err)
+// applyRetention deletes the days that are past the limits in force. The caller holds maintenance.
+func (s *Store) applyRetention(now time.Time) error {
+	inForce := s.retention.limitsAt(now)
+	// A full disk needs its days deleted even if the state cannot be saved.
+	unsaved := s.retention.save()
+	for _, overdue := range s.overdueDays(inForce, intake.DayOf(now.UnixNano())) {
+		if err := s.deleteDay(overdue.day, overdue.reason); err != nil {
+			return fmt.Errorf("delete the day %s: %w", overdue.day.number, err)
 		}
 	}
+	return unsaved
 }
 
-func (s *Store) nextToDelete(today intake.Day) (*day, string) {
+type overdueDay struct {
+	day    *day
+	reason string
+}
+
+// overdueDays returns the oldest days, as far as they are past some limits by age and then by size. Today never is.
+func (s *Store) overdueDays(l limits, today intake.Day) (overdue []overdueDay) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if len(s.days) == 0 || s.days[0].number >= min(today, s.today()) {
-		return nil, ""
-	}
-	oldest, total := s.days[0], int64(0)
-	if s.opts.RetainDays > 0 && int(today-oldest.number) > s.opts.RetainDays {
-		return oldest, "age"
-	}
+	total := int64(0)
 	for _, d := range s.days {
 		total += d.diskBytes()
 	}
-	if s.opts.MaxBytes > 0 && total > s.opts.MaxBytes {
-		return oldest, "size"
+	for _, d := range s.days {
+		switch {
+		case d.number >= min(today, s.today()) || d.changing:
+			return overdue
+		case l.RetainDays > 0 && int(today-d.number) > l.RetainDays:
+			overdue = append(overdue, overdueDay{d, "age"})
+		case l.MaxBytes > 0 && total > l.MaxBytes:
+			overdue = append(overdue, overdueDay{d, "size"})
+		default:
+			return overdue
+		}
+		total -= d.diskBytes()
 	}
-	return nil, ""
+	return overdue
 }
 
 func (s *Store) deleteDay(d *day, reason string) error {
@@ -60,15 +74,17 @@ func (s *Store) retireDay(d *day, reason string) (unsure []index.Key, err error)
 	s.mu.Lock()
 	deletion := audit.Deletion{Day: d.number.String(), Reason: reason, Turns: d.table.Turns(), Bytes: d.diskBytes()}
 	s.mu.Unlock()
-	if last := s.lastEvent(d); last != nil {
+	if last, _ := s.lastEvent(d); last != nil {
 		deletion.ThroughSeq = last.Seq
 	}
 	event := audit.Event{Type: audit.TypeRetention, Actor: audit.ActorCollector, Details: deletion}
 	if err := s.trail.append(event); err != nil {
-		if os.Remove(filepath.Join(d.folder, indexFile)) != nil || s.trail.append(event) != nil {
+		if errors.Is(err, errChanging) || os.Remove(filepath.Join(d.folder, indexFile)) != nil || s.trail.append(event) != nil {
 			return nil, err
 		}
 	}
+	s.opts.Logger.Info("Retention deletes a day", zap.String("day", deletion.Day), zap.String("reason", reason),
+		zap.Int("turns", deletion.Turns), zap.Int64("bytes", deletion.Bytes))
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	unsure = s.replaceDay(d, nil)

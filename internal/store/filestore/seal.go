@@ -19,7 +19,7 @@ func (s *Store) seal(ctx context.Context, d *day) error {
 	for i, j := range journals {
 		var err error
 		switch {
-		case j.plainBytes.Load() == 0:
+		case !j.hasPlainLines():
 		case stream(i) == streamTurns && len(superseded) > 0:
 			err = s.compactTurns(ctx, d, indexed[i], superseded)
 		default:
@@ -73,6 +73,7 @@ func (j *journal) commit() error {
 	syncFolder(filepath.Dir(j.path))
 	err := errors.Join(j.closeFiles(), finishSeal(j.path))
 	j.plainBytes.Store(0)
+	j.repeated, j.torn = 0, false
 	if _, missing := os.Stat(sealed + readySuffix); missing == nil {
 		sealed += readySuffix
 	}
@@ -93,7 +94,7 @@ func (s *Store) sealJournal(ctx context.Context, j *journal, size int64) error {
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if j.size() != size {
+	if j.size() != size || j.hasChanged() {
 		return os.Remove(j.path + sealedSuffix + tempSuffix)
 	}
 	j.mu.Lock()
@@ -121,7 +122,7 @@ func (s *Store) compactTurns(ctx context.Context, d *day, size int64, superseded
 
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if old.size() != size {
+	if old.size() != size || old.hasChanged() {
 		return os.Remove(temp)
 	}
 	if err := old.close(); err != nil {

@@ -51,8 +51,15 @@ func ShareForWriting(opts Options) (*Handle, error) {
 }
 
 func (o *Options) sameAs(other *Options) bool {
-	settings := func(o *Options) [9]any {
-		return [...]any{o.MemoryOnly, o.RingCapacity, o.RetainDays, o.MaxBytes, o.MaxSpans, o.IdleTTL, o.SealAfter, o.SyncInterval, o.AuditKey}
+	settings := func(o *Options) [11]any {
+		minFree := int64(-1)
+		if o.MinFreeBytes != nil {
+			minFree = *o.MinFreeBytes
+		}
+		return [...]any{
+			o.MemoryOnly, o.RingCapacity, o.RetainDays, o.MaxBytes, o.RetentionGrace, minFree,
+			o.MaxSpans, o.IdleTTL, o.SealAfter, o.SyncInterval, o.AuditKey,
+		}
 	}
 	return settings(o) == settings(other)
 }

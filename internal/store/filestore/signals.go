@@ -5,7 +5,9 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"math"
+	"path/filepath"
 	"slices"
 	"time"
 
@@ -50,9 +52,12 @@ func (s *Store) appendTimed(number intake.Day, to stream, l *timedLines) error {
 }
 
 // WriteMetrics stores a request's metrics under today.
-func (s *Store) WriteMetrics(_ context.Context, metrics pmetric.Metrics) error {
+func (s *Store) WriteMetrics(ctx context.Context, metrics pmetric.Metrics) error {
 	if metrics.MetricCount() == 0 {
 		return nil
+	}
+	if err := s.requireRoom(); err != nil {
+		return err
 	}
 	now := s.opts.now()
 	line, err := lines.AppendMetrics(nil, metrics, now)
@@ -61,8 +66,8 @@ func (s *Store) WriteMetrics(_ context.Context, metrics pmetric.Metrics) error {
 	}
 	var l timedLines
 	l.grew(line, now.UnixNano())
-	err = s.appendTimed(s.today(), streamMetrics, &l)
-	s.health.report(s, workWrite, err)
+	err = awaitChanges(ctx, func() error { return s.appendTimed(s.today(), streamMetrics, &l) })
+	s.health.report(workWrite, err)
 	return err
 }
 
@@ -104,6 +109,8 @@ func (s *Store) readBlock(ctx context.Context, r *reader, block storedBlock, wit
 	case errors.Is(err, errDamaged):
 		s.warn("%v", err)
 		return nil, nil
+	case errors.Is(err, errMoved) && s.hasFile(block.journal.path):
+		return nil, fmt.Errorf("%s was written again while it was being read: ask again", block.journal.path)
 	case errors.Is(err, errMoved): // retention has taken the day
 		return nil, nil
 	case err != nil || !mayHold(data):
@@ -121,6 +128,10 @@ func (s *Store) readBlock(ctx context.Context, r *reader, block storedBlock, wit
 		}
 	}
 	return found, ctx.Err()
+}
+
+func (s *Store) hasFile(path string) bool {
+	return path != "" && slices.ContainsFunc(s.currentDays(), func(d *day) bool { return d.folder == filepath.Dir(path) })
 }
 
 // sieveFor returns a quick test that passes all stored lines that hold an ASCII text in any case, and few others.

@@ -128,7 +128,7 @@ func listForSnapshot(directory string) (map[string]fs.FileInfo, error) {
 		}
 		for _, entry := range entries {
 			name := path.Join(folders[0], entry.Name())
-			if name == "erasure.json" {
+			if name == erasureFile {
 				return nil, errErasing
 			}
 			if name == lockFile || entry.Name() == indexFile || strings.HasSuffix(name, tempSuffix) {

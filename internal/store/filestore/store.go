@@ -28,19 +28,26 @@ var (
 	errClosed   = errors.New("the store is closed")
 )
 
-// Store is an open data folder. Locks are taken in the order foldMu, trail.mu, mu; mu is never held
-// during a query or a sync.
+// Store is an open data folder. Locks are taken in the order maintenance, foldMu, trail.mu, mu; mu is never
+// held during a query or a long sync.
 type Store struct {
 	opts      Options
 	lock      *flock.Flock
 	documents store.Documents
 	trail     trail
-	health    health
+	health    *health
 	feed      *intake.Feed
 	logs      storedLogs
 
 	aggregator index.Aggregator
 
+	// maintenance is held by whoever seals, deletes, rewrites or reopens days, or saves an index.
+	maintenance sync.Mutex
+	retention   retentionGuard
+	changes     map[intake.Day]folderChange
+
+	// syncing is held by whoever syncs.
+	syncing sync.Mutex
 	// foldMu is held by whoever folds turns or writes their records.
 	foldMu sync.Mutex
 
@@ -48,47 +55,59 @@ type Store struct {
 	days    []*day // oldest first
 	open    openTurns
 	waiting waitingRoom
+	// erasure is changed with maintenance held too.
+	erasure *pendingErasure
 	closed  bool
 
+	// life ends when the store begins to close.
+	life    context.Context
 	stop    context.CancelFunc
 	stopped sync.WaitGroup
 }
 
+func newStore(opts Options) *Store {
+	opts = opts.withDefaults()
+	s := &Store{
+		opts: opts, open: newOpenTurns(), documents: &docstore.Memory{},
+		health: newHealth(opts.Logger), feed: intake.NewFeed(opts.SettleAfter, maxRestingTurns),
+	}
+	s.trail.store, s.trail.signer, s.retention.store = s, audit.NewSigner(opts.AuditKey), s
+	return s
+}
+
 // Open opens a store, repairs it, and starts its background work.
 func Open(opts Options) (*Store, error) {
-	s := &Store{opts: opts.withDefaults(), open: newOpenTurns(), documents: &docstore.Memory{}}
-	s.feed = intake.NewFeed(s.opts.SettleAfter, maxRestingTurns)
-	s.trail.store, s.trail.signer = s, audit.NewSigner(opts.AuditKey)
+	s := newStore(opts)
+	s.life, s.stop = context.WithCancel(context.Background())
 	if !opts.MemoryOnly {
 		s.documents = docstore.Folder(opts.Directory)
 		if err := s.openFolder(); err != nil {
+			s.stop()
 			return nil, errors.Join(err, s.release())
 		}
 	}
-	ctx, stop := context.WithCancel(context.Background())
-	s.stop = stop
-	s.every(ctx, tick, func() {
+	s.every(tick, func() {
 		s.tendTurns(time.Now())
 		s.feed.Deliver(time.Now())
 	})
 	switch {
 	case opts.ReadOnly:
-		s.every(ctx, followInterval, s.follow)
+		s.every(followInterval, s.follow)
 	case !opts.MemoryOnly:
-		s.every(ctx, s.opts.SyncInterval, func() { s.health.report(s, "sync", s.sync()) })
-		keeper := newKeeper(s)
-		s.every(ctx, min(time.Second, s.opts.SealAfter), func() { keeper.tend(ctx) })
+		s.every(s.opts.SyncInterval, s.syncAndReport)
+		s.every(time.Second, func() { _ = s.checkDisk() }) // it reports for itself
+		newKeeper(s).start()
 	}
 	return s, nil
 }
 
-func (s *Store) every(ctx context.Context, interval time.Duration, work func()) {
+func (s *Store) every(interval time.Duration, work func()) {
 	s.stopped.Go(func() {
 		ticker := time.NewTicker(interval)
 		defer ticker.Stop()
 		for {
 			select {
-			case <-ctx.Done():
+			case <-s.life.Done():
 				return
 			case <-ticker.C:
 				work()
@@ -119,7 +138,16 @@ func (s *Store) openFolder() error {
 	if err := s.trail.resume(); err != nil {
 		return err
 	}
-	s.health.report(s, "retention", s.applyRetention(s.today()))
+	if err := s.resumeErasure(); err != nil {
+		return err
+	}
+	for _, d := range s.retention.load() {
+		if err := s.dropRepeatedRecords(s.life, d); err != nil {
+			s.warn("the day %s has turns that another day has too: %v", d.number, err)
+		}
+	}
+	s.health.report(workRetention, s.applyRetention(s.opts.now()))
+	_ = s.checkDisk() // it reports for itself
 	s.reconcile()
 	for _, d := range s.days {
 		// A collector that keeps crashing would otherwise read ever more at each start.
@@ -192,14 +220,21 @@ func (s *Store) writableDay(number intake.Day) (*day, error) {
 	}
 	at, ok := s.findDay(number)
 	if !ok {
-		// The folder may be there all the same, if a user has copied it in.
-		d, err := s.openDay(number)
-		if err != nil {
-			return nil, err
+		d := s.newDay(number)
+		// A user has copied the folder in.
+		if listFolder(d.folder) != "" {
+			return nil, d.errChanging()
 		}
 		s.days = slices.Insert(s.days, at, d)
 	}
+	if s.days[at].changing {
+		return nil, s.days[at].errChanging()
+	}
 	return s.days[at], nil
+}
+
+func (s *Store) folderOf(number intake.Day) string {
+	return filepath.Join(s.opts.Directory, number.String())
 }
 
 func (s *Store) currentDays() []*day {
@@ -210,6 +245,8 @@ func (s *Store) currentDays() []*day {
 
 // sync makes all that has been written last through a loss of power.
 func (s *Store) sync() error {
+	s.syncing.Lock()
+	defer s.syncing.Unlock()
 	head := s.trail.currentHead()
 	s.mu.Lock()
 	var journals []*journal
@@ -217,19 +254,27 @@ func (s *Store) sync() error {
 		journals = append(journals, d.journals[:]...)
 	}
 	s.mu.Unlock()
+	var failed error
 	folders := map[string]bool{}
 	for _, j := range journals {
-		if wrote, err := j.sync(); err != nil {
-			return err
-		} else if wrote {
+		wrote, err := j.sync()
+		if wrote {
 			folders[filepath.Dir(j.path)], folders[s.opts.Directory] = true, true
 		}
+		failed = cmp.Or(failed, err)
 	}
 	for folder := range folders {
 		syncFolder(folder)
 	}
+	if failed != nil {
+		// The system may drop what it could not write, so that a later sync succeeds without it.
+		s.warn("%v: what was written just before may not outlast a restart of the machine", failed)
+		return failed
+	}
 	return s.trail.saveHead(head)
 }
+
+func (s *Store) syncAndReport() { s.health.report(workSync, s.sync()) }
 
 // Flush writes the record of every ended turn and settles it, without waiting for it to go quiet.
 func (s *Store) Flush() error {
@@ -238,24 +283,31 @@ func (s *Store) Flush() error {
 	}
 	s.foldMu.Lock()
 	s.foldDirty(time.Now(), true)
-	err := s.writeRecords(s.pickTurns(func(t *openTurn) bool { return t.ended() }))
+	err := s.writeRecords(s.pickTurns((*openTurn).ended))
 	s.foldMu.Unlock()
 	s.feed.Flush()
-	return err
+	return unlessChanging(err)
 }
 
 // Close flushes the store and releases its folder. A running turn is found again at the next start.
 func (s *Store) Close() error {
 	s.stop()
 	s.stopped.Wait()
-	err := s.Flush()
+	s.maintenance.Lock()
+	defer s.maintenance.Unlock()
+	var err error
+	if s.lock != nil {
+		// A file that has just been replaced holds lines that only this process can still read.
+		err = unlessChanging(s.adoptAllChanges(context.Background()))
+	}
+	err = errors.Join(err, s.Flush())
 	s.mu.Lock()
 	s.closed = true
 	s.mu.Unlock()
 	if s.lock != nil {
-		err = errors.Join(err, s.sync())
+		err = errors.Join(err, s.sync(), s.retention.save())
 		for _, d := range s.currentDays() {
-			if d.indexedBytes() != d.saved {
+			if d.indexedBytes() != d.saved && !d.changing {
 				err = errors.Join(err, s.saveIndex(d))
 			}
 		}

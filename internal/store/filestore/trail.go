@@ -3,7 +3,6 @@ package filestore
 import (
 	"context"
 	"fmt"
-	"io"
 	"math"
 	"os"
 	"path/filepath"
@@ -26,8 +25,8 @@ type trail struct {
 	saved audit.Head
 }
 
-// lastEvent returns the last event of a day that can be read, or nil.
-func (s *Store) lastEvent(d *day) *audit.Event {
+// lastEvent returns the last event of a day that can be read, with its line, or nil.
+func (s *Store) lastEvent(d *day) (*audit.Event, []byte) {
 	s.mu.Lock()
 	j, blocks := d.journals[streamAudit], d.table.Blocks(int64(streamAudit), math.MinInt64, math.MaxInt64)
 	s.mu.Unlock()
@@ -35,20 +34,21 @@ func (s *Store) lastEvent(d *day) *audit.Event {
 		found, _ := s.readBlock(context.Background(), &reader{}, storedBlock{block, j}, timeRange{math.MinInt64, math.MaxInt64}, "")
 		for _, stored := range slices.Backward(found) {
 			if event, err := audit.ReadEvent(stored.line); err == nil {
-				return event
+				return event, stored.line
 			}
 		}
 	}
-	return nil
+	return nil, nil
 }
 
 // resume finds where the chain ends. If the head file is further on, events are missing: the chain then
 // goes on from the head, so that the gap stays plain to see.
 func (t *trail) resume() error {
 	s := t.store
+	var lastLine []byte
 	for _, d := range slices.Backward(s.days) {
-		if last := s.lastEvent(d); last != nil {
-			t.head, t.day = audit.Head{Seq: last.Seq, Hash: last.Hash}, d.number
+		if last, line := s.lastEvent(d); last != nil {
+			t.head, t.day, lastLine = audit.Head{Seq: last.Seq, Hash: last.Hash}, d.number, line
 			break
 		}
 	}
@@ -57,6 +57,10 @@ func (t *trail) resume() error {
 	if err = ignoreMissing(err); err != nil {
 		return err
 	}
+	if err := t.signer.CheckKey(data, lastLine); err != nil {
+		return fmt.Errorf("%s: %w: set OBS_AUDIT_KEY to that key. If it is lost, move %s and every day's %s* out of the folder to begin a new trail",
+			s.opts.Directory, err, headFile, streamFiles[streamAudit])
+	}
 	if saved, err := audit.DecodeHead(data); err == nil && saved.Seq > t.head.Seq {
 		s.warn("%s names event %d, but the audit trail ends at event %d", path, saved.Seq, t.head.Seq)
 		t.head = saved
@@ -64,8 +68,22 @@ func (t *trail) resume() error {
 		s.warn("%s was missing or garbled, so the end of the audit trail could not be checked", path)
 	}
 	t.saved = audit.Head{Seq: -1}
-	s.health.report(s, "sync", t.saveHead(t.head))
+	s.health.report(workSync, t.saveHead(t.head))
 	return nil
+}
+
+// goOnFrom moves the end of the chain to that of a day which was copied in, if it is further on.
+func (t *trail) goOnFrom(d *day) {
+	last, line := t.store.lastEvent(d)
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if last == nil || last.Seq <= t.head.Seq {
+		return
+	}
+	if err := t.signer.CheckKey(nil, line); err != nil {
+		t.store.warn("%s: %v", d.folder, err)
+	}
+	t.head, t.day = audit.Head{Seq: last.Seq, Hash: last.Hash}, max(t.day, d.number)
 }
 
 func (t *trail) currentHead() audit.Head {
@@ -80,10 +98,7 @@ func (t *trail) saveHead(head audit.Head) error {
 		return nil
 	}
 	data := audit.NewSigner(t.store.opts.AuditKey).EncodeHead(head)
-	err := replaceFile(filepath.Join(t.store.opts.Directory, headFile), func(w io.Writer) error {
-		_, err := w.Write(data)
-		return err
-	})
+	err := replaceFileWith(filepath.Join(t.store.opts.Directory, headFile), data)
 	if err == nil {
 		t.saved = head
 	}
@@ -116,11 +131,11 @@ func (t *trail) append(events ...audit.Event) error {
 }
 
 // Append implements audit.Trail.
-func (t *trail) Append(_ context.Context, event audit.Event) error {
+func (t *trail) Append(ctx context.Context, event audit.Event) error {
 	if t.store.opts.ReadOnly {
 		return audit.ErrReadOnly
 	}
-	return t.append(event)
+	return awaitChanges(ctx, func() error { return t.append(event) })
 }
 
 // Scan implements audit.Trail.

@@ -20,7 +20,7 @@ func Verify(directory, key string) (audit.Report, error) {
 	if _, err := os.Stat(directory); err != nil {
 		return audit.Report{}, err
 	}
-	f := &auditedFolder{store: &Store{opts: Options{Directory: directory, ReadOnly: true}.withDefaults()}, days: map[string]*day{}}
+	f := &auditedFolder{store: newStore(Options{Directory: directory, ReadOnly: true}), days: map[string]*day{}}
 	defer func() {
 		for _, d := range f.days {
 			_ = d.close() // they were only read
@@ -59,7 +59,7 @@ func (f *auditedFolder) open(number intake.Day, of stream) (*journal, error) {
 	return j, err
 }
 
-func (f *auditedFolder) Events(yield func(line []byte, place string) error) error {
+func (f *auditedFolder) Events(yield func(line []byte, day, place string) error) error {
 	numbers, err := f.store.listDays()
 	if err != nil {
 		return err
@@ -71,9 +71,9 @@ func (f *auditedFolder) Events(yield func(line []byte, place string) error) erro
 		}
 		lineNumber := 0
 		// A damaged frame shows as the events that are missing.
-		err = j.scan(0, j.size(), func(error) {}, func(_ int64, line []byte) error {
+		err = j.scan(0, j.size(), passOver, func(_ int64, line []byte) error {
 			lineNumber++
-			return yield(line, fmt.Sprintf("%s/%s line %d", number, streamFiles[streamAudit], lineNumber))
+			return yield(line, number.String(), fmt.Sprintf("%s/%s line %d", number, streamFiles[streamAudit], lineNumber))
 		})
 		if err := errors.Join(err, j.close()); err != nil {
 			return err

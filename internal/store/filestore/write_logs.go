@@ -37,12 +37,15 @@ type logDigests struct {
 }
 
 // WriteLogs stores log records, each under the day of its own time. One that is sent again is stored once.
-func (s *Store) WriteLogs(_ context.Context, logs plog.Logs) error {
+func (s *Store) WriteLogs(ctx context.Context, logs plog.Logs) error {
+	if err := s.requireRoom(); err != nil {
+		return err
+	}
 	for part := range intake.Logs(logs, s.calendar(), partBytes, xxh3.Hash) {
 		slices.SortStableFunc(part, func(a, b intake.LogLine) int { return cmp.Compare(a.Day, b.Day) })
 		for ofDay := range runs(part, func(l intake.LogLine) intake.Day { return l.Day }) {
-			err := s.appendLogs(ofDay)
-			s.health.report(s, workWrite, err)
+			err := awaitChanges(ctx, func() error { return s.appendLogs(ofDay) })
+			s.health.report(workWrite, err)
 			if err != nil {
 				return err
 			}

@@ -22,14 +22,17 @@ type Written struct {
 
 // WriteTraces stores the spans of GenAI traces, each once. When it returns nil they survive a crash of
 // the process; after an error the request may be sent again.
-func (s *Store) WriteTraces(_ context.Context, traces ptrace.Traces) (written Written, err error) {
+func (s *Store) WriteTraces(ctx context.Context, traces ptrace.Traces) (written Written, err error) {
+	if err := s.requireRoom(); err != nil {
+		return written, err
+	}
 	for part := range intake.Traces(traces, s.calendar(), intake.PartSize{Bytes: partBytes, Traces: maxActiveTurns / 8}) {
-		if err = s.writePart(part, &written); err != nil {
+		if err = awaitChanges(ctx, func() error { return s.writePart(part, &written) }); err != nil {
 			break
 		}
 	}
 	if err != nil || written.Stored > 0 {
-		s.health.report(s, workWrite, err)
+		s.health.report(workWrite, err)
 	}
 	return written, err
 }
@@ -61,6 +64,9 @@ func (s *Store) admit(part intake.Part, written *Written) error {
 		repeated int
 	)
 	for _, trace := range part.Traces {
+		if s.erasure.covers(trace.ID) {
+			continue
+		}
 		known := &turn.Spans{}
 		if t := s.open.byID[trace.ID]; t != nil {
 			known = &t.spans.Facts

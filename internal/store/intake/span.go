@@ -100,8 +100,6 @@ type Stored struct {
 	// Facts holds each span once, and Sums every line, in stored order.
 	Facts turn.Spans
 	Sums  []Sum
-	// Rooted is set once the root is among the spans.
-	Rooted bool
 }
 
 // Grow makes room for n more spans.
@@ -115,7 +113,6 @@ func (s *Stored) Add(facts *turn.Span, sum Sum) {
 	if s.Facts.Len() < MaxTurnSpans {
 		s.Facts.Add(facts)
 		s.Sums = append(s.Sums, sum)
-		s.Rooted = s.Rooted || facts.Parent.IsZero()
 	}
 }
 

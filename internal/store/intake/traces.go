@@ -134,7 +134,7 @@ func AppendUnknown(accepted []*Span, known *turn.Spans, offered []*Span, maxSpan
 			continue
 		}
 		// The root is what names a turn, and usually comes last.
-		if maxSpans > 0 && known.Len()+len(seen) >= maxSpans && !span.Facts.Parent.IsZero() {
+		if maxSpans > 0 && known.Len()+len(seen) >= maxSpans && !span.Facts.IsEntry() {
 			span.keepOnlyFacts()
 		}
 		seen[span.Facts.ID] = true

@@ -1,0 +1,165 @@
+package filestore
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/store/intake"
+)
+
+// limits say which days retention keeps. 0 keeps all.
+type limits struct {
+	RetainDays int   `json:"retain_days"`
+	MaxBytes   int64 `json:"max_bytes"`
+}
+
+func looser[T int | int64](a, b T) T {
+	if a == 0 || b == 0 {
+		return 0
+	}
+	return max(a, b)
+}
+
+func (l limits) String() string {
+	return fmt.Sprintf("retain_days: %d, max_size_mib: %d", l.RetainDays, l.MaxBytes>>20)
+}
+
+// retentionState is the content of retentionFile, by which a start knows what the last one kept.
+type retentionState struct {
+	// InForce is looser than Configured while a shorter retention is held back, which began at HeldSince.
+	InForce    limits    `json:"in_force"`
+	Configured limits    `json:"configured"`
+	HeldSince  time.Time `json:"held_since,omitzero"`
+	// Days are those that the folder had. Any other has been copied in since.
+	Days []string `json:"days"`
+}
+
+func readRetentionState(directory string) (state retentionState, err error) {
+	data, err := os.ReadFile(filepath.Join(directory, retentionFile))
+	if err != nil {
+		return state, err
+	}
+	if err := json.Unmarshal(data, &state); err != nil {
+		return retentionState{}, fmt.Errorf("%s is garbled: %w", filepath.Join(directory, retentionFile), err)
+	}
+	return state, nil
+}
+
+// retentionGuard holds back limits that would delete more than those before them did, since that is as often a
+// slip as a wish. Its callers hold maintenance.
+type retentionGuard struct {
+	store *Store
+	state retentionState
+	saved []byte
+}
+
+// load reads what the last writer kept, and returns the days that have been copied in since.
+func (g *retentionGuard) load() (arrived []*day) {
+	s := g.store
+	var err error
+	if g.state, err = readRetentionState(s.opts.Directory); err != nil {
+		if !errors.Is(err, fs.ErrNotExist) {
+			s.warn("%v", err)
+		}
+		// Nothing says what the days were kept under, so only those that are past the limits now are held.
+		g.state = retentionState{InForce: s.opts.limits()}
+		g.review(s.currentDays())
+		return nil
+	}
+	arrived = slices.DeleteFunc(s.currentDays(), func(d *day) bool { return slices.Contains(g.state.Days, d.number.String()) })
+	g.review(arrived)
+	return arrived
+}
+
+// review begins a hold if the configured limits are shorter than those in force, or would take a day that
+// has just been copied in.
+func (g *retentionGuard) review(arrived []*day) {
+	s, state := g.store, &g.state
+	configured, today := s.opts.limits(), s.today()
+	isNew := state.Configured != configured || state.HeldSince.IsZero()
+	inForce := limits{looser(state.InForce.RetainDays, configured.RetainDays), looser(state.InForce.MaxBytes, configured.MaxBytes)}
+	isOld := func(d *day) bool { return configured.RetainDays > 0 && int(today-d.number) > configured.RetainDays }
+	if slices.ContainsFunc(arrived, isOld) && inForce.RetainDays != 0 {
+		inForce.RetainDays, isNew = 0, true
+	}
+	hasPastDay := slices.ContainsFunc(arrived, func(d *day) bool { return d.number < today })
+	if hasPastDay && len(s.overdueDays(limits{MaxBytes: inForce.MaxBytes}, today)) > 0 {
+		inForce.MaxBytes, isNew = 0, true
+	}
+	state.InForce, state.Configured = inForce, configured
+	if isNew {
+		state.HeldSince = s.opts.now().UTC()
+	}
+}
+
+// limitsAt ends a hold that has been confirmed or has run out, and returns the limits in force.
+func (g *retentionGuard) limitsAt(now time.Time) limits {
+	s, state := g.store, &g.state
+	until := state.HeldSince.Add(s.opts.RetentionGrace)
+	confirmation := filepath.Join(s.opts.Directory, confirmationFile)
+	confirmed, _ := os.ReadFile(confirmation) // without it, nothing is confirmed
+	if state.InForce == state.Configured || s.opts.RetentionGrace == 0 || !now.Before(until) || bytes.Equal(confirmed, state.confirmation()) {
+		state.InForce, state.HeldSince = state.Configured, time.Time{}
+		s.health.stand(workRetention, "")
+		_ = removeIfPresent(confirmation) // it fits no later hold
+		return state.InForce
+	}
+	doomed := "No day is past it yet"
+	if days := s.overdueDays(state.Configured, intake.DayOf(now.UnixNano())); len(days) > 0 {
+		doomed = fmt.Sprintf("It will delete the days from %s to %s", days[0].day.number, days[len(days)-1].day.number)
+	}
+	s.health.stand(workRetention, fmt.Sprintf("Retention (%s) is shorter than what %s was kept under, and is held back until %s. %s. "+
+		"If that is a slip, raise the limit and restart; if not, `genaictl retention --confirm` ends the wait",
+		state.Configured, s.opts.Directory, until.Format(time.RFC3339), doomed))
+	return state.InForce
+}
+
+// confirmation is the content of the file that confirms this hold, and no other.
+func (r *retentionState) confirmation() []byte {
+	return fmt.Appendln(nil, r.Configured, "since", r.HeldSince.Format(time.RFC3339Nano))
+}
+
+func (g *retentionGuard) save() error {
+	g.state.Days = g.state.Days[:0]
+	for _, d := range g.store.currentDays() {
+		g.state.Days = append(g.state.Days, d.number.String())
+	}
+	data, err := json.Marshal(g.state)
+	if err != nil || bytes.Equal(data, g.saved) {
+		return err
+	}
+	if err := replaceFileWith(filepath.Join(g.store.opts.Directory, retentionFile), append(data, '\n')); err != nil {
+		return err
+	}
+	g.saved = data
+	return nil
+}
+
+// Retention says which days a data folder keeps.
+type Retention struct {
+	InForce    string `json:"in_force"`
+	Configured string `json:"configured"`
+	// HeldSince is set while the configured limits are held back.
+	HeldSince time.Time `json:"held_since,omitzero"`
+}
+
+// ReadRetention returns the retention of a data folder. With confirm, it also tells the folder's collector to
+// end a hold, at once or when it next starts.
+func ReadRetention(directory string, confirm bool) (Retention, error) {
+	state, err := readRetentionState(directory)
+	if errors.Is(err, fs.ErrNotExist) {
+		err = fmt.Errorf("%s has no %s: name the data folder of a collector that has run", directory, retentionFile)
+	}
+	if err == nil && confirm && !state.HeldSince.IsZero() {
+		// The collector may run as another user, and the file holds nothing private.
+		err = os.WriteFile(filepath.Join(directory, confirmationFile), state.confirmation(), 0o644)
+	}
+	return Retention{state.InForce.String(), state.Configured.String(), state.HeldSince}, err
+}
