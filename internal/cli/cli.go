@@ -45,7 +45,7 @@ func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	root.PersistentFlags().BoolVar(&a.json, "json", false, "print JSON, for scripts")
 	root.PersistentFlags().StringVar(&a.caFile, "ca-file", "", "also trust the certificates in this PEM `file`")
 	root.AddCommand(
-		a.initCommand(), a.demoCommand(), a.sendCommand(), a.verifyCommand(),
+		a.initCommand(), a.demoCommand(), a.sendCommand(), a.verifyCommand(), a.retentionCommand(),
 		a.backupCommand(), a.restoreCommand(),
 		a.turnsCommand(), a.showCommand(), a.usageCommand(), a.tailCommand(), a.exportCommand(),
 	)
