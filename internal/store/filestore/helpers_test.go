@@ -61,7 +61,11 @@ func crash(t testing.TB, s *Store) {
 	require.NoError(t, s.release())
 }
 
+// traceID is empty for 0. Any other has bytes that no file holds by chance.
 func traceID(n int) (id turn.TraceID) {
+	if n != 0 {
+		copy(id[:], "trace-no")
+	}
 	binary.BigEndian.PutUint64(id[8:], uint64(n))
 	return id
 }
