@@ -99,6 +99,8 @@ func setAnyValue(value pcommon.Value, node gjson.Result, depth int) {
 		putMembers(value.SetEmptyMap(), typed.object("kvlistvalue").get("values"), depth+1)
 	case typed.get("boolvalue").Exists():
 		value.SetBool(typed.get("boolvalue").Bool())
+	case len(typed.members) == 2 && typed.hasAll("type", "value"): // as Go's stdout exporter writes it
+		setValue(value, typed.members["value"], depth)
 	case typed.hasAny("stringvalue", "bytesvalue"):
 		value.SetStr(typed.text("stringvalue", "bytesvalue"))
 	default:

@@ -148,6 +148,8 @@ func TestOneSpanAsProgramsDumpIt(t *testing.T) {
 			`,"SpanName":"chat","SpanKind":"Client","ScopeName":"s","SpanAttributes":{"n.tokens":"3"},"Duration":1000000000,"StatusCode":"Error","StatusMessage":"no"}`,
 		"the trace id outside": `{"traceId":` + trace + `,"spans":[{"spanId":` + id + `,"parentSpanId":` + parent + `,"name":"chat","kind":3,` + times +
 			`,"status":{"code":2,"message":"no"},"attributes":[{"key":"n.tokens","value":{"intValue":"3"}}]}]}`,
+		"Go's stdout exporter": `{"Name":"chat","SpanContext":{"TraceID":` + trace + `,"SpanID":` + id + `},"Parent":{"SpanID":` + parent + `},"SpanKind":3,` +
+			times + `,"Attributes":[{"Key":"n.tokens","Value":{"Type":"INT64","Value":3}}],"Status":{"Code":"Error","Description":"no"}}`,
 		"JSON.stringify": `{"_spanContext":{"traceId":` + trace + `,"spanId":` + id + `},"parentSpanId":` + parent + `,"name":"chat","kind":2,` +
 			`"startTime":[1797768000,250000000],"endTime":[1797768001,250000000],"status":{"code":2,"message":"no"},"attributes":{"n.tokens":3}}`,
 		"Zipkin": `[[{"traceId":"00000000000001ff","id":"ab","parentId":"cd","name":"chat","kind":"CLIENT","timestamp":1797768000250000,"duration":1000000,` +
@@ -166,6 +168,22 @@ func TestOneSpanAsProgramsDumpIt(t *testing.T) {
 				span.StartTimestamp().AsTime().UnixMilli(), span.EndTimestamp().AsTime().UnixMilli(), span.Attributes().AsRaw(),
 			})
 		})
+	}
+}
+
+func TestLogRecordsAreReadAloneAndAmongEvents(t *testing.T) {
+	const ids, body = `"trace_id":"0x1ff","span_id":"0xab",`, `"timestamp":"2026-12-20T12:00:00Z","body":{"content":"hi"},"attributes":{"a":1}`
+	for _, file := range []string{
+		"{" + ids + body + `,"severity_number":"<SeverityNumber.INFO: 9>"}`,
+		"{ traceId: '1ff', spanId: 'ab', timestamp: 1797768000000000, severityNumber: undefined, body: { content: 'hi' }, attributes: { a: 1 } }",
+		"{" + ids + `"name":"chat","start_time":1,"attributes":{},"span_events":[{` + body + "}]}",
+	} {
+		logs := mustRead(t, file).Logs
+		require.Equal(t, 1, logs.LogRecordCount(), file)
+		record := logs.ResourceLogs().At(0).ScopeLogs().At(0).LogRecords().At(0)
+		assert.Equal(t,
+			[]any{"000000000000000000000000000001ff", "00000000000000ab", int64(1797768000), `{"content":"hi"}`, map[string]any{"a": int64(1)}},
+			[]any{record.TraceID().String(), record.SpanID().String(), record.Timestamp().AsTime().Unix(), record.Body().AsString(), record.Attributes().AsRaw()})
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"go.opentelemetry.io/collector/pdata/plog"
+	"go.opentelemetry.io/collector/pdata/ptrace"
 )
 
 // firstDigits finds the 9 of "<SeverityNumber.INFO: 9>", as older Python SDKs print it.
@@ -20,18 +21,34 @@ var logForm = form{
 		return o.hasAny("body", "eventname") && o.hasAny("attributes", "logattributes", "severitynumber") &&
 			o.hasAny("resource", "resourceattributes", "severitynumber", "observedtimeunixnano")
 	},
-	read:    readLogRecord,
+	read: func(b *builder, o object) error {
+		_, err := b.addLogRecord(o, o)
+		return err
+	},
 	printed: true,
 }
 
-func readLogRecord(b *builder, o object) error {
+// addEventRecords takes back the log records that AgentCore's tools list among a span's events. They have a body.
+func (b *builder) addEventRecords(span ptrace.Span, o object) {
+	for _, node := range o.list("events", "spanevents") {
+		if event := objectOf(node); event.get("body").Exists() {
+			record, err := b.addLogRecord(event, o)
+			b.report(err)
+			record.SetTraceID(span.TraceID())
+			record.SetSpanID(span.SpanID())
+		}
+	}
+}
+
+// addLogRecord adds a record under the resource and scope that its origin names.
+func (b *builder) addLogRecord(o, origin object) (plog.LogRecord, error) {
 	at, atErr := timeOf(o.get("timeunixnano", "timestamp", "hrtime"))
 	observed, observedErr := timeOf(o.get("observedtimeunixnano", "observedtimestamp", "hrtimeobserved"))
 	if err := cmp.Or(atErr, observedErr); err != nil {
-		return fmt.Errorf("a log record is left out: %w", err)
+		return plog.NewLogRecord(), fmt.Errorf("a log record is left out: %w", err)
 	}
-	logs, from := b.document.Logs.ResourceLogs().AppendEmpty(), cmp.Or(scopeOf(o), b.around.scope)
-	resourceOf(o).MoveTo(logs.Resource().Attributes())
+	logs, from := b.document.Logs.ResourceLogs().AppendEmpty(), cmp.Or(scopeOf(origin), b.around.scope)
+	resourceOf(origin).MoveTo(logs.Resource().Attributes())
 	scoped := logs.ScopeLogs().AppendEmpty()
 	scoped.Scope().SetName(from.name)
 	scoped.Scope().SetVersion(from.version)
@@ -51,5 +68,5 @@ func readLogRecord(b *builder, o object) error {
 		setValue(record.Body(), body, 0)
 	}
 	putAttributes(record.Attributes(), o.get("attributes", "logattributes"))
-	return nil
+	return record, nil
 }

@@ -18,7 +18,9 @@ var jsonAttribute = regexp.MustCompile(
 var phoenixForm = form{
 	name: "Phoenix's export",
 	matches: func(o object) bool {
-		return (o.hasAny("contextspanid") || o.hasAny("spankind") && !o.hasAny("kind", "spanattributes")) && isSpan(o)
+		// Its span_kind is OpenInference's, such as LLM.
+		kind := o.get("spankind")
+		return (o.hasAny("contextspanid") || kind.Type == gjson.String && kindOf(kind) == 0) && !o.hasAny("spanattributes") && isSpan(o)
 	},
 	read: func(b *builder, o object) error {
 		span, err := readSpan(o, time.Nanosecond)

@@ -3,6 +3,7 @@ package otlpfile
 import (
 	"cmp"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/tidwall/gjson"
@@ -53,8 +54,9 @@ func (b *builder) addTree(o object, depth int) {
 	if o.hasAny("spanattributes") {
 		restoreCounts(span.Attributes(), scopeOf(o)) // ClickHouse's table holds them as text.
 	}
+	b.addEventRecords(span, o)
 	b.addSpan(span, o, err)
-	for _, child := range o.list("childspans", "children") {
+	for _, child := range o.list("childspans", "children", "spans") {
 		if child := objectOf(child); depth > 0 && isSpan(child) {
 			b.addTree(child, depth-1)
 		}
@@ -80,7 +82,7 @@ func readSpan(o object, unit time.Duration) (ptrace.Span, error) {
 	span.SetTraceID(traceIDOf(firstSet(context.get("traceid"), o.get("contexttraceid", "traceid"))))
 	span.SetSpanID(spanIDOf(firstSet(context.get("spanid"), o.get("contextspanid", "spanid", "id"))))
 	span.SetFlags(uint32(o.get("flags").Uint()))
-	if state := firstSet(o.get("tracestate"), context.get("tracestate")).Str; state != "[]" {
+	if state := firstSet(o.get("tracestate"), context.get("tracestate")).Str; strings.Contains(state, "=") && !strings.ContainsAny(state, "[{") {
 		span.TraceState().FromRaw(state)
 	}
 	readParent(span, o)
@@ -104,7 +106,7 @@ func readParent(span ptrace.Span, o object) {
 	id := o.get("parentspanid", "parentid", "parentspancontext", "parent")
 	if parent := objectOf(id); id.IsObject() {
 		id = parent.get("spanid")
-		if parent.get("isremote").Bool() {
+		if parent.get("isremote", "remote").Bool() {
 			span.SetFlags(span.Flags() | remoteParent)
 		}
 	}
@@ -149,9 +151,10 @@ func readTimes(span ptrace.Span, o object, unit time.Duration) error {
 
 func readEvents(span ptrace.Span, o object) {
 	for _, node := range o.list("events", "spanevents") {
-		from := objectOf(node)
-		event := addEvent(span, from.text("name", "eventname"), from.get("timeunixnano", "timestamp", "time"))
-		putAttributes(event.Attributes(), from.get("attributes"))
+		if from := objectOf(node); !from.get("body").Exists() {
+			event := addEvent(span, from.text("name", "eventname"), from.get("timeunixnano", "timestamp", "time"))
+			putAttributes(event.Attributes(), from.get("attributes"))
+		}
 	}
 	// ClickHouse's table has a list for each member of the events.
 	times, attributes := o.list("eventstimestamp"), o.list("eventsattributes")
