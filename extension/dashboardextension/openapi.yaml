@@ -554,6 +554,17 @@ paths:
           content:
             application/json: {schema: {$ref: "#/components/schemas/Replay"}}
         default: {$ref: "#/components/responses/Error"}
+  /erasures:
+    post:
+      operationId: erase
+      summary: Shows what a filter would erase or, with confirm, erases it and returns once that is durable.
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/ErasureRequest"}}}}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Erasure"}}
+        default: {$ref: "#/components/responses/Error"}
   /audit/events:
     get:
       operationId: listAuditEvents
@@ -915,6 +926,7 @@ components:
             cost_usd: {$ref: "#/components/schemas/Cost"}
             unpriced_calls: {type: integer}
             reported_cost_usd: {type: string, description: "The sum of the emitters' own figures, where they gave any."}
+            truncated: {type: boolean, description: "The lists of calls, tools, steps or spans hold only their earliest. Totals count all."}
     TurnPage:
       type: object
       required: [turns, next_cursor]
@@ -1324,6 +1336,7 @@ components:
         user_id: {type: string, description: "From the record, its attributes or its body."}
         user_message_id: {type: string, description: "From the record, its attributes or its body."}
         attributes: {$ref: "#/components/schemas/Attributes"}
+        truncated: {type: boolean, description: "The body or the attributes were too large to show whole. An export has all."}
     LogPage:
       type: object
       required: [logs, next_cursor]
@@ -1449,13 +1462,32 @@ components:
         failure: {type: string, description: "The first reason for that."}
         turns: {type: array, items: {$ref: "#/components/schemas/Turn"}, description: "The newest matches."}
         truncated: {type: boolean}
+    ErasureRequest:
+      type: object
+      required: [filter]
+      properties:
+        filter: {type: string, description: "In the filter syntax. It may not be empty."}
+        from: {type: string}
+        to: {type: string}
+        tz: {type: string}
+        confirm: {type: boolean, description: "Without it nothing is erased."}
+    Erasure:
+      type: object
+      required: [erased, turns, spans, running_turns, shared_turns, newest]
+      properties:
+        erased: {type: boolean}
+        turns: {type: integer}
+        spans: {type: integer}
+        running_turns: {type: integer, description: "Their later spans would be stored anew."}
+        shared_turns: {type: integer, description: "Traces with calls of several users or tenants, which go whole."}
+        newest: {type: array, items: {$ref: "#/components/schemas/Turn"}, description: "Up to ten of them, before they are erased."}
     AuditEvent:
       type: object
       required: [seq, time, type, actor, signed, prev, hash]
       properties:
         seq: {type: integer}
         time: {type: string, format: date-time}
-        type: {type: string, description: "Such as turn, price_change, export or retention."}
+        type: {type: string, description: "Such as turn, price_change, export, retention or erasure. An event that an erasure emptied is erased."}
         actor: {type: string}
         tenant_id: {type: string}
         trace_id: {type: string}

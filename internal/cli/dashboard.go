@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"encoding/json"
@@ -92,13 +93,20 @@ func (r *refusal) Error() string { return r.message }
 
 // open returns the body of a successful GET.
 func (d *dashboard) open(ctx context.Context, path string, query url.Values) (io.ReadCloser, error) {
+	return d.do(ctx, http.MethodGet, path, query, nil)
+}
+
+func (d *dashboard) do(ctx context.Context, method, path string, query url.Values, body []byte) (io.ReadCloser, error) {
 	target := d.root.JoinPath("api/v1", path)
 	target.RawQuery = query.Encode()
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, target.String(), nil)
+	request, err := http.NewRequestWithContext(ctx, method, target.String(), bytes.NewReader(body))
 	if err != nil {
 		return nil, err
 	}
 	request.Header = d.header.Clone()
+	if body != nil {
+		request.Header.Set("Content-Type", "application/json")
+	}
 	response, err := d.client.Do(request)
 	if failed, ok := errors.AsType[*url.Error](err); ok {
 		return nil, fmt.Errorf("no answer from %s: %w (is the collector running, and --dashboard or OBS_DASHBOARD right?)", d.root.Redacted(), failed.Err)
@@ -132,6 +140,23 @@ func (d *dashboard) get(ctx context.Context, path string, query url.Values, targ
 	if err != nil {
 		return err
 	}
+	return d.decode(body, targets)
+}
+
+// post sends a value as JSON, and decodes the reply into each of the targets.
+func (d *dashboard) post(ctx context.Context, path string, value any, targets ...any) error {
+	request, err := json.Marshal(value)
+	if err != nil {
+		return err
+	}
+	body, err := d.do(ctx, http.MethodPost, path, nil, request)
+	if err != nil {
+		return err
+	}
+	return d.decode(body, targets)
+}
+
+func (d *dashboard) decode(body io.ReadCloser, targets []any) error {
 	defer body.Close()
 	reply, err := io.ReadAll(body)
 	for _, target := range targets {

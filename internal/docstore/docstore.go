@@ -13,13 +13,15 @@ import (
 	"github.com/otelcolgenai/otelcol-genai/internal/atomicfile"
 )
 
-// Name tells the documents of a store apart. It is a lower-case word.
+// Name tells the documents of a store apart. It is in lower snake case.
 type Name string
 
 // The documents.
 const (
 	NamePrices   Name = "prices"
 	NameFindings Name = "findings"
+	// NameLastErasure changes with each erasure, which tells other processes to drop what they remember.
+	NameLastErasure Name = "last_erasure"
 )
 
 // Document is a text that is read and replaced whole.

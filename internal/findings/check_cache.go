@@ -65,6 +65,14 @@ func (c *cacheCheck) check(record, previous *turn.Record, prices *pricing.Table)
 	}
 }
 
+func (c *cacheCheck) forgetTurns() {
+	for _, prompts := range c.users {
+		for _, p := range *prompts {
+			p.traceIDs = nil
+		}
+	}
+}
+
 func (c *cacheCheck) promptOf(record *turn.Record, call *turn.Call) *prompt {
 	recent := slot(&c.users, cacheUser{record.Service, call.Provider, call.Model}, maxCacheUsers)
 	at := slices.IndexFunc(*recent, func(p *prompt) bool { return p.hash == call.PromptHash })

@@ -70,7 +70,10 @@ func (e *Engine) checkCost(record, previous *turn.Record, prices *pricing.Table)
 // seedBaselines reads the baselines from history: at the start, and when prices change.
 func (e *Engine) seedBaselines(ctx context.Context) error {
 	prices := e.prices.Table()
-	if prices == e.baselines.prices || !e.looksFor(KindCostOutlier) {
+	e.mu.Lock()
+	seeded := prices == e.baselines.prices
+	e.mu.Unlock()
+	if seeded || !e.looksFor(KindCostOutlier) {
 		return nil
 	}
 	byName, byService := map[turnName]*baseline{}, map[string]*baseline{}

@@ -73,6 +73,12 @@ func (c *serverCheck) check(record, previous *turn.Record, _ *pricing.Table) {
 	})
 }
 
+func (c *serverCheck) forgetTurns() {
+	for _, window := range c.servers {
+		window.unreported = nil
+	}
+}
+
 func (c *serverCheck) sliceOf(at time.Time) int64 {
 	return max(0, at.UnixNano()) / int64(c.engine.cfg.MCPFailing.Window/windowSlices)
 }

@@ -51,6 +51,10 @@ func (e *Engine) save(ctx context.Context) error {
 	}
 	e.saveMu.Lock()
 	defer e.saveMu.Unlock()
+	return e.saveLocked(ctx)
+}
+
+func (e *Engine) saveLocked(ctx context.Context) error {
 	saved := e.takeUnsaved()
 	if saved == nil {
 		return nil

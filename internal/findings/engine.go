@@ -50,8 +50,13 @@ type Engine struct {
 	zone     *time.Location
 	now      func() time.Time
 
-	checks   []check
-	webhooks []*webhook
+	// readOnly is set when another process owns the store.
+	readOnly bool
+
+	checks []check
+	// forgetters drop the trace ids that checks have put by for a later finding. They run under the lock.
+	forgetters []func()
+	webhooks   []*webhook
 
 	mu         sync.Mutex
 	board      board
@@ -63,8 +68,9 @@ type Engine struct {
 
 	// saveMu keeps saves in order.
 	saveMu sync.Mutex
-	// loaded is a digest of the document that was last loaded.
-	loaded string
+	// loaded is a digest of the document that was last loaded. saveMu guards it.
+	loaded  string
+	pruning pruning
 	// lastFailure, by work, keeps a lasting failure from filling the log.
 	lastFailure map[string]string
 
@@ -103,7 +109,8 @@ func newEngine(ctx context.Context, settings Settings) (*Engine, error) {
 		ruleErrors: map[string]int64{}, deliveries: map[string]int64{}, lastFailure: map[string]string{},
 	}
 	e.board = board{reopenAfter: e.cfg.ReopenAfter, announce: e.announce, sightings: map[Class]int64{}}
-	e.cfg.Evaluate = e.cfg.Evaluate && !settings.Store.ReadOnly()
+	e.readOnly = settings.Store.ReadOnly()
+	e.cfg.Evaluate = e.cfg.Evaluate && !e.readOnly
 	if e.cfg.Evaluate {
 		if err := e.configure(); err != nil {
 			return nil, err
@@ -119,9 +126,11 @@ func (e *Engine) configure() (err error) {
 	if e.zone, err = time.LoadLocation(e.cfg.TimeZone); err != nil {
 		return err
 	}
+	servers, caches := &serverCheck{engine: e}, &cacheCheck{engine: e}
+	e.forgetters = []func(){servers.forgetTurns, caches.forgetTurns}
 	builtIn := map[Kind]check{
 		KindToolLoop: e.checkLoops, KindSecretToMCP: e.checkSecrets, KindCostOutlier: e.checkCost,
-		KindMCPFailing: (&serverCheck{engine: e}).check, KindCacheMiss: (&cacheCheck{engine: e}).check,
+		KindMCPFailing: servers.check, KindCacheMiss: caches.check,
 	}
 	for _, kind := range Kinds {
 		if builtIn[kind] != nil && e.looksFor(kind) {
@@ -190,12 +199,17 @@ func (e *Engine) notAfterNow(at time.Time) time.Time {
 
 // tend does the work that needs the store.
 func (e *Engine) tend(ctx context.Context) {
+	e.report(ctx, "forget the turns that are gone", e.pruneIfDue(ctx))
 	e.report(ctx, "read the usual cost of turns", e.seedBaselines(ctx))
 	e.report(ctx, "check budgets", e.checkBudgets(ctx))
 	e.report(ctx, "save findings", e.save(ctx))
 }
 
-func (e *Engine) follow(ctx context.Context) { e.report(ctx, "load findings", e.load(ctx)) }
+func (e *Engine) follow(ctx context.Context) {
+	e.saveMu.Lock()
+	defer e.saveMu.Unlock()
+	e.report(ctx, "load findings", e.load(ctx))
+}
 
 func (e *Engine) report(ctx context.Context, work string, err error) {
 	if err == nil {

@@ -71,9 +71,12 @@ func (e *Engine) deliver(ctx context.Context, hook *webhook) {
 			}
 			continue
 		}
-		err := e.sendWithRetries(ctx, hook, &found)
+		err := e.sendWithRetries(ctx, hook, kept)
 		if err != nil && ctx.Err() != nil {
 			return
+		}
+		if errors.Is(err, errForgotten) {
+			continue
 		}
 		outcome := outcomeSent
 		if err != nil {
@@ -105,13 +108,25 @@ func (e *Engine) nextUnsent(hook *webhook) (next *entry, found Finding) {
 	return next, found
 }
 
-func (e *Engine) sendWithRetries(ctx context.Context, hook *webhook, found *Finding) error {
-	body, err := payload(hook.Format, found, e.cfg.DashboardURL)
-	if err != nil {
-		return err
+var errForgotten = errors.New("the finding's turns are gone")
+
+// payloadOf is asked before each attempt, since an erasure may have come since the last.
+func (e *Engine) payloadOf(hook *webhook, kept *entry) ([]byte, error) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	if !slices.Contains(kept.Unsent, hook.id) {
+		return nil, errForgotten
 	}
+	return payload(hook.Format, &kept.Finding, e.cfg.DashboardURL)
+}
+
+func (e *Engine) sendWithRetries(ctx context.Context, hook *webhook, kept *entry) error {
 	for attempt, wait := 1, firstWait; ; attempt, wait = attempt+1, min(2*wait, longestWait) {
-		retry, asked, err := hook.post(ctx, found.ID, body)
+		body, err := e.payloadOf(hook, kept)
+		if err != nil {
+			return err
+		}
+		retry, asked, err := hook.post(ctx, kept.ID, body)
 		if !retry || attempt == maxAttempts {
 			return err
 		}

@@ -2,9 +2,12 @@ package logview
 
 import (
 	"cmp"
+	"errors"
 	"regexp"
 	"regexp/syntax"
+	"slices"
 	"strings"
+	"time"
 )
 
 // Filter selects records. Its zero value selects all.
@@ -15,6 +18,9 @@ type Filter struct {
 	IDs
 	// Text is looked for in the body, the logger, the event name, the ids and the attributes' values.
 	Text *regexp.Regexp
+
+	// patience is how long Text may take on one record, if not the default.
+	patience time.Duration
 }
 
 // CompileText makes a Filter's Text from what a user typed.
@@ -22,11 +28,17 @@ func CompileText(text string, isRegex, caseSensitive bool) (*regexp.Regexp, erro
 	if !isRegex {
 		text = regexp.QuoteMeta(strings.ToValidUTF8(text, "\uFFFD"))
 	}
-	pattern, err := regexp.Compile(text) // alone first, so that an error quotes only what was typed
-	if err != nil || caseSensitive {
-		return pattern, err
+	parsed, err := syntax.Parse(text, syntax.Perl) // alone first, so that an error quotes only what was typed
+	if err != nil {
+		return nil, err
 	}
-	return regexp.Compile("(?i)" + text)
+	if program, err := syntax.Compile(parsed.Simplify()); err != nil || len(program.Inst) > maxInstructions {
+		return nil, errors.New("it is too long, or repeats too much")
+	}
+	if !caseSensitive {
+		text = "(?i)" + text
+	}
+	return regexp.Compile(text)
 }
 
 var (
@@ -69,29 +81,34 @@ func (f *Filter) longestWord() (longest string) {
 	return longest
 }
 
-// Match reports whether the filter selects a record.
-func (f *Filter) Match(r *Record) bool {
+// Match reports whether the filter selects a record. Its only error is ErrTooSlow.
+func (f *Filter) Match(r *Record) (bool, error) {
 	for _, pair := range [...][2]string{
 		{f.Service, r.Service}, {f.TraceID, r.TraceID}, {f.SpanID, r.SpanID}, {f.ConversationID, r.ConversationID},
 		{f.SessionID, r.SessionID}, {f.UserID, r.UserID}, {f.UserMessageID, r.UserMessageID},
 	} {
 		if pair[0] != "" && pair[0] != pair[1] {
-			return false
+			return false, nil
 		}
 	}
-	return r.Level >= f.Level && (f.Text == nil || f.finds(r))
+	if r.Level < f.Level || f.Text == nil {
+		return r.Level >= f.Level, nil
+	}
+	return f.finds(r)
 }
 
-func (f *Filter) finds(r *Record) bool {
-	for _, text := range [...]string{r.Body, r.Logger, r.EventName, r.TraceID} {
-		if text != "" && f.Text.MatchString(text) {
-			return true
-		}
+func (f *Filter) finds(r *Record) (bool, error) {
+	s := search{pattern: f.Text, deadline: time.Now().Add(cmp.Or(f.patience, defaultPatience))}
+	if slices.ContainsFunc([]string{r.Body, r.Logger, r.EventName, r.TraceID}, s.finds) {
+		return true, nil
 	}
 	for _, value := range r.Attributes.All() {
-		if f.Text.MatchString(value.AsString()) {
-			return true
+		if s.finds(value.AsString()) {
+			return true, nil
 		}
 	}
-	return false
+	if s.late {
+		return false, ErrTooSlow
+	}
+	return false, nil
 }

@@ -77,7 +77,9 @@ func TestTextFilter(t *testing.T) {
 	} {
 		pattern, err := CompileText(c.text, c.regex, c.caseSensitive)
 		require.NoError(t, err)
-		assert.Equal(t, c.want, (&Filter{Text: pattern}).Match(record), "%+v", c)
+		matches, err := (&Filter{Text: pattern}).Match(record)
+		require.NoError(t, err)
+		assert.Equal(t, c.want, matches, "%+v", c)
 	}
 }
 

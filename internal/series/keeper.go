@@ -23,6 +23,7 @@ const (
 type Keeper struct {
 	process  *Process
 	requests chan chan answer
+	forgets  chan struct{}
 	wait     time.Duration
 
 	// The members below belong to Run.
@@ -38,12 +39,24 @@ type answer struct {
 
 // NewKeeper returns a Keeper, which answers while Run runs.
 func NewKeeper(source Source, process *Process) *Keeper {
-	k := &Keeper{
-		process: process, requests: make(chan chan answer), wait: historyWait,
-		all: NewCache(source, time.Now), recent: NewCache(source, time.Now),
-	}
-	k.recent.horizon = recentWindow
+	k := &Keeper{process: process, requests: make(chan chan answer), forgets: make(chan struct{}), wait: historyWait}
+	k.startOver(source)
 	return k
+}
+
+func (k *Keeper) startOver(source Source) {
+	k.all, k.recent, k.refreshed = NewCache(source, time.Now), NewCache(source, time.Now), time.Time{}
+	k.recent.horizon = recentWindow
+}
+
+// Forget drops all that was read, for a source that has lost some of it. No later Cache has that.
+func (k *Keeper) Forget(ctx context.Context) error {
+	select {
+	case k.forgets <- struct{}{}:
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
 }
 
 // Cache returns the up-to-date cache. While history is being read, it holds the last hours alone.
@@ -81,6 +94,12 @@ func (k *Keeper) Run(ctx context.Context) {
 			}
 		case err := <-k.reading:
 			k.finishReading(err)
+		case <-k.forgets:
+			if k.reading != nil {
+				k.finishReading(<-k.reading)
+			}
+			k.startOver(k.all.source)
+			k.add(k.process.Sample(ctx))
 		case reply := <-k.requests:
 			reply <- k.answer(ctx)
 		}

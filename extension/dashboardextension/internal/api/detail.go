@@ -109,8 +109,9 @@ func (s *Server) turnDetail(ctx context.Context, p *params) (turnDetail, error) 
 	slices.SortFunc(reply.Spans, func(a, b *spanView) int {
 		return cmp.Or(a.Start.Compare(b.Start), cmp.Compare(b.DurationMs, a.DurationMs), slices.Compare(a.SpanID[:], b.SpanID[:]))
 	})
-	reply.renumberResources()
 	reply.Runs = runsOf(prices, detail.Record, reply.Spans, logs)
+	reply.cutSpans()
+	reply.renumberResources()
 	return reply, nil
 }
 

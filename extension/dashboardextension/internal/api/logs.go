@@ -16,8 +16,6 @@ import (
 )
 
 const (
-	// maxLogScan bounds the records that one page or one summary reads.
-	maxLogScan = 200_000
 	// followWindow is how late a record may arrive and still be followed, and maxFollowed bounds one round.
 	followWindow = time.Minute
 	maxFollowed  = 5000
@@ -27,14 +25,30 @@ const (
 type logView struct {
 	*logview.Record
 	Attributes map[string]any `json:"attributes"`
+	Truncated  bool           `json:"truncated,omitempty"`
 }
 
-func viewLog(record *logview.Record) logView { return logView{record, flat(record.Attributes)} }
+func viewLog(record *logview.Record) logView {
+	return logView{Record: record, Attributes: flat(record.Attributes)}
+}
 
 // logQuery is what the store can select, and what is then selected from that.
 type logQuery struct {
 	stored store.LogFilter
 	filter logview.Filter
+	// err is set once the search has given up on a record. Nothing matches after that.
+	err error
+}
+
+func (q *logQuery) matches(record *logview.Record) bool {
+	if q.err != nil {
+		return false
+	}
+	matches, err := q.filter.Match(record)
+	if err != nil {
+		q.err = badField("q", "%v", err)
+	}
+	return matches
 }
 
 func (p *params) logQuery() logQuery {
@@ -84,7 +98,8 @@ func (s *Server) listLogs(ctx context.Context, p *params) (logPage, error) {
 	if p.err != nil {
 		return page, p.err
 	}
-	var at, sameTime, scanned int64
+	var at, sameTime int64
+	scan, pageBytes := logScan{}, 0
 	err := s.eachLog(ctx, query.stored, func(record *logview.Record) bool {
 		if record.Time.UnixNano() != at {
 			at, sameTime = record.Time.UnixNano(), 0
@@ -92,17 +107,19 @@ func (s *Server) listLogs(ctx context.Context, p *params) (logPage, error) {
 		if sameTime++; at == resumeAt && sameTime <= skip {
 			return true
 		}
-		matches := query.filter.Match(record)
-		if scanned++; scanned > maxLogScan || (matches && len(page.Logs) == limit) {
+		matches := scan.next() && query.matches(record)
+		full := len(page.Logs) == limit || pageBytes >= maxLogPageBytes
+		if scan.over || matches && full {
 			page.NextCursor = fmt.Sprintf("%d_%d", at, sameTime-1)
 			return false
 		}
 		if matches {
-			page.Logs = append(page.Logs, viewLog(record))
+			view, size := shortLog(record)
+			page.Logs, pageBytes = append(page.Logs, view), pageBytes+size
 		}
-		return true
+		return query.err == nil
 	})
-	return page, err
+	return page, cmp.Or(err, query.err)
 }
 
 // streamLogs looks at the last minute again and again, and sends what it has not seen there before.
@@ -120,26 +137,30 @@ func (s *Server) streamLogs(w *response, r *http.Request) error {
 		if query.stored.From = began.Add(-followWindow); from.After(query.stored.From) {
 			query.stored.From = from
 		}
-		var fresh []*logview.Record
+		var fresh []logView
+		freshBytes := 0
+		lagged := func() bool { return len(fresh) >= maxFollowed || freshBytes >= maxLogPageBytes }
 		var oldest time.Time
 		err := s.eachLog(r.Context(), query.stored, func(record *logview.Record) bool {
-			if query.filter.Match(record) {
+			if query.matches(record) {
 				key := maphash.Comparable(seed, [3]string{record.Service, record.Body, record.SpanID}) + uint64(record.Time.UnixNano())
 				if seen[key]++; known != nil && seen[key] > known[key] && record.Time.After(floor) {
-					fresh = append(fresh, record)
+					view, size := shortLog(record)
+					fresh, freshBytes = append(fresh, view), freshBytes+size
 				}
-				oldest, full = record.Time, len(seen) >= maxFollowed || len(fresh) >= maxFollowed
+				oldest, full = record.Time, len(seen) >= maxFollowed || lagged()
 			}
-			return !full
+			return !full && query.err == nil
 		})
+		err = cmp.Or(err, query.err)
 		if known = seen; full {
 			floor = oldest
 		}
-		if err == nil && len(fresh) >= maxFollowed {
+		if err == nil && lagged() {
 			err = out.send("lagged", lag{})
 		}
 		for i := len(fresh) - 1; i >= 0 && err == nil; i-- {
-			err = out.send("log", viewLog(fresh[i]))
+			err = out.send("log", fresh[i])
 		}
 		return max(followPause, 4*min(time.Since(began), time.Second)), err
 	})
@@ -175,8 +196,12 @@ func (s *Server) exportLogs(w *response, r *http.Request) error {
 		file.columns = []column[logView]{{value: logLine}}
 	}
 	return export(s, w, r, p, file, func(yield func(logView) bool) error {
-		return s.eachLog(r.Context(), query.stored, func(record *logview.Record) bool {
-			return !query.filter.Match(record) || yield(viewLog(record))
+		err := s.eachLog(r.Context(), query.stored, func(record *logview.Record) bool {
+			if query.matches(record) {
+				return yield(viewLog(record))
+			}
+			return query.err == nil
 		})
+		return cmp.Or(err, query.err)
 	})
 }

@@ -1,6 +1,7 @@
 package api
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -63,6 +64,12 @@ func (k *keptSlices) get(key sliceKey) (byLevel, bool) {
 	return kept.counts, time.Now().Before(kept.until)
 }
 
+func (k *keptSlices) clear() {
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	k.slices = nil
+}
+
 func (k *keptSlices) put(key sliceKey, counts byLevel, records int) {
 	age := time.Since(time.Unix(key.start+key.width, 0))
 	if records < busySlice || age < followWindow || len(key.filter) > maxFilterBytes {
@@ -117,11 +124,12 @@ func (s *Server) countLogs(ctx context.Context, query logQuery, width int64, yie
 	inWindow := func() bool {
 		return !time.Unix(key.start, 0).Before(window.From) && (window.To.IsZero() || !time.Unix(key.start+width, 0).After(window.To))
 	}
-	for scanned, more := 0, true; ; {
+	var scan logScan
+	for more := true; ; {
 		var counts byLevel
 		records, skip := 0, false
 		finish := func() {
-			if inWindow() && scanned <= maxLogScan {
+			if inWindow() && !scan.over {
 				s.logCounts.put(key, counts, records)
 			}
 			more = records == 0 || yield(key.start, counts)
@@ -136,19 +144,20 @@ func (s *Server) countLogs(ctx context.Context, query logQuery, width int64, yie
 					return false
 				}
 			}
-			if records, scanned = records+1, scanned+1; f.Match(record) {
+			records++
+			if scan.next() && query.matches(record) {
 				counts[record.Level]++
 			}
-			return scanned <= maxLogScan
+			return !scan.over && query.err == nil
 		})
-		if err != nil {
+		if err := cmp.Or(err, query.err); err != nil {
 			return false, err
 		}
 		if !skip {
 			if more {
 				finish()
 			}
-			return more && scanned <= maxLogScan, nil
+			return more && !scan.over, nil
 		}
 		// Reading starts again below the run of slices that are kept.
 		for ; inWindow(); key.start -= width {

@@ -57,7 +57,7 @@ func (s *Server) exportOTLP(w *response, r *http.Request) error {
 		}
 	}
 	return export(s, w, r, p, table[json.RawMessage]{name: "otlp", format: formatJSONL}, func(yield func(json.RawMessage) bool) error {
-		e := &otlpExport{store: s.Store, filter: filter, yield: yield}
+		e := &otlpExport{store: s.Store, filter: filter, yield: yield, withTraces: slices.Contains(signals, "traces")}
 		for _, signal := range signals {
 			if err := writers[signal](e, r.Context()); err != nil || e.stopped {
 				return errors.Join(err, e.err)
@@ -68,11 +68,12 @@ func (s *Server) exportOTLP(w *response, r *http.Request) error {
 }
 
 type otlpExport struct {
-	store   store.Reader
-	filter  store.Filter
-	yield   func(json.RawMessage) bool
-	stopped bool
-	err     error
+	store      store.Reader
+	filter     store.Filter
+	withTraces bool
+	yield      func(json.RawMessage) bool
+	stopped    bool
+	err        error
 }
 
 // line writes one request, and reports whether to go on.
@@ -131,6 +132,7 @@ func (e *otlpExport) logs(ctx context.Context) error {
 		}
 	}
 	return e.store.Logs(ctx, store.LogFilter{From: e.filter.From, To: e.filter.To}, func(logs plog.Logs) bool {
+		logview.SetHasSpans(logs, e.withTraces)
 		return !logview.Each(logs, selects) || e.line(new(plog.JSONMarshaler).MarshalLogs(logs))
 	})
 }

@@ -6,6 +6,7 @@ import (
 	"io/fs"
 	"net/http"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -45,19 +46,31 @@ type Server struct {
 	streams   atomic.Int32
 	logCounts keptSlices
 	metrics   *series.Keeper
+	// erasing lets one erasure run at a time.
+	erasing sync.Mutex
+	// life ends when Run does.
+	life context.Context
+	end  context.CancelFunc
 }
 
 // New returns a Server. Its metrics routes answer only while Run runs.
 func New(settings Settings) *Server {
 	started := time.Now()
+	life, end := context.WithCancel(context.Background())
 	return &Server{
-		Settings: settings, started: started,
+		Settings: settings, started: started, life: life, end: end,
 		metrics: series.NewKeeper(settings.Store.Metrics, series.NewProcess(settings.Build.Command, started)),
 	}
 }
 
 // Run does the server's background work until the context ends.
-func (s *Server) Run(ctx context.Context) { s.metrics.Run(ctx) }
+func (s *Server) Run(ctx context.Context) {
+	var background sync.WaitGroup
+	background.Go(func() { s.followErasures(ctx) })
+	s.metrics.Run(ctx)
+	s.end()
+	background.Wait()
+}
 
 // routes maps "METHOD /path", beneath the prefix, to its handler. A test holds it to openapi.yaml.
 func (s *Server) routes() map[string]handler {
@@ -99,6 +112,8 @@ func (s *Server) routes() map[string]handler {
 
 		"GET /findings":         get(s.listFindings),
 		"POST /findings/replay": s.replayRule,
+
+		"POST /erasures": s.eraseTurns,
 
 		"GET /audit/events":        get(s.listAuditEvents),
 		"GET /audit/events/export": s.exportAuditEvents,

@@ -110,7 +110,7 @@ func (s *Server) streamTurns(w *response, r *http.Request) error {
 		for _, record := range waiting.take() {
 			selected, err := s.selects(r.Context(), filter, record)
 			if selected {
-				err = out.send("turn", viewTurn(prices, record))
+				err = out.send("turn", viewTurn(prices, record).cut(maxStreamed))
 			}
 			if err != nil {
 				return 0, err

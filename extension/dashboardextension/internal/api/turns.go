@@ -20,6 +20,7 @@ type turnView struct {
 	Cost          *string     `json:"cost_usd"`
 	UnpricedCalls int64       `json:"unpriced_calls"`
 	ReportedCost  string      `json:"reported_cost_usd,omitempty"`
+	Truncated     bool        `json:"truncated,omitempty"`
 }
 
 type callView struct {
@@ -47,7 +48,7 @@ func viewTurns(prices *pricing.Table, records []*turn.Record) []turnView {
 	for i, record := range records {
 		views[i] = viewTurn(prices, record)
 	}
-	return views
+	return cutPage(views)
 }
 
 // reportedCost adds up the emitters' own figures. It is empty when they gave none.

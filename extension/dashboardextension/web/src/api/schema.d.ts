@@ -501,6 +501,23 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/erasures": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Shows what a filter would erase or, with confirm, erases it and returns once that is durable. */
+        post: operations["erase"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/audit/events": {
         parameters: {
             query?: never;
@@ -814,6 +831,8 @@ export interface components {
             unpriced_calls: number;
             /** @description The sum of the emitters' own figures, where they gave any. */
             reported_cost_usd?: string;
+            /** @description The lists of calls, tools, steps or spans hold only their earliest. Totals count all. */
+            truncated?: boolean;
         };
         TurnPage: {
             turns: components["schemas"]["Turn"][];
@@ -1196,6 +1215,8 @@ export interface components {
             /** @description From the record, its attributes or its body. */
             user_message_id?: string;
             attributes: components["schemas"]["Attributes"];
+            /** @description The body or the attributes were too large to show whole. An export has all. */
+            truncated?: boolean;
         };
         LogPage: {
             logs: components["schemas"]["LogRecord"][];
@@ -1330,11 +1351,31 @@ export interface components {
             turns: components["schemas"]["Turn"][];
             truncated: boolean;
         };
+        ErasureRequest: {
+            /** @description In the filter syntax. It may not be empty. */
+            filter: string;
+            from?: string;
+            to?: string;
+            tz?: string;
+            /** @description Without it nothing is erased. */
+            confirm?: boolean;
+        };
+        Erasure: {
+            erased: boolean;
+            turns: number;
+            spans: number;
+            /** @description Their later spans would be stored anew. */
+            running_turns: number;
+            /** @description Traces with calls of several users or tenants, which go whole. */
+            shared_turns: number;
+            /** @description Up to ten of them, before they are erased. */
+            newest: components["schemas"]["Turn"][];
+        };
         AuditEvent: {
             seq: number;
             /** Format: date-time */
             time: string;
-            /** @description Such as turn, price_change, export or retention. */
+            /** @description Such as turn, price_change, export, retention or erasure. An event that an erasure emptied is erased. */
             type: string;
             actor: string;
             tenant_id?: string;
@@ -2489,6 +2530,31 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["Replay"];
+                };
+            };
+            default: components["responses"]["Error"];
+        };
+    };
+    erase: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ErasureRequest"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Erasure"];
                 };
             };
             default: components["responses"]["Error"];

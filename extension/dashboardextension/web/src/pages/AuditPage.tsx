@@ -26,6 +26,7 @@ const TYPES = [
   { id: "price_change", label: "Price changes" },
   { id: "export", label: "Exports" },
   { id: "retention", label: "Retention" },
+  { id: "erasure", label: "Erasures" },
 ] as const;
 
 // The members that say what an event is about come first.

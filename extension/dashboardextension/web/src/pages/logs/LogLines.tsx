@@ -5,6 +5,7 @@ import type { LogRecord } from "../../api/types";
 import { type Pages, usePages } from "../../api/usePages";
 import { Badge, toneOf } from "../../components/Badge";
 import { CopyButton } from "../../components/Controls";
+import { Banner } from "../../components/Feedback";
 import { Dialog } from "../../components/Overlay";
 import { Attributes, Facts, LongText } from "../../components/Text";
 import { fullTime, millisecond, timestamp } from "../../format/time";
@@ -40,6 +41,7 @@ function LogDialog({ log, onClose }: { log: LogRecord; onClose: () => void }) {
         <span class="push" />
         <CopyButton text={log.body} label="Copy the text" />
       </div>
+      {log.truncated && <Banner tone="info">This record is too large to show whole. An export has all of it.</Banner>}
       {log.body && <LongText text={log.body} code limit={4000} />}
       <Facts
         facts={{

@@ -19,6 +19,7 @@ import { refreshedAt, useRefreshHold } from "../../state/refresh";
 import { conversationHref, pageHref } from "../../state/scope";
 import { LogLines, useLogPages } from "../logs/LogLines";
 import { countedBySpan } from "./counted";
+import { EraseTurn } from "./EraseTurn";
 import { Calls, hasRuns, Runs } from "./Ledger";
 import { SpanPanel } from "./SpanPanel";
 import { Waterfall } from "./Waterfall";
@@ -167,6 +168,7 @@ function Detail({ turn }: Props) {
           {turn.has_rag && <Badge>RAG</Badge>}
           <span class="mono muted push truncate">{turn.trace_id}</span>
           <CopyButton text={turn.trace_id} label="Copy the trace id" />
+          <EraseTurn turn={turn} />
         </div>
         <Identity turn={turn} />
       </div>
@@ -196,6 +198,12 @@ function Detail({ turn }: Props) {
         />
       </Kpis>
       <Trouble turn={turn} />
+      {turn.truncated && (
+        <Banner tone="info">
+          This turn is too large to show whole: these are its first {plural(turn.spans.length, "span")}. The totals
+          count everything, and the OTLP download under Raw JSON has every span.
+        </Banner>
+      )}
       <Tabs tabs={tabs} />
       <Body turn={turn} />
     </>
@@ -210,7 +218,12 @@ export function TracePage({ id }: { id: string }) {
   useRefreshHold(refreshedAt.value - ended > MINUTE);
 
   if (!turn && error instanceof ApiError && error.status === 404) {
-    return <Empty title="No such turn" text="It may not have arrived yet, have no GenAI span, or be past retention." />;
+    return (
+      <Empty
+        title="No such turn"
+        text="It may not have arrived yet, have no GenAI span, be past retention, or have been erased."
+      />
+    );
   }
   return <Await loaded={loaded}>{(detail) => <Detail turn={detail} />}</Await>;
 }
