@@ -1,13 +1,19 @@
 # Captures of real SDKs and frameworks: see tools/capture/README.md.
 CAPTURE_KIT = $(TOOLS)/capture/kit
 
-.PHONY: lint lint-capture
+.PHONY: capture lint lint-capture
+
+# SETUP=name captures one set-up, and UPGRADE=1 pins the newest versions first.
+capture: $(CAPTURE_KIT)/installed
+	PATH=$(EXAMPLE_TOOLS)/bin:$$PATH $(CAPTURE_KIT)/bin/python tools/capture/capture.py $(if $(UPGRADE),--upgrade) \
+		--work $(TOOLS)/capture --out testdata/turns/captured $(SETUP)
 
 lint: lint-capture
 
-lint-capture: $(TOOLS)/examples/installed
+lint-capture: $(TOOLS)/examples/installed extension/dashboardextension/web/node_modules/.package-lock.json
 	cd tools/capture && $(EXAMPLE_TOOLS)/bin/ruff check . && $(EXAMPLE_TOOLS)/bin/ruff format --check .
 	cd tools/capture && $(EXAMPLE_TOOLS)/bin/mypy .
+	$(WEB)/node_modules/.bin/tsc --project tools/capture/node
 
 $(CAPTURE_KIT)/installed: tools/capture/requirements.txt | $(TOOLS)/examples/installed
 	$(EXAMPLE_TOOLS)/bin/uv venv --quiet --clear --no-python-downloads --python $(PYTHON) $(@D)

@@ -19,6 +19,7 @@ class Request:
     def tool_names(self) -> list[str]:
         tools = self.body.get("tools") or []
         if self.api == "gemini":
+            tools = tools if isinstance(tools, list) else [tools]
             keys = ("functionDeclarations", "function_declarations")
             tools = [declared for tool in tools for key in keys for declared in tool.get(key) or []]
         return [tool.get("function", tool).get("name", "") for tool in tools]

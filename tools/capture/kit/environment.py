@@ -26,4 +26,5 @@ def clean_environment(home: Path, model_url: str, sink_url: str) -> dict[str, st
         "DO_NOT_TRACK": "1",
         "HF_HUB_OFFLINE": "1",
         "LITELLM_LOCAL_MODEL_COST_MAP": "True",
+        "LITELLM_LOCAL_ANTHROPIC_BETA_HEADERS": "True",
     }

@@ -1,0 +1,1 @@
+"""One module for each framework. Its `ask` plays one turn."""
