@@ -29,6 +29,8 @@ type Case struct {
 	// Turns holds members of a record by trace id, and Conversations members of a usage summary.
 	Turns         map[string]map[string]any `json:"traces"`
 	Conversations map[string]map[string]any `json:"conversations"`
+	// Threads holds what a thread must say, by trace or conversation id.
+	Threads map[string]Thread `json:"threads"`
 	// Planted values must be masked.
 	Planted []string `json:"planted"`
 }
@@ -57,8 +59,12 @@ func requests[T any](t testing.TB, path string, unmarshal func([]byte) (T, error
 
 // Load returns a fresh copy of every case.
 func Load(t testing.TB) []Case {
+	return LoadFolder(t, filepath.Join(collectortest.Root(t), "testdata", "turns"))
+}
+
+// LoadFolder returns the cases under a folder.
+func LoadFolder(t testing.TB, root string) []Case {
 	var cases []Case
-	root := filepath.Join(collectortest.Root(t), "testdata", "turns")
 	require.NoError(t, filepath.WalkDir(root, func(path string, entry fs.DirEntry, err error) error {
 		if err != nil || entry.Name() != "expected.json" {
 			return err
@@ -144,8 +150,8 @@ func WithoutPrices(want map[string]any) map[string]any {
 	return members
 }
 
-// Differences compares the members that want names. An expected 0 or empty list may be absent, an
-// expected null must be, and lists of strings compare in any order.
+// Differences compares the members that want names. An expected 0 must be there, and an expected null must
+// not. An empty list may be absent, and lists of strings compare in any order.
 func Differences(want, got any) []string { return differences("", want, got) }
 
 func differences(path string, want, got any) []string {
@@ -167,7 +173,7 @@ func differences(path string, want, got any) []string {
 			return found
 		}
 	}
-	if reflect.DeepEqual(want, got) || got == nil && want == 0.0 {
+	if reflect.DeepEqual(want, got) {
 		return nil
 	}
 	return []string{fmt.Sprintf("%s is %v, not %v", path, got, want)}

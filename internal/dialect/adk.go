@@ -6,14 +6,27 @@ import (
 
 // adk reads Google's Agent Development Kit.
 var adk = dialect{
+	name: "Google ADK",
+	advice: Advice{
+		Content: "Unset ADK_CAPTURE_MESSAGE_CONTENT_IN_SPANS.",
+	},
 	keys: spellings{
 		fieldSession:   {"gcp.vertex.agent.session_id"},
 		fieldReasoning: {"gen_ai.usage.experimental.reasoning_tokens"},
 		fieldRun:       {"gcp.vertex.agent.invocation_id"},
-		fieldArguments: {"gcp.vertex.agent.tool_call_args"},
 	},
 	marks:  []string{"gcp.vertex.agent.llm_response", "gcp.vertex.agent.event_id"},
 	scopes: []string{"gcp.vertex.agent"},
+	content: contentKeys{
+		slotRequest:   "gcp.vertex.agent.llm_request",
+		slotReply:     "gcp.vertex.agent.llm_response",
+		slotArguments: "gcp.vertex.agent.tool_call_args",
+		slotResult:    "gcp.vertex.agent.tool_response",
+		slotOther:     "gcp.vertex.agent.data",
+	},
+	structure: structureKeys{
+		RoleOpaque: "gcp.vertex.agent.event_id",
+	},
 	read: func(r *reading) {
 		switch tool := r.text(fieldToolName); {
 		case tool == "(merged tools)" || tool == "(merged)" || r.name() == "execute_tool (merged)":

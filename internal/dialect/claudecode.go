@@ -4,18 +4,40 @@ import (
 	"strconv"
 	"strings"
 
+	"go.opentelemetry.io/collector/pdata/plog"
+
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
 // claudeCode reads Claude Code's spans, and those of plugins that pass on its usage unchanged.
 var claudeCode = dialect{
+	name: "Claude Code",
+	advice: Advice{
+		Content: "Set OTEL_LOG_USER_PROMPTS=1 and OTEL_LOG_TOOL_DETAILS=1.",
+	},
 	keys: spellings{
-		fieldUser:      {"user.account_uuid", "user.account_id"},
-		fieldTenant:    {"organization.id"},
-		fieldArguments: {"tool_input", "full_command"},
+		fieldUser:   {"user.account_uuid", "user.account_id"},
+		fieldTenant: {"organization.id"},
 	},
 	marks: []string{"gen_ai.harness.name"},
 	names: []string{"claude_code."},
+	content: contentKeys{
+		slotQuestion:       "?user_prompt",
+		slotAnswer:         "?response.model_output",
+		slotArguments:      "?{tool_input,tool_parameters,full_command}",
+		slotOtherPrompt:    "?{user_system_prompt,system_prompt_preview,new_context}",
+		slotOtherArguments: "?file_path",
+	},
+	structure: structureKeys{
+		RoleStructural: "gen_ai.harness.name decision speed effort",
+		RoleOpaque:     "prompt.id",
+		RoleCount:      "attempt event.sequence",
+	},
+	events:        map[string]eventKeys{"tool.output": {"output": slotResult, "content": slotResult}},
+	eventPrefixes: []string{"claude_code."},
+	isRecord: func(record plog.LogRecord, scope string) (Place, bool) {
+		return PlaceOther, strings.HasPrefix(record.Body().Str(), "claude_code.") || strings.Contains(scope, "claude_code")
+	},
 	read: func(r *reading) {
 		step, own := strings.CutPrefix(r.name(), "claude_code.")
 		r.cacheOutside = own || r.attribute("gen_ai.harness.name") == "claude-code"

@@ -1,14 +1,18 @@
 package dialect
 
 import (
+	"cmp"
 	"strconv"
 	"strings"
+
+	"go.opentelemetry.io/collector/pdata/pcommon"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
 // dagstack reads the spans of the dagstack logger's AI agent pack.
 var dagstack = dialect{
+	name: "dagstack",
 	keys: spellings{
 		fieldRun:        {"agent.run.id"},
 		fieldStatus:     {"operation.status"},
@@ -21,6 +25,16 @@ var dagstack = dialect{
 	},
 	marks: []string{"rag.retrieval.top_k", "rag.retrieval.results_count"},
 	names: []string{"ai_agent.", "gen_ai.chat", "mcp.tools/"},
+	content: contentKeys{
+		slotQuestion:      "prompt.content.markdown",
+		slotQuery:         "rag.query.{rewritten,original}",
+		slotDocumentEvent: "?rag.chunk.id",
+		slotOther:         "rag.query.* agent.decision.rationale",
+	},
+	structure: structureKeys{
+		RoleCount: "agent.iteration",
+	},
+	eventPrefixes: []string{"ai_agent."},
 	read: func(r *reading) {
 		retries := 0
 		for _, event := range r.span.Events().All() {
@@ -46,4 +60,34 @@ var dagstack = dialect{
 			r.decide(turn.KindChain, "")
 		}
 	},
+}
+
+// LoopNote is what a span, an event or a log record says of an agent's loop.
+type LoopNote struct {
+	Iteration           *int
+	Decision, Rationale string
+	// PromptTokens and PromptBudget size a prompt, which was cut to fit if Truncated.
+	PromptTokens, PromptBudget int
+	Truncated                  bool
+}
+
+// LoopNoteOf reads a name and its attributes. Only dagstack tells of its loop.
+func LoopNoteOf(name string, attributes pcommon.Map) LoopNote {
+	text := func(key string) string {
+		if value, ok := attributes.Get(key); ok {
+			return textOf(value)
+		}
+		return ""
+	}
+	note := LoopNote{Decision: text("agent.decision"), Rationale: text("agent.decision.rationale"), Truncated: text("prompt.truncated") == "true"}
+	note.PromptTokens, _ = strconv.Atoi(text("prompt.total_tokens"))
+	note.PromptBudget, _ = strconv.Atoi(text("prompt.token_budget"))
+	iteration := text("agent.iteration")
+	if number, ok := strings.CutPrefix(name, "ai_agent.iteration."); ok {
+		iteration = cmp.Or(iteration, number)
+	}
+	if n, err := strconv.Atoi(iteration); err == nil {
+		note.Iteration = &n
+	}
+	return note
 }

@@ -1,108 +1,104 @@
-// Package dialect reads a span of any known instrumentation into the facts that the fold needs, and
-// stamps those facts on the span so that they outlast masking.
+// Package dialect knows how each family of instrumentations puts an agent's work on the wire. It reads a span
+// into the facts that the fold needs, stamps those on the span so that they outlast masking, finds the span's
+// content, and tells masking what each key holds.
 //
 // To add a dialect, write one file with a dialect value and list it in all.
 package dialect
 
-import "strings"
+import (
+	"go.opentelemetry.io/collector/pdata/plog"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/message"
+	"github.com/otelcolgenai/otelcol-genai/internal/turn"
+)
 
 // all lists the dialects. An earlier one decides a span's kind, and its spelling of a field wins.
 var all = []*dialect{
-	&events, &logfire, &langSmith, &claudeCode, &vercel, &springAI, &adk, &genkit, &mastra, &dvara, &dagstack,
-	&mcp, &openInference, &langfuse, &mlflow, &liteLLM, &openLLMetry, &openLIT, &strands, &microsoft,
-	&langChain, &langChain4j, &sentry, &guardrails, &vectorStores, &semconv,
+	&events,
+	&logfire,
+	&langSmith,
+	&claudeCode,
+	&codex,
+	&geminiCLI,
+	&vercel,
+	&springAI,
+	&adk,
+	&genkit,
+	&mastra,
+	&dvara,
+	&dagstack,
+	&monocle,
+	&haystack,
+	&llamaIndex,
+	&liveKit,
+	&dspy,
+	&crewAI,
+	&smolagents,
+	&anyAgent,
+	&anthropicSDK,
+	&aws,
+	&openLIT,
+	&mcp,
+	&openInference,
+	&langfuse,
+	&mlflow,
+	&liteLLM,
+	&openLLMetry,
+	&strands,
+	&microsoft,
+	&langChain,
+	&langChain4j,
+	&sentry,
+	&guardrails,
+	&vectorStores,
+	&general,
+	&semconv,
 }
 
-// dialect is what one family of instrumentations does differently.
+// dialect is all that one family of instrumentations does in a way of its own. Every member is optional.
+// Keys are tried on every span, because instrumentations borrow each other's.
 type dialect struct {
-	// keys gives the dialect's spellings of fields, best first. They are tried on every span, after
-	// those of the conventions, because instrumentations borrow each other's keys.
+	// name is shown to people. A dialect without one only lends keys and rules to others.
+	name   string
+	advice Advice
+
+	// A span is the dialect's when it has one of the marks as an attribute, a scope that contains one of
+	// scopes, or a name that starts with one of names. Hints are keys that only suggest it.
+	// In scopes, ^ and $ stand for the start and the end.
+	marks, scopes, names, hints []string
+	// read decides the kind of the dialect's spans, and finds the facts that keys cannot. With no marks,
+	// scopes, names or hints it runs on every span.
+	read func(*reading)
+	// keys gives the dialect's spellings of fields, best first. They rank after those of the conventions.
 	keys spellings
-	// read runs on a span that has one of the marks as an attribute, a scope that contains one of
-	// scopes, or a name that starts with one of names. With none of the three it runs on every span.
-	read                 func(*reading)
-	marks, scopes, names []string
+	// pauses and cancellations name the exceptions that mean a wait for a person, and a stop.
+	pauses, cancellations []string
+
+	// content says where the dialect keeps what was said. Threads show it, and masking cuts or drops it.
+	content contentKeys
+	// structure lists the keys that outlast the policy that drops content, beside those in keys.
+	structure structureKeys
+	// events says which attributes of its span events and log records hold content, by the event's name.
+	events map[string]eventKeys
+	// eventPrefixes start the names of the dialect's events.
+	eventPrefixes []string
+	// envelopes are what the dialect wraps a tool's arguments and result in.
+	envelopes []envelope
+	// answerTools are tools that an agent calls to give its answer.
+	answerTools []string
+
+	// reshape rewrites a decoded value of one of its content keys in a shape that package message knows.
+	reshape func(value any) any
+	// readEvent finds content in an event that no key describes, and isRecord knows such a log record.
+	readEvent func(e *event, kind turn.Kind) message.Content
+	isRecord  func(record plog.LogRecord, scope string) (Place, bool)
+	// amend corrects what was found in a span with these attributes.
+	amend func(attributes message.Object, content *message.Content)
 }
 
 type spellings map[field][]string
 
-// dialectSet has one bit for each entry of all.
-type dialectSet uint32
-
-// meaning is what an attribute key says.
-type meaning struct {
-	field field
-	rank  uint16 // the lowest wins
-	marks dialectSet
-}
-
-type namePrefix struct {
-	prefix string
-	marks  dialectSet
-}
-
-var (
-	meanings map[string]meaning
-	// namePrefixes is indexed by a name's first byte.
-	namePrefixes [256][]namePrefix
-	always       dialectSet
-	// lastNamespacedRank is the rank after which the bare keys of each field begin.
-	lastNamespacedRank [fieldCount]uint16
-)
-
-func init() {
-	meanings = map[string]meaning{}
-	var ranks [fieldCount]uint16
-	spell := func(keys spellings) {
-		for f, spelt := range keys {
-			for _, key := range spelt {
-				ranks[f]++
-				meanings[key] = meaning{field: f, rank: ranks[f]}
-			}
-		}
-	}
-	spell(semconv.keys)
-	for _, d := range all[:len(all)-1] {
-		spell(d.keys)
-	}
-	lastNamespacedRank = ranks
-	spell(bareKeys)
-	for i, d := range all {
-		bit := dialectSet(1) << i
-		for _, key := range d.marks {
-			m := meanings[key]
-			m.marks |= bit
-			meanings[key] = m
-		}
-		for _, prefix := range d.names {
-			namePrefixes[prefix[0]] = append(namePrefixes[prefix[0]], namePrefix{prefix, bit})
-		}
-		if len(d.marks)+len(d.scopes)+len(d.names) == 0 {
-			always |= bit
-		}
-	}
-}
-
-func dialectsOfScope(scope string) dialectSet {
-	set, scope := always, strings.ToLower(scope)
-	for i, d := range all {
-		for _, part := range d.scopes {
-			if strings.Contains(scope, part) {
-				set |= 1 << i
-			}
-		}
-	}
-	return set
-}
-
-func dialectsOfName(name string) dialectSet {
-	var set dialectSet
-	if name != "" {
-		for _, candidate := range namePrefixes[name[0]] {
-			if strings.HasPrefix(name, candidate.prefix) {
-				set |= candidate.marks
-			}
-		}
-	}
-	return set
+// Advice gives the setting that makes an instrumentation send what is missing. Any of them may be empty.
+type Advice struct {
+	Usage, Content, Conversation string
 }

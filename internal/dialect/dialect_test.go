@@ -372,7 +372,15 @@ func TestNoKeyHasTwoMeanings(t *testing.T) {
 			}
 		}
 	}
-	assert.LessOrEqual(t, len(all), 32, "dialectSet needs more bits")
+	for _, keys := range index.slots {
+		for _, k := range keys {
+			if !k.slot.isPrefix() && k.slot < slotOtherPrompt {
+				assert.False(t, seen[k.key], k.key)
+				seen[k.key] = true
+			}
+		}
+	}
+	assert.LessOrEqual(t, len(all), 64, "dialectSet needs more bits")
 }
 
 // FuzzRead gives one text to many keys of a dialect at once.

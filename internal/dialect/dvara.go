@@ -8,7 +8,11 @@ import (
 
 // dvara reads the Dvara gateway, whose keys have no namespace.
 var dvara = dialect{
+	name:  "Dvara",
 	names: []string{"gateway.provider.", "gateway.mcp.", "mcp.server.call", "mcp.filter."},
+	structure: structureKeys{
+		RoleStructural: "server_id",
+	},
 	read: func(r *reading) {
 		switch name := r.name(); {
 		case name == "gateway.provider.embed":

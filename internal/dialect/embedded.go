@@ -5,6 +5,7 @@ import (
 
 	"github.com/tidwall/gjson"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/pyrepr"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
@@ -18,7 +19,9 @@ func (r *reading) usageDocument(key string) gjson.Result {
 		return gjson.Result{}
 	}
 	if len(text) <= maxUsageBytes && !gjson.Valid(text) {
-		text = reprToJSON(text)
+		if converted, whole := pyrepr.ToJSON(text); whole {
+			text = converted
+		}
 	}
 	if len(text) > maxUsageBytes || !gjson.Valid(text) {
 		r.problems |= ProblemJSON
@@ -69,12 +72,14 @@ func countsIn(usage gjson.Result) counts {
 				"candidates_token_count", "candidatesTokenCount"),
 			CacheRead: countAt(usage, "prompt_tokens_details.cached_tokens", "input_tokens_details.cached_tokens",
 				"input_token_details.cache_read", "cache_read_input_tokens", "cacheReadInputTokens", "prompt_cache_hit_tokens",
-				"cached_content_token_count", "cachedContentTokenCount", "cachedContentTokens", "cachedPromptTokens"),
+				"cached_content_token_count", "cachedContentTokenCount", "cachedContentTokens", "cachedPromptTokens",
+				"cache_read_tokens", "cached_prompt_tokens", "cached_tokens"),
 			CacheWrite: countAt(usage, "input_token_details.cache_creation", "cache_creation_input_tokens", "cacheCreationInputTokens",
 				"cacheWriteInputTokens", "prompt_tokens_details.cache_creation_tokens", "prompt_tokens_details.cache_write_tokens",
-				"input_tokens_details.cache_write_tokens"),
+				"input_tokens_details.cache_write_tokens", "cache_write_tokens", "cache_creation_tokens"),
 			Reasoning: countAt(usage, "completion_tokens_details.reasoning_tokens", "output_tokens_details.reasoning_tokens",
-				"output_token_details.reasoning", "thoughts_token_count", "thoughtsTokenCount", "thoughtsTokens", "reasoningTokens"),
+				"output_token_details.reasoning", "thoughts_token_count", "thoughtsTokenCount", "thoughtsTokens", "reasoningTokens",
+				"reasoning_tokens"),
 		},
 		total: countAt(usage, "total_tokens", "totalTokens", "total_token_count", "totalTokenCount"),
 	}
@@ -100,6 +105,7 @@ func (r *reading) embed(usage gjson.Result) {
 		r.explainGap(&c)
 		found = c.normalise()
 	}
+	r.readUsageExtras(usage)
 	e := &r.embedded
 	if e.Known() && found.Known() && e.Input != found.Input && e.CacheRead.Add(e.CacheWrite).Value() == 0 && c.cache() > 0 {
 		e.Input, e.CacheRead, e.CacheWrite = found.Input, found.CacheRead, found.CacheWrite
@@ -107,6 +113,16 @@ func (r *reading) embed(usage gjson.Result) {
 	*e = turn.Usage{
 		Input: e.Input.Or(found.Input), Output: e.Output.Or(found.Output), Reasoning: e.Reasoning.Or(found.Reasoning),
 		CacheRead: e.CacheRead.Or(found.CacheRead), CacheWrite: e.CacheWrite.Or(found.CacheWrite),
+	}
+}
+
+// readUsageExtras finds what a usage object says beside its counts.
+func (r *reading) readUsageExtras(usage gjson.Result) {
+	if strings.Contains(usage.Raw, `"iterations"`) {
+		r.readCompaction(usage.Get("iterations"))
+	}
+	if strings.Contains(usage.Raw, `"total_cost"`) && isLangChainCacheHit(usage) {
+		r.fallback(fieldCacheStatus, "hit")
 	}
 }
 
@@ -123,6 +139,23 @@ func (r *reading) embedResponse(response gjson.Result) {
 	}
 	r.fallback(fieldServiceTier, strings.Clone(first(response, "service_tier", "usage.service_tier").Str))
 	r.embed(first(response, "usage", "usage_metadata", "usageMetadata", "token_usage"))
+	if r.kind == turn.KindModel && !r.has(fieldFinishReason) {
+		r.fallback(fieldFinishReason, strings.Clone(first(response, "finish_reason", "stop_reason").Str))
+	}
+}
+
+// parseValue parses what may be JSON, a Python repr, or either of them as a JSON string.
+func parseValue(text string) gjson.Result {
+	if strings.HasPrefix(text, `"`) {
+		text = gjson.Parse(text).Str
+	}
+	if pyrepr.Resembles(text) {
+		text, _ = pyrepr.ToJSON(text)
+	}
+	if !strings.HasPrefix(text, "{") && !strings.HasPrefix(text, "[") {
+		return gjson.Result{}
+	}
+	return gjson.Parse(text)
 }
 
 // content parses an attribute that may hold a JSON object. A cut-off one still gives its first members.

@@ -12,6 +12,10 @@ const (
 // events reads the marks of the genai_events connector.
 var events = dialect{
 	marks: []string{KeyDerived, KeyCountedIn},
+	structure: structureKeys{
+		RoleOpaque: "genai_events.counted_in",
+		RoleCount:  "genai_events.derived",
+	},
 	read: func(r *reading) {
 		if r.attribute(KeyCountedIn) != "" {
 			r.skipped = true

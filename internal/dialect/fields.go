@@ -3,6 +3,9 @@ package dialect
 import (
 	"maps"
 	"slices"
+	"strings"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/message"
 )
 
 // field is something that dialects spell in different ways.
@@ -64,9 +67,12 @@ const (
 	// The fields from here on hold the user's own words, in which "none" is no placeholder.
 	fieldToolName
 	fieldToolCallID
+	fieldErrorMessage
+	// These four are spelt by the slots of content keys.
 	fieldArguments
 	fieldPrompt
-	fieldResult
+	fieldSpanInput
+	fieldSpanOutput
 
 	fieldCount
 )
@@ -116,15 +122,31 @@ func MappableFields() []string { return slices.Sorted(maps.Keys(mappable)) }
 
 func (f field) isIdentity() bool { return f >= fieldConversation && f <= fieldRun }
 
-// IsIdentityKey reports whether a sender's attribute names a conversation, session, user, tenant, API
-// key, message or run.
-func IsIdentityKey(key string) bool { return meanings[key].field.isIdentity() }
+// role says how masking treats the keys that spell a field.
+func (f field) role() Role {
+	switch f {
+	case fieldAPIKey:
+		return RoleAPIKey
+	case fieldConversation, fieldSession, fieldUser, fieldTenant, fieldUserMessage, fieldRun:
+		return RoleIdentity
+	case fieldRequestModel, fieldResponseModel, fieldResponseID, fieldToolCallID:
+		return RoleOpaque
+	case fieldInput, fieldOutput, fieldTotal, fieldCacheRead, fieldCacheWrite, fieldReasoning, fieldEstimated, fieldRetries,
+		fieldCost, fieldInputCost, fieldOutputCost, fieldFirstTokenSeconds, fieldFirstTokenMillis, fieldTopK, fieldThreshold, fieldDocuments:
+		return RoleCount
+	case fieldErrorMessage:
+		return RoleDiagnostic
+	case fieldArguments, fieldPrompt, fieldSpanInput, fieldSpanOutput:
+		return RoleContent
+	}
+	return RoleStructural
+}
 
-// isPlaceholder reports whether instrumentations send this text in place of a value that they lack.
+// isPlaceholder reports whether instrumentations send this text in place of a value that they lack or withhold.
 func isPlaceholder(text string) bool {
 	switch text {
 	case "none", "None", "null", "undefined", "unknown", "no-model", "<not specified>", "N/A", "{}", "[]":
 		return true
 	}
-	return false
+	return text != "" && strings.IndexByte("[<_", text[0]) >= 0 && message.Withheld(text)
 }

@@ -8,11 +8,21 @@ import (
 
 // genkit reads Genkit, which keeps everything about a model call inside its output.
 var genkit = dialect{
+	name: "Genkit",
 	keys: spellings{
 		fieldSession: {"genkit:sessionId", "genkit:metadata:sessionId"},
 		fieldStatus:  {"genkit:state"},
 	},
 	marks: []string{"genkit:type"},
+	content: contentKeys{
+		slotInput:  "genkit:input",
+		slotOutput: "genkit:output",
+	},
+	structure: structureKeys{
+		RoleStructural: "genkit:{name,type,metadata:subtype}",
+		RoleCount:      "genkit:isRoot",
+	},
+	pauses: []string{"ToolInterruptError"},
 	read: func(r *reading) {
 		subtype, name := r.attribute("genkit:metadata:subtype"), r.attribute("genkit:name")
 		switch subtype {
@@ -28,14 +38,12 @@ var genkit = dialect{
 		switch r.kind {
 		case turn.KindTool:
 			r.fallback(fieldToolName, name)
-			r.fallback(fieldArguments, r.attribute("genkit:input"))
 		case turn.KindModel:
 			if provider, model, ok := strings.Cut(name, "/"); ok {
 				r.fallback(fieldProvider, provider)
 				name = model
 			}
 			r.fallback(fieldRequestModel, name)
-			r.fallback(fieldPrompt, r.attribute("genkit:input"))
 			output := r.content("genkit:output")
 			r.fallback(fieldFinishReason, strings.Clone(output.Get("finishReason").Str))
 			r.embedResponse(output.Get("raw"))

@@ -27,6 +27,15 @@ var guardrails = dialect{
 		"gen_ai.guardrail.name", "gen_ai.guardrail.triggered", "guardrail.name", "guardrail_name", "guard.name", "guard.verdict",
 		"policy.decision", "approval.decision",
 	},
+	content: contentKeys{
+		slotInput:  "gen_ai.guardrail.input",
+		slotOutput: "gen_ai.guardrail.output",
+		slotOther:  "gen_ai.guardrail.content",
+	},
+	structure: structureKeys{
+		RoleStructural: "{guardrail,guard,policy,approval}.{name,action,decision,outcome,verdict}",
+		RoleCount:      "gen_ai.guardrail.triggered",
+	},
 	read: func(r *reading) {
 		r.readTriggered(r.attribute("gen_ai.guardrail.triggered"))
 		// A model or tool span may name the guardrail that watched over it.

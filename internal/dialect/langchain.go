@@ -8,14 +8,16 @@ import (
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
-// langChain names the places where instrumentations put the objects that LangChain's runs return.
+// langChain reads the objects that LangChain's runs take and return, whichever instrumentation sends them.
 var langChain = dialect{
-	keys: spellings{
-		fieldResult: {
-			"traceloop.entity.output", "gen_ai.workflow.output", "langchain.chain.outputs", "langfuse.observation.output", "mlflow.spanOutputs",
-		},
+	hints: []string{"traceloop.entity.output"},
+	content: contentKeys{
+		slotInput:  "langchain.chain.inputs",
+		slotOutput: "langchain.chain.outputs",
 	},
-	marks: []string{"traceloop.entity.output"},
+	envelopes: []envelope{{sign: `"tool_call"`, when: `[@this].#(type=="tool_call")`, arguments: "args"}},
+	// LangGraph raises to pause and to hand over. Python gives the first no message but the repr of its interrupts.
+	pauses: []string{"GraphInterrupt", "NodeInterrupt", "ParentCommand", "(Interrupt(", "[Interrupt("},
 	read: func(r *reading) {
 		// OpenLLMetry for JavaScript names a tool after its class.
 		if strings.HasPrefix(r.name(), turn.OperationTool+" Dynamic") {
@@ -34,7 +36,7 @@ const langChainOpening = 40
 
 // langChainResult returns the members of the one message that a run returned, if that is all it returned.
 func (r *reading) langChainResult() gjson.Result {
-	text := r.text(fieldResult)
+	text := r.text(fieldSpanOutput)
 	if !containsAny(text[:min(len(text), langChainOpening)], `{"lc":`, `{"content":`) {
 		return gjson.Result{}
 	}
@@ -79,4 +81,9 @@ func (r *reading) embedLangChainMessage(message gjson.Result) {
 	r.embed(message.Get("usage_metadata"))
 	r.embedResponse(metadata)
 	r.fallback(fieldResponseID, strings.Clone(message.Get("id").Str))
+}
+
+// isLangChainCacheHit reports whether usage is that of a reply from LangChain's own cache, to which it adds a cost of 0.
+func isLangChainCacheHit(usage gjson.Result) bool {
+	return usage.Get("total_cost").Raw == "0" && usage.Get("input_tokens").Exists() && !usage.Get("input_cost").Exists()
 }

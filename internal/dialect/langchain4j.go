@@ -8,9 +8,16 @@ import (
 
 // langChain4j reads LangChain4j's Micrometer observations and the Quarkus extension.
 var langChain4j = dialect{
+	name: "LangChain4j",
+	advice: Advice{
+		Content: "With Quarkus, set quarkus.langchain4j.tracing.include-prompt and include-completion to true.",
+	},
 	keys:  spellings{fieldCost: {"gen_ai.client.estimated_cost"}},
-	marks: []string{"outcome"},
+	hints: []string{"outcome"},
 	names: []string{"langchain4j."},
+	structure: structureKeys{
+		RoleStructural: "outcome",
+	},
 	read: func(r *reading) {
 		if strings.HasPrefix(r.name(), "langchain4j.aiservices.") {
 			r.decide(turn.KindAgent, operationAgent)

@@ -1,17 +1,24 @@
 package dialect
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/tidwall/gjson"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/message"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
 // langfuse reads the Langfuse SDKs. Other emitters borrow its keys, so a type of "span" decides nothing.
 var langfuse = dialect{
+	name: "Langfuse SDK",
+	advice: Advice{
+		Conversation: "Pass session_id to propagate_attributes.",
+	},
 	keys: spellings{
 		fieldRequestModel:   {"langfuse.observation.model.name"},
+		fieldErrorMessage:   {"langfuse.observation.status_message"},
 		fieldFirstTokenTime: {"langfuse.observation.completion_start_time"},
 		fieldSession: {
 			"langfuse.session.id", "langfuse.trace.metadata.langfuse_session_id", "langfuse.observation.metadata.langfuse_session_id",
@@ -20,6 +27,21 @@ var langfuse = dialect{
 		fieldUser: {"langfuse.user.id", "langfuse.trace.metadata.langfuse_user_id", "langfuse.observation.metadata.langfuse_user_id"},
 	},
 	marks: []string{"langfuse.observation.type", "langfuse.observation.level", "langfuse.observation.usage_details"},
+	content: contentKeys{
+		slotInput:  "langfuse.{observation,trace}.input",
+		slotOutput: "langfuse.{observation,trace}.output",
+	},
+	structure: structureKeys{
+		RoleStructural: "langfuse.{environment,release,version,trace.name} langfuse.observation.{type,level,metadata.ls_model_type}",
+		RoleCount:      "langfuse.internal.{as_root,is_app_root}",
+		RoleUsage:      "langfuse.observation.{usage,cost}_details",
+	},
+	amend: func(attributes message.Object, content *message.Content) {
+		// Its LangChain handler lists the tools' definitions as if they were results.
+		if attributes["langfuse.observation.metadata.ls_model_type"] != nil {
+			content.Input = slices.DeleteFunc(content.Input, func(m message.Message) bool { return m.Role == message.RoleTool && m.ToolCallID == "" })
+		}
+	},
 	read: func(r *reading) {
 		r.failed = r.failed || r.attribute("langfuse.observation.level") == "ERROR"
 		r.unquote(fieldSession, fieldUser)
@@ -36,13 +58,14 @@ var langfuse = dialect{
 			r.decide(turn.KindChain, "")
 		}
 		if r.kind == turn.KindTool {
-			r.fallback(fieldArguments, r.attribute("langfuse.observation.input"))
 			return
 		}
-		r.fallback(fieldPrompt, r.attribute("langfuse.observation.input"))
 		r.fallback(fieldCost, r.usageDocument("langfuse.observation.cost_details").Get("total").Raw)
 		if first(usage, "input", "output").Exists() {
 			r.embedded = r.langfuseBuckets(usage)
+			if usage.Get("total_cost").Raw == "0" { // passed on from a reply out of LangChain's cache
+				r.fallback(fieldCacheStatus, "hit")
+			}
 		} else if r.embed(usage); !r.embedded.Known() && r.operation == turn.OperationEmbeddings {
 			r.embedded.Input = countAt(usage, "total")
 		}

@@ -6,6 +6,11 @@ import (
 
 // langSmith reads LangSmith's export, whose gen_ai.operation.name and gen_ai.system are guesses.
 var langSmith = dialect{
+	name: "LangSmith",
+	advice: Advice{
+		Content:      "Unset LANGSMITH_HIDE_INPUTS and LANGSMITH_HIDE_OUTPUTS.",
+		Conversation: "Put thread_id in the metadata of the run.",
+	},
 	keys: spellings{
 		fieldConversation: {"langsmith.metadata.thread_id", "langsmith.metadata.conversation_id", "langsmith.metadata.threadId", "langsmith.metadata.conversationId"},
 		fieldSession:      {"langsmith.metadata.session_id", "langsmith.metadata.sessionId"},
@@ -14,6 +19,12 @@ var langSmith = dialect{
 		fieldRequestModel: {"langsmith.metadata.ls_model_name"},
 	},
 	marks: []string{"langsmith.span.kind"},
+	structure: structureKeys{
+		RoleStructural: "langsmith.{span.kind,trace.name,metadata.ls_provider,metadata.ls_model_type}",
+		RoleOpaque:     "langsmith.{span.parent_id,span.id,trace.id}",
+		RoleCount:      "langsmith.is_root",
+		RoleUsage:      "gen_ai.usage.{input,output}_token_details langsmith.{,metadata.}usage_metadata",
+	},
 	read: func(r *reading) {
 		r.decideByLabel(r.attribute("langsmith.span.kind"))
 		r.prefer(fieldProvider, r.attribute("langsmith.metadata.ls_provider"))
@@ -22,7 +33,6 @@ var langSmith = dialect{
 			r.failed = r.failed || event.Name() == "exception"
 		}
 		if r.kind == turn.KindTool {
-			r.fallback(fieldArguments, r.attribute("gen_ai.prompt"))
 			return
 		}
 		// On a span of the Vercel AI SDK, its usage is only a poorer copy of the span's own.

@@ -1,6 +1,7 @@
 package dialect
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
@@ -8,16 +9,35 @@ import (
 
 // logfire reads Pydantic AI, and Logfire's own instrumentations, the OpenAI Agents bridge among them.
 var logfire = dialect{
+	name: "Pydantic AI and Logfire",
+	advice: Advice{
+		Content:      "Leave include_content on in InstrumentationSettings.",
+		Conversation: `Set gen_ai.conversation.id: Logfire scrubs any key that says "session".`,
+	},
 	keys: spellings{
 		fieldCacheRead:  {"gen_ai.usage.details.cache_read_tokens", "gen_ai.usage.details.cache_read_input_tokens"},
 		fieldCacheWrite: {"gen_ai.usage.details.cache_write_tokens", "gen_ai.usage.details.cache_creation_input_tokens"},
 		fieldReasoning:  {"gen_ai.usage.details.reasoning_tokens", "gen_ai.usage.details.thoughts_tokens"},
 		fieldCost:       {"operation.cost"},
 		fieldRun:        {"gen_ai.agent.call.id"},
-		fieldArguments:  {"tool_arguments"},
 	},
 	marks:  []string{"logfire.span_type", "logfire.msg"},
 	scopes: []string{"pydantic-ai"},
+	content: contentKeys{
+		slotRequest:   "?{request_data,raw_input}",
+		slotExchange:  "pydantic_ai.all_messages ?{all_messages_events,events}",
+		slotReply:     "?response_data",
+		slotAnswer:    "?final_result",
+		slotArguments: "?tool_arguments",
+		slotResult:    "?tool_response",
+		slotInput:     "?request",
+		slotOther:     "?logfire.msg",
+	},
+	structure: structureKeys{
+		RoleStructural: "logfire.span_type agent_name",
+		RoleCount:      "gen_ai.aggregated_usage.* logfire.level_num",
+	},
+	pauses: []string{"ApprovalRequired", "CallDeferred"},
 	read: func(r *reading) {
 		// The span of a streamed call ends when the stream opens, and a log tells of the rest.
 		if strings.HasPrefix(r.name(), "streaming response from") {
@@ -43,7 +63,6 @@ var logfire = dialect{
 			r.decide(turn.KindTool, turn.OperationTool)
 		case strings.HasPrefix(name, "Function: "):
 			r.fallback(fieldToolName, r.attribute("name"))
-			r.fallback(fieldArguments, r.attribute("input"))
 			r.fallback(fieldMCPServer, r.content("mcp_data").Get("server").Str)
 			r.decide(turn.KindTool, turn.OperationTool)
 		case strings.HasPrefix(name, "Guardrail"):
@@ -68,5 +87,7 @@ var logfire = dialect{
 		}
 		r.fallback(fieldInput, r.attribute("gen_ai.aggregated_usage.input_tokens"))
 		r.fallback(fieldOutput, r.attribute("gen_ai.aggregated_usage.output_tokens"))
+		// It counts the start of the prompt that earlier calls left in the cache, which is no usage.
+		r.unread = slices.DeleteFunc(r.unread, func(u unreadCount) bool { return strings.HasPrefix(u.key, "pydantic_ai.cache.") })
 	},
 }

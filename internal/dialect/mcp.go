@@ -1,7 +1,6 @@
 package dialect
 
 import (
-	"encoding/binary"
 	"strings"
 
 	"go.opentelemetry.io/collector/pdata/ptrace"
@@ -13,11 +12,12 @@ const methodCallTool = "tools/call"
 
 // mcp reads the conventions for MCP, and the keys that emitters made up before there were any.
 var mcp = dialect{
+	name: "OTel MCP conventions",
 	keys: spellings{
 		fieldMCPMethod: {"mcp.method.name", "mcp.method"},
 		fieldMCPServer: {
 			"mcp.server.name", "saip.mcp.server", "litellm.mcp.server.name", "litellm.mcp.server_name", "litellm.mcp_server_name",
-			"gen_ai.tool.mcp_server", "gen_ai.mcp.server", "mcp.server",
+			"gen_ai.tool.mcp_server", "gen_ai.mcp.server", "fastmcp.server.name", "mcp.server",
 		},
 		fieldMCPTransport:     {"mcp.transport", "mcp.transport.type", "transport_type"},
 		fieldMCPVersion:       {"mcp.protocol.version"},
@@ -25,9 +25,23 @@ var mcp = dialect{
 		fieldNetworkProtocol:  {"network.protocol.name"},
 		fieldServerAddress:    {"server.address"},
 		fieldToolName:         {"mcp.tool.name"},
-		fieldArguments:        {"mcp.tool.arguments", "mcp.request.argument"},
 	},
 	marks: []string{"mcp.method.name", "mcp.method", "mcp.response.is_error", "mcp.tool.result.is_error"},
+	content: contentKeys{
+		slotArguments:      "mcp.{tool.arguments,request.argument}",
+		slotEachArgument:   "mcp.request.argument",
+		slotResult:         "mcp.{tool.result,tool.result.content,response.value}",
+		slotOtherPrompt:    "mcp.sampling.messages",
+		slotOtherArguments: "mcp.{request.payload,fastmcp.prompt.arguments}",
+		slotOtherResult:    "mcp.response.payload",
+		slotOther:          "?mcp.resource.uri",
+	},
+	structure: structureKeys{
+		RoleStructural: "mcp.{kind,server.version,client.name,client.version,lifecycle.phase} jsonrpc.protocol.version",
+		RoleOpaque:     "mcp.{session,request}.id jsonrpc.request.id",
+		RoleCount:      "mcp.{response.is_error,tool.result.is_error,tool.result.content_count}",
+	},
+	envelopes: []envelope{{sign: `"params"`, when: `[@this].#(method=="tools/call")`, arguments: "params.arguments"}},
 	read: func(r *reading) {
 		r.failed = r.failed || isTrue(r.attribute("mcp.response.is_error")) || isTrue(r.attribute("mcp.tool.result.is_error"))
 		r.decideByMethod(r.text(fieldMCPMethod))
@@ -52,10 +66,7 @@ func (r *reading) toolFacts() *turn.TargetFacts {
 	facts := &turn.TargetFacts{}
 	if r.kind == turn.KindTool {
 		facts.Name, facts.CallID = r.toolName(), r.fact(fieldToolCallID)
-		if r.has(fieldArguments) {
-			traceID := r.span.TraceID()
-			facts.ArgumentsHash = shortHash(documentOf(r.values[fieldArguments]), binary.BigEndian.Uint64(traceID[8:]))
-		}
+		facts.ArgumentsHash = r.argumentsHash()
 	}
 	facts.Server, facts.Transport = r.route(facts.Name)
 	facts.ServerGuessed = facts.Server != "" && facts.Server == r.source.service

@@ -8,6 +8,7 @@ import (
 
 // mlflow reads MLflow Tracing, which may send every value JSON-encoded.
 var mlflow = dialect{
+	name: "MLflow",
 	keys: spellings{
 		fieldRequestModel: {"mlflow.llm.model"},
 		fieldProvider:     {"mlflow.llm.provider"},
@@ -15,12 +16,24 @@ var mlflow = dialect{
 		fieldUser:         {"mlflow.trace.user"},
 	},
 	marks: []string{"mlflow.spanType"},
+	content: contentKeys{
+		slotExchange:   "mlflow.chat.messages",
+		slotInput:      "mlflow.{spanInputs,traceInputs}",
+		slotOutput:     "mlflow.{spanOutputs,traceOutputs}",
+		slotOtherReply: "mlflow.{chunk.value,trace.intermediate_outputs}",
+		slotOther:      "mlflow.chat.tools",
+	},
+	structure: structureKeys{
+		RoleStructural: "mlflow.spanType",
+		RoleOpaque:     "mlflow.traceRequestId",
+		RoleUsage:      "mlflow.{chat.tokenUsage,llm.cost}",
+	},
+	eventPrefixes: []string{"mlflow.chunk."},
 	read: func(r *reading) {
 		r.decideByLabel(r.attribute("mlflow.spanType"))
 		r.unquote(fieldRequestModel, fieldProvider, fieldConversation, fieldSession, fieldUser)
 		r.fallback(fieldSession, strings.Clone(r.content("metadata").Get("thread_id").Str))
 		if r.kind == turn.KindTool {
-			r.fallback(fieldArguments, r.attribute("mlflow.spanInputs"))
 			return
 		}
 		// Unlike Anthropic's object of the same shape, this one is meant to include the cache.

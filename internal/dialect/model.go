@@ -7,8 +7,6 @@ import (
 	"strings"
 	"time"
 
-	"go.opentelemetry.io/collector/pdata/pcommon"
-
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
@@ -22,8 +20,8 @@ func (r *reading) modelFacts() *turn.ModelFacts {
 	facts := &turn.ModelFacts{
 		Provider: bounded(r.provider()), Model: bounded(undoubled(strings.Trim(r.model(), `"`))), Served: r.has(fieldResponseModel),
 		ResponseID: r.responseID(), FinishReason: r.finishReason(), ServiceTier: r.serviceTier(),
-		Usage: r.usage(), Cumulative: r.cumulative, Estimated: isTrue(r.text(fieldEstimated)),
-		GatewayCached: strings.EqualFold(r.text(fieldCacheStatus), "hit"),
+		Usage: r.billedUsage(), Cumulative: r.cumulative, Estimated: isTrue(r.text(fieldEstimated)),
+		GatewayCached: r.fromCache(),
 		Retries:       int(min(r.number(fieldRetries), maxRetries)),
 	}
 	if cost := r.reportedCost(); cost > 0 && cost < 1e9 {
@@ -32,12 +30,20 @@ func (r *reading) modelFacts() *turn.ModelFacts {
 	if ms := r.firstTokenMs(); ms > 0 && ms < 1e9 {
 		facts.FirstTokenMs = math.Round(ms*1e3) / 1e3
 	}
-	if r.has(fieldPrompt) && r.values[fieldPrompt].Type() == pcommon.ValueTypeStr {
-		if prompt := r.text(fieldPrompt); len(prompt) >= promptOpeningBytes {
-			facts.PromptHash = shortHash(prompt[:promptOpeningBytes], 0)
-		}
+	prompt := fieldPrompt
+	if !r.has(fieldPrompt) && r.kind == turn.KindModel {
+		prompt = fieldSpanInput
+	}
+	if r.has(prompt) && len(r.values[prompt].Str()) >= promptOpeningBytes {
+		facts.PromptHash = shortHash(r.values[prompt].Str()[:promptOpeningBytes], 0)
 	}
 	return facts
+}
+
+// fromCache reports whether a gateway or a framework answered by itself.
+func (r *reading) fromCache() bool {
+	status := r.text(fieldCacheStatus)
+	return strings.EqualFold(status, "hit") || isTrue(status)
 }
 
 // undoubled mends a text that LangChain repeated when it joined a stream's chunks.
@@ -68,20 +74,6 @@ func (r *reading) reportedCost() float64 {
 	return r.number(fieldInputCost) + r.number(fieldOutputCost)
 }
 
-// finishReason returns the last reason of a list, a JSON array or a comma-joined string.
-func (r *reading) finishReason() string {
-	if !r.has(fieldFinishReason) {
-		return ""
-	}
-	const wrapping = "[]()\"', "
-	reasons := strings.TrimRight(r.text(fieldFinishReason), wrapping)
-	reason := strings.ToLower(strings.Trim(reasons[strings.LastIndexByte(reasons, ',')+1:], wrapping))
-	if isPlaceholder(reason) {
-		return ""
-	}
-	return bounded(undoubled(reason))
-}
-
 func (r *reading) serviceTier() string {
 	switch tier := strings.ToLower(r.text(fieldServiceTier)); tier {
 	case "default", "auto", "standard", "normal", "on_demand":
@@ -110,108 +102,4 @@ func (r *reading) firstTokenMs() float64 {
 		}
 	}
 	return 0
-}
-
-// usage returns the span's counts with the cache inside input and reasoning inside output. Arithmetic
-// decides where it can, and what is known of the emitter where it cannot.
-func (r *reading) usage() turn.Usage {
-	if r.overrules && r.embedded.Known() {
-		return r.embedded
-	}
-	own := counts{
-		Usage: turn.Usage{
-			Input: r.count(fieldInput), Output: r.count(fieldOutput),
-			CacheRead:  r.count(fieldCacheRead).Or(r.embedded.CacheRead),
-			CacheWrite: r.count(fieldCacheWrite).Or(r.embedded.CacheWrite),
-			Reasoning:  r.count(fieldReasoning).Or(r.embedded.Reasoning),
-		},
-		total: r.count(fieldTotal),
-	}
-	if !own.Known() {
-		switch {
-		case r.embedded.Known():
-			return r.embedded
-		case r.operation == turn.OperationEmbeddings:
-			own.Input = own.total
-		case own.cache() == 0:
-			return turn.Usage{}
-		}
-	}
-	if !r.normalised {
-		own.cacheOutside, own.reasoningOutside = r.cacheOutside, r.reasoningOutside
-		// The provider's own reply shows which of its figures the span repeats.
-		if r.embedded.Known() {
-			own.cacheOutside = agrees(own.Input, own.cache(), r.embedded.Input, own.cacheOutside)
-			own.reasoningOutside = agrees(own.Output, own.Reasoning.Value(), r.embedded.Output, own.reasoningOutside)
-			// A total that the emitter added up from its own two counts must not overrule the reply's.
-			if own.Reasoning.Value() > 0 && r.embedded.Output == own.Output.Add(own.Reasoning) {
-				own.total = turn.Count{}
-			}
-		}
-		r.explainGap(&own)
-	}
-	return own.normalise()
-}
-
-// agrees reports whether a part lies outside a count, given the true whole.
-func agrees(count turn.Count, part int64, whole turn.Count, otherwise bool) bool {
-	switch whole.Value() {
-	case count.Value():
-		return false
-	case count.Value() + part:
-		return true
-	}
-	return otherwise
-}
-
-// explainGap accounts for a total that is greater than input and output when no detail says why:
-// Gemini keeps thoughts outside output, and Bedrock the cache outside input.
-func (r *reading) explainGap(c *counts) {
-	gap := c.total.Value() - c.Input.Value() - c.Output.Value()
-	switch {
-	case gap <= 0 || !c.Input.Known() || !c.Output.Known():
-	case r.isGemini() && !c.Reasoning.Known() && gap != c.cache():
-		c.Reasoning, c.reasoningOutside = turn.NewCount(gap), true
-	case r.provider() == providerBedrock && c.cache() == 0 && gap != c.Reasoning.Value():
-		c.Input = turn.NewCount(c.Input.Value() + gap)
-	}
-}
-
-// counts is usage as an emitter reports it.
-type counts struct {
-	turn.Usage
-	total                          turn.Count
-	cacheOutside, reasoningOutside bool
-}
-
-func (c *counts) cache() int64 { return c.CacheRead.Value() + c.CacheWrite.Value() }
-
-func (c *counts) normalise() turn.Usage {
-	input, output, cache, reasoning := c.Input.Value(), c.Output.Value(), c.cache(), c.Reasoning.Value()
-	// A total of just input and output proves nothing about the cache: some emitters add the two up themselves.
-	if gap := c.total.Value() - input - output; c.total.Known() && gap > 0 {
-		switch gap {
-		case cache + reasoning:
-			c.cacheOutside, c.reasoningOutside = true, true
-		case cache:
-			c.cacheOutside = true
-		case reasoning:
-			c.reasoningOutside = true
-		}
-	} else if c.total.Known() && gap == 0 {
-		c.reasoningOutside = false
-	}
-	usage := c.Usage
-	if cache > 0 && (c.cacheOutside || cache > input) {
-		input += cache
-		usage.Input = turn.NewCount(input)
-	}
-	if reasoning > 0 && (c.reasoningOutside || reasoning > output) {
-		output += reasoning
-		usage.Output = turn.NewCount(output)
-	}
-	if input > turn.MaxCount || output > turn.MaxCount {
-		return turn.Usage{}
-	}
-	return usage
 }

@@ -11,6 +11,11 @@ import (
 
 // openInference reads OpenInference's instrumentations, the OpenAI Agents bridge among them.
 var openInference = dialect{
+	name: "OpenInference",
+	advice: Advice{
+		Content:      "Unset OPENINFERENCE_HIDE_INPUTS and OPENINFERENCE_HIDE_OUTPUTS.",
+		Conversation: "Run the turn inside using_session, or set session.id.",
+	},
 	keys: spellings{
 		fieldProvider:      {"llm.provider", "llm.system"},
 		fieldRequestModel:  {"llm.model_name", "embedding.model_name", "reranker.model_name", "llm.request.model_name"},
@@ -28,6 +33,28 @@ var openInference = dialect{
 		fieldPrompt:        {"llm.input_messages.0.message.content"},
 	},
 	marks: []string{"openinference.span.kind"},
+	content: contentKeys{
+		slotRequest:       "llm.prompts",
+		slotFlatRequest:   "llm.input_messages",
+		slotFlatReply:     "llm.output_messages",
+		slotQuery:         "reranker.query",
+		slotFlatDocuments: "retrieval.documents reranker.output_documents",
+		slotInput:         "input.value",
+		slotOutput:        "output.value",
+		slotOtherPrompt: `llm.input_messages.N.message.{content,contents.N.message_content.text,tool_calls.N.tool_call.function.arguments}
+			llm.{prompts*,prompt_template.*} embedding.embeddings.N.embedding.text`,
+		slotOtherReply:     "llm.output_messages.N.message.{content,contents.N.message_content.text} llm.{choices*,function_call}",
+		slotOtherArguments: "llm.output_messages.N.message.{tool_calls.N.tool_call.function.arguments,function_call_arguments_json}",
+		slotOther: `retrieval.documents.N.document.{content,metadata} reranker.input_documents.* embedding.embeddings.N.embedding.vector
+			llm.{invocation_parameters,tools.*} ?{tool.description,tool.parameters,audio.url,audio.transcript}`,
+	},
+	structure: structureKeys{
+		RoleStructural: `openinference.span.kind {input,output}.mime_type agent.{name,role} graph.node.{id,name}
+			llm.{input,output}_messages.N.message.{role,tool_calls.N.tool_call.function.name,contents.N.message_content.type}`,
+		RoleOpaque: "llm.{input,output}_messages.N.message.{tool_call_id,tool_calls.N.tool_call.id} retrieval.documents.N.document.id",
+		RoleCount:  "llm.{token_count,cost}.* retrieval.documents.N.document.score",
+	},
+	eventPrefixes: []string{"llm."},
 	read: func(r *reading) {
 		label := r.attribute("openinference.span.kind")
 		if strings.EqualFold(label, "tool") && r.inScope("openai-agents", "openai_agents") {
@@ -48,8 +75,6 @@ var openInference = dialect{
 		totalTells := strings.Contains(r.name(), "converse") && r.has(fieldTotal)
 		r.cacheOutside = r.cacheOutside || r.inScope("bedrock") && !totalTells || r.inScope("claude_agent_sdk", "claude-agent-sdk")
 		switch r.kind {
-		case turn.KindTool:
-			r.fallback(fieldArguments, r.attribute("input.value"))
 		case turn.KindRetrieval:
 			r.countOpenInferenceDocuments()
 		case turn.KindModel:
@@ -60,6 +85,16 @@ var openInference = dialect{
 			}
 			if !r.has(fieldRequestModel) {
 				r.fallback(fieldRequestModel, strings.Clone(r.content("llm.invocation_parameters").Get("model").Str))
+				r.fallback(fieldRequestModel, strings.Clone(r.content("embedding.invocation_parameters").Get("model").Str))
+			}
+			if r.inScope("instrumentation.vertexai") {
+				r.fallback(fieldProvider, providerVertex)
+			} else if r.provider() == "" && strings.HasSuffix(r.source.lowerScope, "instrumentation.openai") {
+				r.fallback(fieldProvider, "openai")
+			}
+			// A request with nothing in it fetches a response by its id.
+			if r.attribute("input.value") == "{}" && strings.HasPrefix(r.text(fieldResponseID), "resp_") {
+				r.doubts |= turn.DoubtFetchedResponse
 			}
 		}
 	},

@@ -8,6 +8,11 @@ import (
 
 // openLLMetry reads Traceloop's OpenLLMetry, before and after its move to the conventions.
 var openLLMetry = dialect{
+	name: "OpenLLMetry",
+	advice: Advice{
+		Content:      "Unset TRACELOOP_TRACE_CONTENT.",
+		Conversation: "Put session_id among the association properties.",
+	},
 	keys: spellings{
 		fieldTotal:        {"llm.usage.total_tokens"},
 		fieldReasoning:    {"llm.usage.reasoning_tokens"},
@@ -19,6 +24,23 @@ var openLLMetry = dialect{
 	},
 	marks:  []string{"traceloop.span.kind", "llm.request.type"},
 	scopes: []string{"traceloop", "opentelemetry.instrumentation.bedrock", "opentelemetry.instrumentation.mcp", "google_generativeai", "instrumentation.vertexai"},
+	content: contentKeys{
+		slotInput:         "traceloop.entity.input gen_ai.task.input",
+		slotOutput:        "traceloop.entity.output gen_ai.task.output",
+		slotDocumentEvent: "db.query.result.{id,document} db.search.result.id",
+		slotOtherPrompt:   "traceloop.prompt.*",
+		slotOther:         "llm.request.functions.* db.{query.result.*,search.result.entity} db.{query,search}.embeddings.vector",
+	},
+	structure: structureKeys{
+		RoleStructural: "traceloop.{span.kind,entity.name,entity.path,workflow.name} llm.request.{type,reasoning_effort,functions.N.name}",
+		RoleCount:      "llm.usage.* {llm,gen_ai}.is_streaming",
+	},
+	envelopes: []envelope{
+		{sign: "input_str", when: "tags", arguments: "inputs"},
+		{sign: "input_str", when: "tags", arguments: "input_str"},
+		{sign: "tool_name", when: "tool_name", arguments: "arguments"},
+		{sign: `"kwargs"`, when: "kwargs.tags", result: "output"},
+	},
 	read: func(r *reading) {
 		r.cacheOutside = r.cacheOutside || r.inScope("@traceloop/instrumentation-anthropic", "instrumentation-bedrock", "instrumentation.bedrock")
 		r.reasoningOutside = r.reasoningOutside || r.inScope("google_generativeai", "google-generativeai", "vertexai")
@@ -30,7 +52,6 @@ var openLLMetry = dialect{
 		if label == "tool" {
 			r.fallback(fieldToolName, r.attribute("traceloop.entity.name"))
 			r.fallback(fieldToolName, strings.TrimSuffix(r.name(), ".tool"))
-			r.fallback(fieldArguments, r.attribute("traceloop.entity.input"))
 			r.viaMCP = r.viaMCP || r.inScope("mcp")
 		}
 		// A generic task leaves the decision to the operation, where the span names one.

@@ -5,6 +5,7 @@ import "strings"
 const (
 	providerAnthropic = "anthropic"
 	providerBedrock   = "aws.bedrock"
+	providerVertex    = "gcp.vertex_ai"
 )
 
 // providers maps a name, in lower case and without punctuation, to its spelling in the conventions.
@@ -18,12 +19,13 @@ var providers = map[string]string{
 	"gcpgemini":      "gcp.gemini", "gemini": "gcp.gemini", "googleaigemini": "gcp.gemini", "googlegenerativeai": "gcp.gemini",
 	"googleai": "gcp.gemini", "googleaistudio": "gcp.gemini", "googlegla": "gcp.gemini",
 	"gcpgenai": "gcp.gen_ai", "googlegenai": "gcp.gen_ai", "google": "gcp.gen_ai",
-	"gcpvertexai": "gcp.vertex_ai", "vertexai": "gcp.vertex_ai", "vertex": "gcp.vertex_ai", "googlevertex": "gcp.vertex_ai",
-	"googlevertexai": "gcp.vertex_ai", "googlevertexaigemini": "gcp.vertex_ai", "googlevertexaianthropic": "gcp.vertex_ai",
-	"vertexanthropic": "gcp.vertex_ai", "bedrockanthropic": providerBedrock,
+	"gcpvertexai": providerVertex, "vertexai": providerVertex, "vertex": providerVertex, "googlevertex": providerVertex,
+	"googlevertexai": providerVertex, "googlevertexaigemini": providerVertex, "googlevertexaianthropic": providerVertex,
+	"vertexanthropic": providerVertex, "bedrockanthropic": providerBedrock,
 	"mistralai": "mistral_ai", "mistral": "mistral_ai", "xai": "x_ai", "moonshotai": "moonshot_ai", "moonshot": "moonshot_ai",
 	"ibmwatsonxai": "ibm.watsonx.ai", "watsonx": "ibm.watsonx.ai",
 	"cohere": "cohere", "deepseek": "deepseek", "groq": "groq", "perplexity": "perplexity", "ollama": "ollama",
+	"ollamachat": "ollama", "openrouter": "openrouter", "vertexaibeta": providerVertex,
 }
 
 // modelFamilies names the provider of a model whose span names none.
@@ -48,12 +50,7 @@ func isFramework(name string) bool {
 // providerOf spells a provider as the conventions do.
 func providerOf(name, model string) string {
 	if name == "" {
-		for _, family := range modelFamilies {
-			if strings.HasPrefix(model, family.prefix) {
-				return family.provider
-			}
-		}
-		return ""
+		return providerOfModel(model)
 	}
 	if spelt, ok := providers[name]; ok {
 		return spelt
@@ -73,6 +70,24 @@ func providerOf(name, model string) string {
 		}
 	}
 	return name
+}
+
+// providerOfModel reads a model's name, which may be a path on Vertex AI, or follow its provider as in LiteLLM.
+func providerOfModel(model string) string {
+	for _, family := range modelFamilies {
+		if strings.HasPrefix(model, family.prefix) {
+			return family.provider
+		}
+	}
+	if strings.Contains(model, "publishers/") {
+		return providerVertex
+	}
+	at := strings.IndexAny(model, "/:")
+	// The maker's name also comes before that of an open model, whoever serves it.
+	if at < 0 || containsAny(strings.ToLower(model[at:]), "gpt-oss", "gemma") {
+		return ""
+	}
+	return providers[withoutPunctuation(model[:at])]
 }
 
 var withoutPunctuation = strings.NewReplacer(".", "", "_", "", "-", "", " ", "").Replace

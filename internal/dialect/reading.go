@@ -1,6 +1,8 @@
 package dialect
 
 import (
+	"fmt"
+	"slices"
 	"strings"
 
 	"go.opentelemetry.io/collector/pdata/pcommon"
@@ -15,6 +17,8 @@ type reading struct {
 	span   ptrace.Span
 	values [fieldCount]pcommon.Value
 	ranks  [fieldCount]uint16 // 0 for a field that is absent
+	// unread holds the numbers that look like usage, and that no dialect spells.
+	unread []unreadCount
 
 	findings
 }
@@ -24,6 +28,10 @@ type findings struct {
 	kind      turn.Kind
 	operation string
 	decided   bool
+	// marked holds the dialects that the span is known to be of. The decider is the one that set its kind.
+	marked  dialectSet
+	decider *dialect
+	doubts  turn.Doubts
 
 	failed, skipped, derived, viaMCP bool
 	// cacheOutside and reasoningOutside say what the emitter does where the counts themselves do not.
@@ -36,6 +44,8 @@ type findings struct {
 	// embedded is usage found inside content. It fills gaps, or replaces the span's own when overrules is set.
 	embedded  turn.Usage
 	overrules bool
+	// compaction is what the provider billed for summarising the history, apart from the call's own usage.
+	compaction turn.Usage
 
 	problems Problems
 }
@@ -46,20 +56,20 @@ const (
 	rankFallback = 1<<16 - 1
 )
 
-// scan finds the best spelling of every field, and returns the dialects that the keys mark.
-func (r *reading) scan(attributes pcommon.Map) dialectSet {
-	var marked dialectSet
+// scan finds the best spelling of every field, and returns the dialects that the keys mark or hint at.
+func (r *reading) scan(attributes pcommon.Map) (marked, hinted dialectSet) {
 	for key, value := range attributes.All() {
-		m, ok := meanings[key]
+		m, ok := index.meanings[key]
 		if !ok {
+			r.noteUnread(key, value)
 			continue
 		}
-		marked |= m.marks
+		marked, hinted = marked|m.marks, hinted|m.hints
 		if rank := m.rank + rankOverride; m.field != noField && (r.ranks[m.field] == 0 || rank < r.ranks[m.field]) && usable(m.field, value) {
 			r.values[m.field], r.ranks[m.field] = value, rank
 		}
 	}
-	return marked
+	return marked, hinted
 }
 
 func usable(f field, v pcommon.Value) bool {
@@ -184,6 +194,42 @@ func (r *reading) put(f field, text string, rank uint16) {
 	}
 }
 
+// forget makes a field absent unless the user has mapped it.
+func (r *reading) forget(f field) {
+	if r.ranks[f] != rankOverride {
+		r.ranks[f] = 0
+	}
+}
+
+// event returns the attributes of the span's first event of a name.
+func (r *reading) event(name string) (pcommon.Map, bool) {
+	for _, event := range r.span.Events().All() {
+		if event.Name() == name {
+			return event.Attributes(), true
+		}
+	}
+	return pcommon.Map{}, false
+}
+
+// eventAttribute returns an attribute of the span's first event of a name as text or JSON, or "".
+func (r *reading) eventAttribute(name, key string) string {
+	if attributes, ok := r.event(name); ok {
+		if v, ok := attributes.Get(key); ok {
+			return documentOf(v)
+		}
+	}
+	return ""
+}
+
+// olderThan reports whether the scope's version is before major.minor. It is unknown where the scope gives none.
+func (r *reading) olderThan(major, minor int) (older, known bool) {
+	var own [2]int
+	if _, err := fmt.Sscanf(strings.TrimPrefix(r.source.version, "v"), "%d.%d", &own[0], &own[1]); err != nil {
+		return false, false
+	}
+	return slices.Compare(own[:], []int{major, minor}) < 0, true
+}
+
 func (r *reading) inScope(parts ...string) bool { return containsAny(r.source.lowerScope, parts...) }
 
 func (r *reading) model() string {
@@ -210,4 +256,4 @@ func (r *reading) isGemini() bool {
 }
 
 // isBare reports whether a field came from a key without a namespace.
-func (r *reading) isBare(f field) bool { return r.ranks[f] > lastNamespacedRank[f]+rankOverride }
+func (r *reading) isBare(f field) bool { return r.ranks[f] > index.lastNamespacedRank[f]+rankOverride }

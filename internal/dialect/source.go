@@ -48,17 +48,18 @@ type Overrides struct {
 
 // Source reads the spans of one resource and scope. It is not safe for concurrent use.
 type Source struct {
-	service, scope, lowerScope string
-	resource                   pcommon.Map
-	identity                   turn.Identity
-	dialects                   dialectSet
-	reading                    reading
+	service, scope, lowerScope, version string
+	resource                            pcommon.Map
+	identity                            turn.Identity
+	dialects                            dialectSet
+	reading                             reading
 }
 
 // NewSource returns a reader for the spans of a resource and scope.
 func NewSource(resource pcommon.Resource, scope pcommon.InstrumentationScope) *Source {
-	s := &Source{scope: bounded(scope.Name()), resource: resource.Attributes(), dialects: dialectsOfScope(scope.Name())}
+	s := &Source{scope: bounded(scope.Name()), version: scope.Version(), resource: resource.Attributes()}
 	s.lowerScope = strings.ToLower(s.scope)
+	s.dialects = index.dialectsOfScope(s.lowerScope)
 	if service, ok := s.resource.Get("service.name"); ok {
 		s.service = bounded(textOf(service))
 	}
@@ -69,18 +70,27 @@ func NewSource(resource pcommon.Resource, scope pcommon.InstrumentationScope) *S
 
 // IsGenAI reports whether a span describes any part of an AI agent's work.
 func IsGenAI(span ptrace.Span, scopeName string) bool {
-	if _, stamped := span.Attributes().Get(keyVersion); stamped {
-		_, hasKind := span.Attributes().Get(keyKind)
-		return hasKind
+	kind, _ := KindOf(span, scopeName)
+	return kind != turn.KindOther
+}
+
+// KindOf returns the part that a span plays in an AI agent's work, and whether the span is stamped.
+func KindOf(span ptrace.Span, scopeName string) (kind turn.Kind, stamped bool) {
+	if value, ok := span.Attributes().Get(keyKind); ok {
+		return turn.Kind(value.Str()), true
+	}
+	if _, ok := span.Attributes().Get(keyVersion); ok {
+		return turn.KindOther, true
 	}
 	s := scopeSources.Get().(*Source)
 	defer scopeSources.Put(s)
-	if s.scope != scopeName || s.dialects == 0 {
-		s.scope, s.lowerScope, s.dialects = scopeName, strings.ToLower(scopeName), dialectsOfScope(scopeName)
+	if s.scope != scopeName {
+		s.scope, s.lowerScope = scopeName, strings.ToLower(scopeName)
+		s.dialects = index.dialectsOfScope(s.lowerScope)
 	}
-	genAI := s.classify(span, nil).kind != turn.KindOther
+	kind = s.classify(span, nil).kind
 	s.reading = reading{}
-	return genAI
+	return kind, false
 }
 
 // scopeSources holds sources with no resource, each ready for the scope that it last read.
@@ -89,7 +99,7 @@ var scopeSources = sync.Pool{New: func() any { return &Source{resource: pcommon.
 // classify lets the dialects look at a span. The result is valid until the next call.
 func (s *Source) classify(span ptrace.Span, overrides *Overrides) *reading {
 	r := &s.reading
-	r.source, r.span, r.ranks, r.findings = s, span, [fieldCount]uint16{}, findings{}
+	r.source, r.span, r.ranks, r.unread, r.findings = s, span, [fieldCount]uint16{}, r.unread[:0], findings{}
 	if overrides != nil {
 		for name, value := range overrides.Values {
 			if f := mappable[name]; usable(f, value) {
@@ -101,10 +111,18 @@ func (s *Source) classify(span ptrace.Span, overrides *Overrides) *reading {
 		}
 		r.skipped = overrides.Skip
 	}
-	active := s.dialects | dialectsOfName(span.Name()) | r.scan(span.Attributes())
-	for ; active != 0; active &= active - 1 {
-		all[bits.TrailingZeros32(uint32(active))].read(r)
+	marked, hinted := r.scan(span.Attributes())
+	r.marked = marked | s.dialects | index.dialectsOfName(span.Name())
+	for active := r.marked | hinted | index.always; active != 0; active &= active - 1 {
+		d := index.dialects[bits.TrailingZeros64(uint64(active))]
+		if d.read != nil {
+			d.read(r)
+		}
+		if r.decided && r.decider == nil {
+			r.decider = d
+		}
 	}
+	r.guessUsage()
 	return r
 }
 
@@ -138,8 +156,24 @@ func (s *Source) Read(span ptrace.Span, overrides *Overrides) (turn.Span, Proble
 		facts.Operation = cmp.Or(facts.Operation, operationGuardrail)
 		facts.Target = r.guardrailFacts()
 	}
+	facts.Doubts |= r.doubtsOf(&facts)
 	return facts, problems | r.problems
 }
+
+func (r *reading) doubtsOf(facts *turn.Span) turn.Doubts {
+	var usage turn.Usage
+	if facts.Model != nil {
+		usage = facts.Model.Usage
+	}
+	mayBeBilled := r.kind == turn.KindModel || r.kind == turn.KindAgent || r.kind == turn.KindChain
+	if mayBeBilled && len(r.unread) > 0 && len(r.unexplained(usage)) > 0 {
+		return r.doubts | turn.DoubtUnreadUsage
+	}
+	return r.doubts
+}
+
+// envelopeDoubts show in any span, and need no stamp.
+const envelopeDoubts = turn.DoubtDroppedAttributes | turn.DoubtSampled
 
 // envelope holds the facts that need no dialect.
 func (s *Source) envelope(span ptrace.Span) (turn.Span, Problems) {
@@ -249,39 +283,6 @@ func (r *reading) identity(resource turn.Identity) turn.Identity {
 		UserMessageID:  read(fieldUserMessage, resource.UserMessageID),
 		RunID:          read(fieldRun, resource.RunID),
 	}
-}
-
-func (r *reading) readOutcome(facts *turn.Span) {
-	switch strings.ToLower(r.text(fieldStatus)) {
-	case "error", "failed", "failure", "timeout":
-		facts.Failed = true
-	case "cancelled", "canceled", "aborted":
-		facts.Cancelled = true
-	}
-	switch r.finishReason() {
-	case "cancelled", "canceled", "abort", "aborted":
-		facts.Cancelled = true
-	}
-	facts.ErrorType = r.fact(fieldErrorType)
-	facts.Failed = facts.Failed || r.failed || facts.ErrorType != ""
-	if facts.Failed && facts.ErrorType == "" && r.kind != turn.KindOther {
-		facts.ErrorType = bounded(r.errorCode())
-	}
-}
-
-// errorCode names a failure that has no error.type.
-func (r *reading) errorCode() string {
-	for _, key := range []string{"http.response.status_code", "http.status_code", "http_status", "status_code"} {
-		if code := r.attribute(key); len(code) == 3 && code >= "400" {
-			return code
-		}
-	}
-	for _, event := range r.span.Events().All() {
-		if kind, ok := event.Attributes().Get("exception.type"); ok {
-			return textOf(kind)
-		}
-	}
-	return ""
 }
 
 func (s *Source) resourceIs(key, text string) bool {

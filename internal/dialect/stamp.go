@@ -13,7 +13,10 @@ import (
 
 // FactPrefix starts the key of every stamped fact. Stored spans hold these keys, so a change of
 // meaning needs a new factsVersion and a reader for the old one.
-const FactPrefix = "genai_trace.span."
+const FactPrefix = recordPrefix + "span."
+
+// recordPrefix starts every key that genai_trace writes.
+const recordPrefix = "genai_trace."
 
 const factsVersion = 1
 
@@ -40,6 +43,16 @@ type Writer struct{ pcommon.Map }
 func (s Writer) Text(key, value string) {
 	if value != "" {
 		s.PutStr(key, value)
+	}
+}
+
+// Texts puts a list unless it is empty.
+func (s Writer) Texts(key string, values []string) {
+	if len(values) > 0 {
+		list := s.PutEmptySlice(key)
+		for _, value := range values {
+			list.AppendEmpty().SetStr(value)
+		}
 	}
 }
 
@@ -83,6 +96,8 @@ func Stamp(facts *turn.Span, attributes pcommon.Map) {
 	s.Text(FactPrefix+"operation", facts.Operation)
 	s.Flag(FactPrefix+"failed", facts.Failed)
 	s.Flag(FactPrefix+"cancelled", facts.Cancelled)
+	s.Flag(FactPrefix+"paused", facts.Paused)
+	s.Text(FactPrefix+"doubts", strings.Join((facts.Doubts&^envelopeDoubts).Names(), ","))
 	s.Flag(FactPrefix+"derived", facts.Derived)
 	s.Flag(FactPrefix+"skipped", facts.Skipped)
 	s.Text(FactPrefix+"error_type", facts.ErrorType)
@@ -127,9 +142,14 @@ func Stamp(facts *turn.Span, attributes pcommon.Map) {
 		s.Count(FactPrefix+"documents", t.Documents)
 		s.real(FactPrefix+"similarity_threshold", t.Threshold)
 	}
-	if len(facts.Labels) > 0 {
-		for _, name := range slices.Sorted(maps.Keys(facts.Labels)) {
-			s.Text(FactPrefix+labelGroup+name, facts.Labels[name])
+	StampLabels(facts.Labels, attributes)
+}
+
+// StampLabels writes labels alone, for a span that has no other facts.
+func StampLabels(labels map[string]string, attributes pcommon.Map) {
+	if len(labels) > 0 {
+		for _, name := range slices.Sorted(maps.Keys(labels)) {
+			Writer{attributes}.Text(FactPrefix+labelGroup+name, labels[name])
 		}
 	}
 }
@@ -162,10 +182,12 @@ func (s *Source) Facts(span ptrace.Span) (turn.Span, Problems) {
 		}
 	}
 	if !stamped {
-		masked := facts.Masked
+		masked, labels := facts.Masked, facts.Labels
 		facts, problems = s.Read(span, nil)
-		facts.Masked = masked
+		facts.Masked, facts.Labels = masked, labels
 	}
+	// The status of a span that was stopped or paused often says that it failed.
+	facts.Failed = facts.Failed && !facts.Cancelled && !facts.Paused
 	return facts, problems
 }
 

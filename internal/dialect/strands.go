@@ -6,12 +6,28 @@ import (
 
 // strands reads Strands Agents.
 var strands = dialect{
+	name: "Strands",
+	advice: Advice{
+		Conversation: "Put session.id in the trace_attributes of the Agent.",
+	},
 	marks:  []string{"gen_ai.event.start_time"},
 	scopes: []string{"strands"},
+	structure: structureKeys{
+		RoleStructural: "gen_ai.event.{start,end}_time",
+		RoleOpaque:     "{agent_loop,event_loop}.cycle_id",
+	},
+	// A tool's span tells of its call in the events of a model's.
+	events: map[string]eventKeys{
+		"gen_ai.tool.message": {"content": slotArguments},
+		eventChoice:           {"message": slotResult},
+		"gen_ai.client.inference.operation.details": {"gen_ai.input.messages": slotArguments, "gen_ai.output.messages": slotResult},
+	},
+	envelopes: []envelope{{sign: `"tool_call"`, when: `0.parts.#(type=="tool_call")`, arguments: "0.parts.0.arguments"}},
+	pauses:    []string{"InterruptException"},
 	read: func(r *reading) {
 		// JavaScript puts OTEL_SERVICE_NAME in the place of both its scope and the provider.
-		if r.ranks[fieldProvider] != rankOverride && r.text(fieldProvider) == r.source.scope {
-			r.ranks[fieldProvider] = 0
+		if r.text(fieldProvider) == r.source.scope {
+			r.forget(fieldProvider)
 		}
 		r.decideByOperation(r.text(fieldOperation))
 		r.decide(turn.KindChain, "")

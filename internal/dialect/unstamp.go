@@ -47,6 +47,10 @@ func unstampText(facts *turn.Span, name, text string) {
 		facts.Operation = text
 	case "error_type":
 		facts.ErrorType = text
+	case "doubts":
+		for name := range strings.SplitSeq(text, ",") {
+			facts.Doubts |= turn.DoubtNamed(name)
+		}
 	case "conversation_id":
 		made(&facts.Identity).ConversationID = text
 	case "session_id":
@@ -68,7 +72,7 @@ func unstampText(facts *turn.Span, name, text string) {
 	case "response_id":
 		made(&facts.Model).ResponseID = text
 	case "finish_reason":
-		made(&facts.Model).FinishReason = text
+		made(&facts.Model).FinishReason = spellFinishReason(text)
 	case "service_tier":
 		made(&facts.Model).ServiceTier = text
 	case "reported_cost_usd":
@@ -124,6 +128,8 @@ func unstampFlag(facts *turn.Span, name string, flag bool) {
 		facts.Failed = facts.Failed || flag
 	case "cancelled":
 		facts.Cancelled = flag
+	case "paused":
+		facts.Paused = flag
 	case "derived":
 		facts.Derived = flag
 	case "skipped":

@@ -16,8 +16,18 @@ var vectorStores = dialect{
 		fieldThreshold:         {"db.vector.query.similarity_threshold"},
 		fieldDocuments:         {"db.vector.query.response.documents.count", "db.response.returned_rows", "db.ids_count"},
 	},
-	marks: []string{"db.system.name", "db.system", "db.vector.query.top_k"},
+	hints: []string{"db.system.name", "db.system", "db.vector.query.top_k"},
 	names: []string{"db.vector.client.operation"},
+	content: contentKeys{
+		slotQuery:     "db.vector.query.content ?db.query.text",
+		slotDocuments: "db.vector.query.response.documents db.query.retrieved_documents",
+		slotOther:     "db.vector.query.filter",
+	},
+	structure: structureKeys{
+		RoleStructural: "db.search.similarity_metric",
+		RoleCount:      "db.{vector.dimension_count,vector_count}",
+	},
+	eventPrefixes: []string{"db.vector."},
 	read: func(r *reading) {
 		if r.has(fieldOperation) {
 			return

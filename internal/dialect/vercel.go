@@ -12,6 +12,11 @@ const keyVercelOperation = "ai.operationId"
 
 // vercel reads the ai.* spans of the Vercel AI SDK 4 to 7. Its newest form follows the conventions.
 var vercel = dialect{
+	name: "Vercel AI SDK",
+	advice: Advice{
+		Content:      "Leave recordInputs and recordOutputs on in the telemetry settings.",
+		Conversation: "Put sessionId in the metadata of the telemetry settings.",
+	},
 	keys: spellings{
 		fieldProvider:         {"ai.model.provider"},
 		fieldRequestModel:     {"ai.model.id"},
@@ -27,16 +32,32 @@ var vercel = dialect{
 		fieldFirstTokenMillis: {"ai.response.msToFirstChunk", "ai.stream.msToFirstChunk"},
 		fieldToolName:         {"ai.toolCall.name"},
 		fieldToolCallID:       {"ai.toolCall.id"},
-		fieldArguments:        {"ai.toolCall.args", "ai.toolCall.input"},
-		fieldPrompt:           {"ai.prompt.messages"},
 		fieldConversation:     vercelMetadata("conversationId", "conversation_id", "threadId", "thread_id", "chatId"),
 		fieldSession:          vercelMetadata("sessionId", "session_id"),
 		fieldUser:             vercelMetadata("userId", "user_id"),
 		fieldTenant:           vercelMetadata("tenantId", "tenant_id"),
 	},
-	marks: []string{keyVercelOperation},
+	marks:  []string{keyVercelOperation},
+	scopes: []string{"^gen_ai$"},
+	content: contentKeys{
+		slotRequest:      "ai.prompt{.messages,}",
+		slotAnswer:       "ai.{response,result}.{text,object}",
+		slotReasoning:    "ai.{response,result}.reasoning",
+		slotToolRequests: "ai.{response,result}.toolCalls",
+		slotArguments:    "ai.toolCall.{args,input}",
+		slotResult:       "ai.toolCall.{result,output}",
+		slotOtherPrompt:  "ai.value{,s}",
+		slotOtherReply:   "ai.{response,result}.files",
+		slotOther:        "ai.{prompt.tools,prompt.toolChoice,embedding,embeddings,documents,ranking,schema*,response.providerMetadata}",
+	},
+	structure: structureKeys{
+		RoleStructural: "ai.{operationId,response.timestamp,telemetry.functionId,prompt.format}",
+		RoleCount:      "ai.usage.* ai.{response.msToFinish,settings.maxRetries,settings.maxSteps}",
+	},
 	read: func(r *reading) {
 		switch id := r.attribute(keyVercelOperation); {
+		case id == "":
+			return
 		case strings.HasSuffix(id, ".doGenerate") || strings.HasSuffix(id, ".doStream"):
 			r.decide(turn.KindModel, turn.OperationChat)
 		case strings.HasSuffix(id, ".doEmbed"):
@@ -60,7 +81,7 @@ var vercel = dialect{
 		}
 		// Any other total was added up from input and output by a span processor.
 		if r.ranks[fieldTotal] != rankOverride {
-			r.ranks[fieldTotal] = 0
+			r.forget(fieldTotal)
 			r.fallback(fieldTotal, r.attribute("ai.usage.totalTokens"))
 		}
 		r.content("ai.response.providerMetadata").ForEach(func(_, metadata gjson.Result) bool {

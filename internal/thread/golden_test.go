@@ -2,7 +2,6 @@ package thread
 
 import (
 	"bytes"
-	"fmt"
 	"io/fs"
 	"maps"
 	"os"
@@ -17,6 +16,7 @@ import (
 	"go.opentelemetry.io/collector/pdata/plog"
 	"go.opentelemetry.io/collector/pdata/ptrace"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/casetest"
 	"github.com/otelcolgenai/otelcol-genai/internal/dialect"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
@@ -88,13 +88,7 @@ func count(entries []Entry, role Role, text string) (n int) {
 func outline(entries []Entry) []string {
 	var lines []string
 	for _, e := range entries {
-		line := fmt.Sprintf("%s: %.60s", e.Role, e.Text)
-		for _, request := range e.ToolCalls {
-			line += fmt.Sprintf("->%s(%.20s)", request.Name, request.Arguments)
-		}
-		if e.Omitted {
-			line += "(omitted)"
-		}
+		line := casetest.Outline(e.Message)
 		if e.History {
 			line += "(history)"
 		}

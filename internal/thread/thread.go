@@ -1,3 +1,4 @@
+// Package thread joins the messages of a conversation's spans, without the history that each call repeats.
 package thread
 
 import (
@@ -7,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/dialect"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
@@ -34,6 +36,10 @@ func (th *Thread) Add(t *Turn) []Entry {
 	for _, step := range w.plan(t) {
 		step.write()
 	}
+	if n := len(w.entries); n > 0 && dialect.IsAnswerTool(w.entries[n-1].ToolName) {
+		last := w.entries[n-1]
+		w.write(Entry{Message: Message{Role: RoleAssistant, Text: last.Text, Omitted: last.Omitted}, SpanID: last.SpanID, Time: last.Time})
+	}
 	return w.entries
 }
 
@@ -59,70 +65,12 @@ type writer struct {
 
 type requestAt struct{ entry, index int }
 
-type step struct {
-	time  time.Time
-	write func()
-}
-
-// plan lists what happened in order of time. The spans around the calls speak only where the calls do not.
-func (w *writer) plan(t *Turn) []step {
-	var calls []*turn.Call
-	var contents []Content
-	for i := range t.record.Calls {
-		if call := &t.record.Calls[i]; converses(call) {
-			calls, contents = append(calls, call), append(contents, t.callContent(call.SpanID))
-		}
-	}
-	within := func(n *node) []Content {
-		byStart := func(call *turn.Call, at time.Time) int { return call.Start.Compare(at) }
-		// Some SDKs round a span's times to the millisecond.
-		from, _ := slices.BinarySearchFunc(calls, n.span.StartTimestamp().AsTime().Add(-time.Millisecond), byStart)
-		to, _ := slices.BinarySearchFunc(calls, n.span.EndTimestamp().AsTime().Add(time.Nanosecond), byStart)
-		return contents[from:max(from, to)]
-	}
-
-	w.hasPrompt = slices.ContainsFunc(contents, func(c Content) bool { return len(c.Input) > 0 })
-
-	// Some instrumentations put a graph's steps beside the graph, where a router's word would pass for the answer.
-	speakers := func(has func(Content) bool) []*node {
-		var outer *node
-		return slices.DeleteFunc(t.outermost(has), func(n *node) bool {
-			if outer != nil && n.span.ParentSpanID() == outer.span.ParentSpanID() && n.span.StartTimestamp() < outer.span.EndTimestamp() {
-				return n.kind == turn.KindChain && len(within(n)) == 0
-			}
-			outer = n
-			return false
-		})
-	}
-
-	var steps []step
-	for _, n := range speakers(func(c Content) bool { return shows(c.Input, RoleUser) }) {
-		if !slices.ContainsFunc(within(n), func(c Content) bool { return shows(c.Input, RoleUser) }) {
-			at := n.span.StartTimestamp().AsTime()
-			steps = append(steps, step{at.Add(-time.Millisecond), func() { w.input(t.Content(n.id).Input, n.id, at) }})
-		}
-	}
-	for i, call := range calls {
-		steps = append(steps, step{call.Start, func() { w.call(call, contents[i]) }})
-	}
-	for i := range t.record.Tools {
-		tool := &t.record.Tools[i]
-		steps = append(steps, step{tool.Start, func() { w.tool(tool, t.callContent(tool.SpanID)) }})
-	}
-	for _, n := range speakers(func(c Content) bool { return shows(c.Output, RoleAssistant) }) {
-		if inner := within(n); len(inner) == 0 || !shows(inner[len(inner)-1].Output, RoleAssistant) ||
-			(n.kind == turn.KindAgent && ownWords(lastText(t.Content(n.id).Output), inner)) {
-			at := n.span.EndTimestamp().AsTime()
-			steps = append(steps, step{at, func() { w.answer(t.Content(n.id).Output, n.id, at) }})
-		}
-	}
-	slices.SortStableFunc(steps, func(a, b step) int { return a.time.Compare(b.time) })
-	return steps
-}
-
 func (w *writer) call(call *turn.Call, content Content) {
+	if content.InputCut { // what is left of it may all be history
+		content.Input = slices.DeleteFunc(slices.Clone(content.Input), func(m Message) bool { return m.Role != RoleSystem })
+	}
 	w.input(content.Input, call.SpanID, call.Start)
-	if len(w.entries) == 0 && len(content.Input) == 0 && !w.hasPrompt {
+	if len(w.entries) == 0 && len(content.Input) == 0 && !w.hasPrompt || content.InputCut && !w.called && len(w.asked) == 0 {
 		w.write(Entry{Message: Message{Role: RoleUser, Omitted: true}, SpanID: call.SpanID, Time: call.Start})
 	}
 	output := content.Output
@@ -168,9 +116,16 @@ func (w *writer) input(messages []Message, span turn.SpanID, at time.Time) {
 			} else if i == lastReply && !w.replyShown && !message.Omitted {
 				w.fillReply(message)
 			}
+		case message.Role == RoleTool && opening && i < lastQuestion:
+			// The last tool of an earlier turn, which gave its answer.
+			entry.History = true
+			if newExchange {
+				w.write(entry)
+			}
+		case message.Raw && len(w.asked) > 0:
 		case message.Role == RoleTool:
 			w.result(entry, replies)
-		case message.Role == RoleUser && message.Omitted && w.awaitsResults:
+		case message.Role == RoleUser && message.Omitted && w.awaitsResults && (i == 0 || messages[i-1].Role != RoleTool):
 			entry.Role = RoleTool // Anthropic's API has the user bring tools' results
 			w.result(entry, replies)
 		case i == lastQuestion:
@@ -194,7 +149,7 @@ func (w *writer) fillReply(message Message) {
 
 // answer writes an agent's output, in the place of its last call's reply if that was not captured.
 func (w *writer) answer(messages []Message, span turn.SpanID, at time.Time) {
-	text := lastText(messages)
+	text := lastText(messages, RoleAssistant)
 	message := Message{Role: RoleAssistant, Text: text}
 	if n := len(w.entries); n > 0 && w.entries[n-1].Role == RoleAssistant {
 		if last := &w.entries[n-1]; last.Omitted || last.Text == text {
@@ -205,22 +160,11 @@ func (w *writer) answer(messages []Message, span turn.SpanID, at time.Time) {
 	w.write(Entry{Message: message, SpanID: span, Time: at})
 }
 
-func lastText(messages []Message) string {
-	for _, message := range slices.Backward(messages) {
-		if message.Role == RoleAssistant && message.Text != "" {
-			return message.Text
-		}
+// droppedAnswer ends a thread whose agent answered from a tool's result, in words that masking dropped.
+func (w *writer) droppedAnswer(span turn.SpanID, at time.Time) {
+	if n := len(w.entries); n > 0 && w.entries[n-1].Role == RoleTool {
+		w.write(Entry{Message: Message{Role: RoleAssistant, Omitted: true}, SpanID: span, Time: at})
 	}
-	return ""
-}
-
-// ownWords reports whether an agent's answer is prose that no call gave, as when code or a guardrail wrote it.
-// Only its opening is compared, since the two may be cut at different lengths.
-func ownWords(answer string, calls []Content) bool {
-	answer = strings.TrimSpace(answer)
-	opening := answer[:min(len(answer), 24)]
-	return !strings.ContainsAny(opening, "{[(") &&
-		!slices.ContainsFunc(calls, func(c Content) bool { return strings.Contains(lastText(c.Output), opening) })
 }
 
 func (w *writer) tool(tool *turn.Tool, content Content) {
@@ -233,9 +177,11 @@ func (w *writer) tool(tool *turn.Tool, content Content) {
 	}})
 }
 
+func (w *writer) request(at requestAt) *ToolRequest { return &w.entries[at.entry].ToolCalls[at.index] }
+
 // requestOf finds the model's request for a tool call, and adds one where none was captured.
 func (w *writer) requestOf(tool *turn.Tool) *ToolRequest {
-	at := func(r requestAt) *ToolRequest { return &w.entries[r.entry].ToolCalls[r.index] }
+	at := w.request
 	i := slices.IndexFunc(w.requests, func(r requestAt) bool { return tool.CallID != "" && at(r).ID == tool.CallID })
 	if i < 0 { // frameworks put a server's name before a tool's, and make up ids of their own
 		i = slices.IndexFunc(w.requests, func(r requestAt) bool {
@@ -268,7 +214,9 @@ func (w *writer) result(entry Entry, replies int) {
 		})
 	}
 	if i < 0 {
-		if !w.asked[key] && (entry.ToolCallID == "" || !w.shown[w.identity(&entry.Message)]) {
+		// Some providers number their calls anew in each turn.
+		awaited := slices.ContainsFunc(w.requests, func(r requestAt) bool { return w.request(r).ID == entry.ToolCallID })
+		if !w.asked[key] && (entry.ToolCallID == "" || awaited || !w.shown[w.identity(&entry.Message)]) {
 			w.write(entry)
 		}
 		w.asked[key] = true
@@ -311,13 +259,13 @@ func (th *Thread) identity(m *Message) uint64 {
 	if m.ToolCallID != "" {
 		return maphash.String(th.seed, m.ToolCallID)
 	}
-	return maphash.Comparable(th.seed, [3]string{string(m.Role), strings.TrimSpace(m.Text), m.digest})
+	return maphash.Comparable(th.seed, [3]string{string(m.Role), strings.TrimSpace(m.Text), m.Digest})
 }
 
 // opening is equal for messages that begin alike.
 func (th *Thread) opening(m *Message) uint64 {
 	text := strings.TrimSpace(m.Text)
-	return th.identity(&Message{Role: m.Role, Text: text[:min(len(text), openingBytes)], digest: m.digest})
+	return th.identity(&Message{Role: m.Role, Text: text[:min(len(text), openingBytes)], Digest: m.Digest})
 }
 
 func (th *Thread) remember(m *Message) {

@@ -6,9 +6,12 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/ptrace"
 )
+
+type object = map[string]any
 
 // chat returns a model call. Its messages are "role:text", and the last one is the reply.
 func chat(messages ...string) object {
@@ -28,7 +31,7 @@ func turnWith(t *testing.T, root object, children ...object) *Turn {
 	spans := traces.ResourceSpans().AppendEmpty().ScopeSpans().AppendEmpty().Spans()
 	for i, attributes := range append([]object{root}, children...) {
 		span := spans.AppendEmpty()
-		spanWith(t, attributes).MoveTo(span)
+		require.NoError(t, span.Attributes().FromRaw(attributes))
 		span.SetTraceID(pcommon.TraceID{1})
 		span.SetSpanID(pcommon.SpanID{byte(i + 1)})
 		span.SetStartTimestamp(pcommon.Timestamp(i+1) * 1e9)

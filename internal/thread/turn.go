@@ -9,6 +9,7 @@ import (
 	"go.opentelemetry.io/collector/pdata/ptrace"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/dialect"
+	"github.com/otelcolgenai/otelcol-genai/internal/message"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
@@ -25,9 +26,13 @@ type node struct {
 	id      turn.SpanID
 	span    ptrace.Span
 	kind    turn.Kind
+	failed  bool
 	logs    []plog.LogRecord
 	content *Content // read on first use
 }
+
+func (n *node) start() time.Time { return n.span.StartTimestamp().AsTime() }
+func (n *node) end() time.Time   { return n.span.EndTimestamp().AsTime() }
 
 // NewTurn indexes the spans of a turn.
 func NewTurn(record *turn.Record, traces ptrace.Traces, attributions map[turn.SpanID]turn.Attribution) *Turn {
@@ -37,7 +42,7 @@ func NewTurn(record *turn.Record, traces ptrace.Traces, attributions map[turn.Sp
 			source := dialect.NewSource(resource.Resource(), scope.Scope())
 			for _, span := range scope.Spans().All() {
 				facts, _ := source.Facts(span)
-				n := &node{id: facts.ID, span: span, kind: cmp.Or(attributions[facts.ID].Kind, facts.Kind)}
+				n := &node{id: facts.ID, span: span, failed: facts.Failed, kind: cmp.Or(attributions[facts.ID].Kind, facts.Kind)}
 				if facts.Operation == turn.OperationStreamEnd {
 					n.kind = turn.KindModel // it holds the reply of the call before it
 				}
@@ -78,18 +83,31 @@ func (t *Turn) AddLogs(records []plog.LogRecord) {
 	seen := map[identity]bool{}
 	for _, record := range records {
 		n := t.nodes[turn.SpanID(record.SpanID())]
+		if record.SpanID().IsEmpty() {
+			n = t.callAt(cmp.Or(record.Timestamp(), record.ObservedTimestamp()).AsTime())
+		}
 		if n == nil {
 			continue
 		}
 		id := identity{
 			n.id, uint64(record.Timestamp()), uint64(record.ObservedTimestamp()),
-			record.EventName() + record.Body().AsString() + asText(record.Attributes().AsRaw()),
+			record.EventName() + record.Body().AsString() + message.AsText(record.Attributes().AsRaw()),
 		}
 		if !seen[id] {
 			seen[id] = true
 			n.logs, n.content = append(n.logs, record), nil
 		}
 	}
+}
+
+// callAt returns the span of the call that a record with no span id tells of: the last to begin before it.
+func (t *Turn) callAt(at time.Time) *node {
+	calls := t.record.Calls
+	after, _ := slices.BinarySearchFunc(calls, at.Add(rounding), func(call turn.Call, at time.Time) int { return call.Start.Compare(at) })
+	if len(calls) == 0 {
+		return nil
+	}
+	return t.nodes[calls[max(after-1, 0)].SpanID]
 }
 
 // Content returns what one span carries.
@@ -99,7 +117,7 @@ func (t *Turn) Content(id turn.SpanID) Content {
 		return Content{}
 	}
 	if n.content == nil {
-		content := Read(n.span, n.kind, n.logs)
+		content := dialect.ContentOf(n.span, n.kind, n.logs)
 		n.content = &content
 	}
 	return *n.content
@@ -117,7 +135,13 @@ func (t *Turn) callContent(counted turn.SpanID) Content {
 			continue // an agent that repeats a call's usage has content of its own
 		}
 		other := t.Content(n.id)
-		merged.Input, merged.Output = fuller(merged.Input, other.Input), fuller(merged.Output, other.Output)
+		if merged.InputCut && shows(other.Input, RoleUser) {
+			merged.Input, merged.InputCut = other.Input, other.InputCut
+		}
+		if !other.InputCut {
+			merged.Input = message.Fuller(merged.Input, other.Input)
+		}
+		merged.Output = message.Fuller(merged.Output, other.Output)
 		merged.Arguments, merged.Result = cmp.Or(merged.Arguments, other.Arguments), cmp.Or(merged.Result, other.Result)
 	}
 	return merged
@@ -148,12 +172,13 @@ func (t *Turn) outermost(has func(Content) bool) []*node {
 
 // converses reports whether a call's input and output are messages.
 func converses(call *turn.Call) bool {
-	return call.Operation != turn.OperationEmbeddings && call.Operation != turn.OperationRerank
+	return !slices.Contains([]string{turn.OperationEmbeddings, turn.OperationRerank, "image"}, call.Operation)
 }
 
+// shows reports whether somebody of a role speaks.
 func shows(messages []Message, role Role) bool {
 	return slices.ContainsFunc(messages, func(m Message) bool {
-		return m.Role == role && (m.Text != "" || len(m.Attachments) > 0)
+		return m.Role == role && !m.Raw && (m.Text != "" || len(m.Attachments) > 0)
 	})
 }
 

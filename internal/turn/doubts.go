@@ -89,7 +89,9 @@ func (g *group) doubts(call *Call) Doubts {
 		if m.weak {
 			continue
 		}
-		doubts |= m.Doubts & DoubtUnreadUsage
+		if !m.Failed {
+			doubts |= m.Doubts & DoubtUnreadUsage
+		}
 		fetched = fetched && m.Doubts.Has(DoubtFetchedResponse)
 		if usage := m.modelFacts().Usage; usage.Input == call.Input && usage.Known() {
 			guessed = guessed || m.Doubts.Has(DoubtGuessedCount)
@@ -135,7 +137,7 @@ func (r *Record) addDoubts(t *tree) {
 			r.Doubts |= n.Doubts & DoubtDroppedAttributes
 		}
 		// Beside calls that have usage, another span's figure is most likely their sum.
-		if n.IsGenAI() && !r.Known() {
+		if n.IsGenAI() && n.Kind != KindModel && !r.Known() {
 			r.Doubts |= n.Doubts & DoubtUnreadUsage
 		}
 	}

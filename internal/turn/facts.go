@@ -72,6 +72,8 @@ type Span struct {
 	Operation  string
 	Failed     bool
 	Cancelled  bool
+	// Paused marks a span that stopped to wait for a person, which is no failure.
+	Paused bool
 	// Derived marks a span that was made from log events.
 	Derived bool
 	// Skipped marks a span that is kept but counts for nothing.

@@ -2,6 +2,7 @@ package genaitraceprocessor
 
 import (
 	"context"
+	"maps"
 	"sync"
 	"time"
 
@@ -194,6 +195,7 @@ func (p *traceProcessor) stampFacts(ctx context.Context, traces ptrace.Traces) [
 	for _, resource := range traces.ResourceSpans().All() {
 		for _, scope := range resource.ScopeSpans().All() {
 			source := dialect.NewSource(resource.Resource(), scope.Scope())
+			common := p.rules.commonLabels(ctx, resource, scope)
 			for _, span := range scope.Spans().All() {
 				if dialect.IsSummary(span) {
 					continue
@@ -204,6 +206,7 @@ func (p *traceProcessor) stampFacts(ctx context.Context, traces ptrace.Traces) [
 				}
 				facts, found := p.stampSpan(ctx, source, span, subject, requested, &ruleErrors)
 				if subject != nil {
+					p.stampOwnLabels(ctx, span, subject, &facts, common, &ruleErrors)
 					subject.Close()
 				}
 				found.Each(func(name string) { problems[name]++ })
@@ -247,4 +250,17 @@ func (p *traceProcessor) stampSpan(
 	}
 	dialect.Stamp(&facts, span.Attributes())
 	return facts, problems
+}
+
+// stampOwnLabels labels a span that is not GenAI, such as a turn's HTTP root. Labels that any span of its scope
+// would get are left out, so that traces with no agent in them stay as they are.
+func (p *traceProcessor) stampOwnLabels(
+	ctx context.Context, span ptrace.Span, subject spanottl.Span, facts *turn.Span, common map[string]string, ruleErrors *int64,
+) {
+	if dialect.IsStamped(span) {
+		return
+	}
+	facts.Labels = p.rules.labelsOf(ctx, subject, ruleErrors)
+	maps.DeleteFunc(facts.Labels, func(name, value string) bool { return common[name] == value })
+	dialect.StampLabels(facts.Labels, span.Attributes())
 }

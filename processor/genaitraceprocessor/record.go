@@ -36,6 +36,9 @@ func stampRecord(attributes pcommon.Map, r *turn.Record, partial bool) {
 	w.PutInt(recordPrefix+"span_count", int64(r.SpanCount))
 	w.PutInt(recordPrefix+"revision", int64(r.Revision))
 	w.Text(recordPrefix+"status", string(r.Status))
+	w.Text(recordPrefix+"failure", string(r.Failure))
+	w.Texts(recordPrefix+"doubts", r.Doubts.Names())
+	w.Flag(recordPrefix+"setup_only", r.SetupOnly)
 	w.Text(recordPrefix+"conversation_id", r.ConversationID)
 	w.Text(recordPrefix+"session_id", r.SessionID)
 	w.Text(recordPrefix+"user_id", r.UserID)
@@ -45,12 +48,7 @@ func stampRecord(attributes pcommon.Map, r *turn.Record, partial bool) {
 	w.Text(recordPrefix+"run_id", r.RunID)
 	w.Text(recordPrefix+"provider", r.Provider)
 	w.Text(recordPrefix+"model", r.Model)
-	if len(r.Models) > 0 {
-		models := w.PutEmptySlice(recordPrefix + "models")
-		for _, model := range r.Models {
-			models.AppendEmpty().SetStr(model)
-		}
-	}
+	w.Texts(recordPrefix+"models", r.Models)
 	w.Text(recordPrefix+"finish_reason", r.FinishReason)
 	w.PutInt(recordPrefix+"model_calls", int64(r.ModelCalls))
 	w.PutInt(recordPrefix+"retries", int64(r.Retries))

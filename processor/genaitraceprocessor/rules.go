@@ -10,6 +10,7 @@ import (
 
 	"go.opentelemetry.io/collector/client"
 	"go.opentelemetry.io/collector/pdata/pcommon"
+	"go.opentelemetry.io/collector/pdata/ptrace"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/dialect"
 	"github.com/otelcolgenai/otelcol-genai/internal/spanottl"
@@ -115,6 +116,16 @@ func (u *userRules) labelsOf(ctx context.Context, span spanottl.Span, failures *
 		}
 	}
 	return labels
+}
+
+// commonLabels returns the labels that a resource and a scope give, whatever the span.
+func (u *userRules) commonLabels(ctx context.Context, resource ptrace.ResourceSpans, scope ptrace.ScopeSpans) map[string]string {
+	if len(u.labels) == 0 {
+		return nil
+	}
+	blank := spanottl.NewSpan(resource, scope, ptrace.NewSpan())
+	defer blank.Close()
+	return u.labelsOf(ctx, blank, new(int64))
 }
 
 // requestIdentity returns what the request's headers say, or nil.

@@ -6,8 +6,8 @@ import (
 
 	"go.opentelemetry.io/collector/pdata/pcommon"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/dialect"
 	"github.com/otelcolgenai/otelcol-genai/internal/mask"
-	"github.com/otelcolgenai/otelcol-genai/processor/maskingprocessor/internal/keys"
 )
 
 // maxDepth bounds the nesting of maps and arrays in one value. What lies deeper is dropped.
@@ -28,11 +28,11 @@ func (w *worker) attributes(attrs pcommon.Map) {
 		sensitiveKey = sensitiveKey || info.sensitive
 		manyMessages = manyMessages || info.List != "" && w.limits.Messages > 0 && info.Index >= w.limits.Messages
 		switch role := info.Role; {
-		case role == keys.RoleIdentity, role == keys.RoleAPIKey, info.LikeIdentity:
+		case role == dialect.RoleIdentity, role == dialect.RoleAPIKey, info.LikeIdentity:
 			w.identity(value, info)
-		case role == keys.RoleOpaque, role == keys.RoleCount:
+		case role == dialect.RoleOpaque, role == dialect.RoleCount:
 			w.structure(value, info, mask.ModeSecrets)
-		case role == keys.RoleStructural:
+		case role == dialect.RoleStructural, role == dialect.RoleUsage:
 			w.structure(value, info, mask.ModeSensitive)
 		default:
 			if size, wasCut := w.content(value, info); wasCut {
@@ -47,7 +47,7 @@ func (w *worker) attributes(attrs pcommon.Map) {
 		w.limitFlattened(attrs)
 	}
 	if sensitiveKey {
-		w.maskKeys(attrs, mask.ModeSensitive, keys.PlaceOther)
+		w.maskKeys(attrs, mask.ModeSensitive, dialect.PlaceOther)
 	}
 }
 
@@ -73,14 +73,14 @@ func (w *worker) structure(value pcommon.Value, info *keyInfo, mode mask.Mode) {
 // content handles a value that is not known to be structure. It returns the size that the value came
 // with, and whether it was cut.
 func (w *worker) content(value pcommon.Value, info *keyInfo) (size int, wasCut bool) {
-	known := info.Role == keys.RoleContent && (w.item.genAI || !info.Generic)
+	known := info.Role == dialect.RoleContent && (w.item.genAI || !info.Generic)
 	if w.item.policy == PolicyDrop {
 		w.dropValue(value, info)
 		return 0, false
 	}
 	limited := (known || w.item.genAI) && !info.Diagnostic && !w.item.series
 	pass := walk{mode: mask.ModeSensitive, place: info.Place, cards: info.Card}
-	if pass.place == keys.PlaceOther && known {
+	if pass.place == dialect.PlaceOther && known {
 		pass.place = w.item.place
 	}
 	if known && w.item.policy == PolicyKeep && !info.Diagnostic && info.name == mask.NameOrdinary {
@@ -99,15 +99,15 @@ func (w *worker) identity(value pcommon.Value, info *keyInfo) {
 	switch value.Type() {
 	case pcommon.ValueTypeStr, pcommon.ValueTypeInt:
 	default:
-		w.value(value, &walk{mode: mask.ModeSensitive}, mask.ClassifyName(info.Key), 0)
+		w.value(value, &walk{mode: mask.ModeSensitive}, mask.ClassifyName(info.Name), 0)
 		return
 	}
 	identity := value.AsString()
 	if identity == "" || mask.IsPseudonym(identity) {
 		return
 	}
-	masked := w.text(mask.NameOrdinary, identity, mask.ModeSensitive, keys.PlaceOther)
-	if masked != identity || info.Role == keys.RoleAPIKey {
+	masked := w.text(mask.NameOrdinary, identity, mask.ModeSensitive, dialect.PlaceOther)
+	if masked != identity || info.Role == dialect.RoleAPIKey {
 		value.SetStr(w.hasher.Pseudonym(identity))
 	}
 }
@@ -115,7 +115,7 @@ func (w *worker) identity(value pcommon.Value, info *keyInfo) {
 // walk is the state of one pass over a value.
 type walk struct {
 	mode  mask.Mode
-	place keys.Place
+	place dialect.Place
 	// cards and vectors are set when the key says that whole numbers may be one.
 	cards, vectors bool
 	// size counts the bytes of the keys and leaves that came in, and growth what masking added.
@@ -186,7 +186,7 @@ func (w *worker) members(members pcommon.Map, pass *walk, depth int) {
 		pass.size += len(key)
 		name := info.name
 		switch {
-		case info.Role == keys.RoleAPIKey:
+		case info.Role == dialect.RoleAPIKey:
 			name = mask.NameSecret
 		case key == "value": // {name: DB_PASSWORD, value: ...}
 			if sibling, ok := members.Get("name"); ok {
@@ -216,7 +216,7 @@ func isVector(list pcommon.Slice, named bool) bool {
 
 // maskKeys masks the keys of a map, such as one that is keyed by e-mail address. A pseudonym after the
 // marker keeps the members apart.
-func (w *worker) maskKeys(members pcommon.Map, mode mask.Mode, place keys.Place) {
+func (w *worker) maskKeys(members pcommon.Map, mode mask.Mode, place dialect.Place) {
 	rename(members, func(key string) string {
 		if masked := w.text(mask.NameOrdinary, key, mode, place); masked != key {
 			return masked + " " + w.hasher.Pseudonym(key)

@@ -7,12 +7,11 @@ import (
 
 	"go.opentelemetry.io/collector/pdata/pcommon"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/dialect"
 	"github.com/otelcolgenai/otelcol-genai/internal/mask"
 	"github.com/otelcolgenai/otelcol-genai/processor/maskingprocessor/internal/cut"
 	"github.com/otelcolgenai/otelcol-genai/processor/maskingprocessor/internal/keys"
 )
-
-const droppedKeysKey = "masking.dropped_keys"
 
 // dropUnknown removes every attribute that is not known to be structure or content, and counts them.
 func (w *worker) dropUnknown(attrs pcommon.Map) {
@@ -21,18 +20,18 @@ func (w *worker) dropUnknown(attrs pcommon.Map) {
 		switch info := w.key(key); {
 		case info.allowed:
 			return false
-		case info.Role == keys.RoleCount:
+		case info.Role == dialect.RoleCount:
 			return !isCount(value)
 		default:
-			return info.Role == keys.RoleUnknown || info.Role == keys.RoleContent && info.OpenEnded ||
-				info.Role != keys.RoleContent && !info.Usage && !isFlat(value)
+			return info.Role == dialect.RoleUnknown || info.Role == dialect.RoleContent && info.OpenEnded ||
+				info.Role != dialect.RoleContent && info.Role != dialect.RoleUsage && !isFlat(value)
 		}
 	})
 	if removed := int64(before - attrs.Len()); removed > 0 {
-		if earlier, ok := attrs.Get(droppedKeysKey); ok {
+		if earlier, ok := attrs.Get(keys.Dropped); ok {
 			removed += earlier.Int()
 		}
-		attrs.PutInt(droppedKeysKey, removed)
+		attrs.PutInt(keys.Dropped, removed)
 	}
 }
 
@@ -79,7 +78,7 @@ func (w *worker) dropValue(value pcommon.Value, info *keyInfo) {
 	text := contentText(value)
 	// The findings tell an operator that secrets reach the model, even when no content is kept.
 	place := info.Place
-	if place == keys.PlaceOther {
+	if place == dialect.PlaceOther {
 		place = w.item.place
 	}
 	w.text(info.name, text, mask.ModeSensitive, place)

@@ -9,6 +9,7 @@ import (
 	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/ptrace"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/dialect"
 	"github.com/otelcolgenai/otelcol-genai/internal/mask"
 	"github.com/otelcolgenai/otelcol-genai/processor/maskingprocessor/internal/cut"
 	"github.com/otelcolgenai/otelcol-genai/processor/maskingprocessor/internal/keys"
@@ -101,7 +102,7 @@ func (w *worker) limitEvents(span ptrace.Span) {
 	}
 	count, system, size := 0, -1, 0
 	for _, event := range events.All() {
-		if keys.IsMessageEvent(event.Name()) {
+		if dialect.IsMessageEvent(event.Name()) {
 			if system < 0 && event.Name() == "gen_ai.system.message" {
 				system = count
 			}
@@ -116,7 +117,7 @@ func (w *worker) limitEvents(span ptrace.Span) {
 	}
 	position := -1
 	events.RemoveIf(func(event ptrace.SpanEvent) bool {
-		if !keys.IsMessageEvent(event.Name()) {
+		if !dialect.IsMessageEvent(event.Name()) {
 			return false
 		}
 		position++

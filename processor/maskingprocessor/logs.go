@@ -7,11 +7,12 @@ import (
 	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/plog"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/dialect"
 	"github.com/otelcolgenai/otelcol-genai/processor/maskingprocessor/internal/keys"
 )
 
 // bodyKey stands for a log record's body, as the key of its marks of truncation too.
-var bodyKey = &keyInfo{Info: keys.Info{Key: "body", Role: keys.RoleContent, Generic: true}}
+var bodyKey = &keyInfo{Info: keys.Info{Name: "body", Key: dialect.Key{Role: dialect.RoleContent, Generic: true}}}
 
 func (p *maskingProcessor) processLogs(ctx context.Context, logs plog.Logs) (plog.Logs, error) {
 	return logs, p.withWorker(ctx, func(w *worker) {
@@ -36,8 +37,8 @@ func (p *maskingProcessor) processLogs(ctx context.Context, logs plog.Logs) (plo
 
 // describeRecord applies drop to every record, since any log line may quote a prompt.
 func (w *worker) describeRecord(ctx context.Context, resource plog.ResourceLogs, scope plog.ScopeLogs, record plog.LogRecord) item {
-	var it item
-	it.genAI, it.place = keys.DescribeRecord(record, scope.Scope().Name())
+	described := dialect.DescribeRecord(record, scope.Scope().Name())
+	it := item{genAI: described.GenAI, tool: described.Tool, place: described.Place}
 	if len(w.rules.logs) > 0 {
 		transform := ottllog.NewTransformContext(resource, scope, record)
 		it.policy = matchRule(ctx, w, w.rules.logs, transform)
@@ -55,11 +56,11 @@ func (w *worker) record(record plog.LogRecord) {
 	switch {
 	case drop && body.Type() == pcommon.ValueTypeMap:
 		w.attributes(body.Map())
-	case drop && keys.IsGenAIName(body.Str()) && keys.IsEventName(body.Str()):
+	case drop && dialect.IsGenAIName(body.Str()) && keys.IsEventName(body.Str()):
 		w.field(body.Str(), body.SetStr) // some agents name the event in the body
 	default:
 		if size, wasCut := w.content(body, bodyKey); wasCut {
-			w.markTruncated(attrs, truncation{bodyKey.Key, size})
+			w.markTruncated(attrs, truncation{bodyKey.Name, size})
 		}
 	}
 	if drop {

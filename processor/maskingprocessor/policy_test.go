@@ -6,6 +6,8 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"go.opentelemetry.io/collector/pdata/ptrace"
+
+	"github.com/otelcolgenai/otelcol-genai/processor/maskingprocessor/internal/keys"
 )
 
 var drop = object{"content": "drop"}
@@ -44,7 +46,7 @@ func TestDropKeepsStructure(t *testing.T) {
 		"genai_trace.span.target": "search", "genai_trace.total_tokens": int64(13), "mcp.transport": "stdio", "user.id": "u-1", "http.response.status_code": int64(500),
 	}
 	assert.Equal(t, attrs, maskChat(t, drop, attrs))
-	assert.Equal(t, object{droppedKeysKey: int64(1), "app.tier": "gold"},
+	assert.Equal(t, object{keys.Dropped: int64(1), "app.tier": "gold"},
 		maskChat(t, object{"content": "drop", "allow": object{"keys": list{"app.tier"}}}, object{"app.tier": "gold", "app.note": "x"}))
 }
 

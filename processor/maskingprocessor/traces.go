@@ -7,7 +7,7 @@ import (
 	"go.opentelemetry.io/collector/pdata/ptrace"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/dialect"
-	"github.com/otelcolgenai/otelcol-genai/processor/maskingprocessor/internal/keys"
+	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
 // processTraces masks a resource and a scope after their spans, so that rules see them as they came.
@@ -48,8 +48,8 @@ func (w *worker) spans(ctx context.Context, resource ptrace.ResourceSpans, scope
 }
 
 func (w *worker) describeSpan(ctx context.Context, resource ptrace.ResourceSpans, scope ptrace.ScopeSpans, span ptrace.Span) item {
-	genAI, inTurn := keys.DescribeSpan(span, scope.Scope().Name())
-	it := item{genAI: genAI}
+	kind, inTurn := dialect.KindOf(span, scope.Scope().Name())
+	it := item{genAI: kind != turn.KindOther, tool: kind == turn.KindTool}
 	if len(w.rules.spans) > 0 {
 		transform := ottlspan.NewTransformContext(resource, scope, span)
 		it.policy = matchRule(ctx, w, w.rules.spans, transform)
@@ -57,7 +57,7 @@ func (w *worker) describeSpan(ctx context.Context, resource ptrace.ResourceSpans
 	}
 	if it.policy == "" {
 		it.policy = w.config.Content
-		if it.policy == PolicyDrop && !genAI && !inTurn && !w.carriesContent(span) {
+		if it.policy == PolicyDrop && !it.genAI && !inTurn && !w.carriesContent(span) {
 			it.policy = PolicyMask
 		}
 	}
@@ -68,7 +68,7 @@ func (w *worker) describeSpan(ctx context.Context, resource ptrace.ResourceSpans
 func (w *worker) carriesContent(span ptrace.Span) bool {
 	found := w.hasContentKey(span.Attributes())
 	for _, event := range span.Events().All() {
-		found = found || keys.IsGenAIName(event.Name()) || w.hasContentKey(event.Attributes())
+		found = found || dialect.IsGenAIName(event.Name()) || w.hasContentKey(event.Attributes())
 	}
 	return found
 }
@@ -90,7 +90,7 @@ func (w *worker) span(span ptrace.Span) {
 	w.limitEvents(span)
 	genAI := w.item.genAI
 	for _, event := range span.Events().All() {
-		w.item.genAI, w.item.place = genAI || keys.IsGenAIName(event.Name()), keys.PlaceOfEvent(event.Name())
+		w.item.genAI, w.item.place = genAI || dialect.IsGenAIName(event.Name()), dialect.PlaceOfEvent(event.Name())
 		w.attributes(event.Attributes())
 		if drop {
 			event.SetName(w.dropEventName(event.Name()))

@@ -6,6 +6,7 @@ import (
 
 	"go.opentelemetry.io/collector/pdata/pcommon"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/dialect"
 	"github.com/otelcolgenai/otelcol-genai/internal/mask"
 	"github.com/otelcolgenai/otelcol-genai/processor/maskingprocessor/internal/keys"
 )
@@ -35,16 +36,16 @@ type worker struct {
 type item struct {
 	policy Policy
 	// genAI makes any value but a structural one content, to which the size limits apply.
-	genAI bool
+	genAI, tool bool
 	// series marks the attributes of a data point, which must stay apart from those of other points.
 	series bool
 	// place is that of a key that does not tell its own, such as "content" in an event.
-	place keys.Place
+	place dialect.Place
 }
 
 type finding struct {
 	kind  string
-	place keys.Place
+	place dialect.Place
 }
 
 // keyInfo is what an attribute's key says, worked out once.
@@ -72,7 +73,7 @@ func (w *worker) key(key string) *keyInfo {
 	}
 	key = strings.Clone(key) // the cache must not hold on to a request
 	info := &keyInfo{Info: keys.Classify(key), allowed: slices.Contains(w.config.Allow.Keys, key)}
-	if info.Role == keys.RoleUnknown || info.Role == keys.RoleContent {
+	if info.Role == dialect.RoleUnknown || info.Role == dialect.RoleContent {
 		info.name = mask.ClassifyName(key)
 	}
 	_, kinds := w.scan(mask.NameOrdinary, key, mask.ModeSensitive)
@@ -97,7 +98,7 @@ func (w *worker) scan(name mask.Name, text string, mode mask.Mode) (masked strin
 }
 
 // text masks one string and notes what was in it.
-func (w *worker) text(name mask.Name, text string, mode mask.Mode, place keys.Place) string {
+func (w *worker) text(name mask.Name, text string, mode mask.Mode, place dialect.Place) string {
 	masked, kinds := w.scan(name, text, mode)
 	for _, kind := range kinds {
 		w.note(kind, place)
@@ -108,13 +109,13 @@ func (w *worker) text(name mask.Name, text string, mode mask.Mode, place keys.Pl
 // field masks a string that is not an attribute, and writes it only if it changed.
 func (w *worker) field(text string, set func(string)) {
 	if text != "" {
-		if masked := w.text(mask.NameOrdinary, text, mask.ModeSensitive, keys.PlaceOther); masked != text {
+		if masked := w.text(mask.NameOrdinary, text, mask.ModeSensitive, dialect.PlaceOther); masked != text {
 			set(masked)
 		}
 	}
 }
 
-func (w *worker) note(kind string, place keys.Place) {
+func (w *worker) note(kind string, place dialect.Place) {
 	w.counts.found[kind]++
 	if f := (finding{kind, place}); !slices.Contains(w.found, f) {
 		w.found = append(w.found, f)
@@ -126,10 +127,9 @@ func (w *worker) report(attrs pcommon.Map) {
 	if len(w.found) == 0 {
 		return
 	}
-	isTool := keys.IsTool(attrs)
 	labels := make([]string, 0, len(w.found))
 	for _, f := range w.found {
-		labels = append(labels, f.kind+":"+f.place.Label(isTool))
+		labels = append(labels, f.kind+":"+f.place.Label(w.item.tool))
 	}
 	if earlier, ok := attrs.Get(foundKey); ok && earlier.Type() == pcommon.ValueTypeSlice {
 		for _, label := range earlier.Slice().All() {
@@ -163,7 +163,7 @@ func (w *worker) scope(scope pcommon.InstrumentationScope, dropped bool) {
 
 func (w *worker) hasContentKey(attrs pcommon.Map) bool {
 	for key := range attrs.All() {
-		if info := w.key(key); info.Role == keys.RoleContent && !info.Generic {
+		if info := w.key(key); info.Role == dialect.RoleContent && !info.Generic {
 			return true
 		}
 	}

@@ -3,13 +3,11 @@ package api
 import (
 	"cmp"
 	"slices"
-	"strconv"
-	"strings"
 	"time"
 
-	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/plog"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/dialect"
 	"github.com/otelcolgenai/otelcol-genai/internal/logview"
 	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
@@ -77,7 +75,7 @@ func runsOf(prices *pricing.Table, record *turn.Record, spans []*spanView, logs 
 	}
 	for _, record := range logs {
 		if id := turn.SpanID(record.SpanID()); within[id] != nil {
-			within[id].note(id, logview.TimeOf(record), record.Attributes())
+			within[id].note(id, logview.TimeOf(record), dialect.LoopNoteOf("", record.Attributes()))
 		}
 	}
 	for _, run := range slices.Backward(runs) {
@@ -135,38 +133,29 @@ func (r *runView) noteSpan(span *spanView) {
 		r.Status = turn.StatusError
 	}
 	r.RunID = cmp.Or(r.RunID, span.runID)
-	if text, ok := strings.CutPrefix(span.Name, "ai_agent.iteration."); ok {
-		if n, err := strconv.Atoi(text); err == nil {
-			r.iterations[n] = true
-		}
-	}
 	for _, event := range span.span.Events().All() {
-		r.note(span.SpanID, event.Timestamp().AsTime(), event.Attributes())
+		r.note(span.SpanID, event.Timestamp().AsTime(), dialect.LoopNoteOf("", event.Attributes()))
 	}
-	r.note(span.SpanID, span.span.EndTimestamp().AsTime(), span.span.Attributes())
+	r.note(span.SpanID, span.span.EndTimestamp().AsTime(), dialect.LoopNoteOf(span.Name, span.span.Attributes()))
 }
 
-// note takes up what dagstack's agent.* and prompt.* attributes say of the loop.
-func (r *runView) note(span turn.SpanID, at time.Time, attributes pcommon.Map) {
-	var iteration *int
-	if n, err := strconv.Atoi(textOf(attributes, "agent.iteration")); err == nil {
-		r.iterations[n], iteration = true, &n
+func (r *runView) note(span turn.SpanID, at time.Time, note dialect.LoopNote) {
+	if note.Iteration != nil {
+		r.iterations[*note.Iteration] = true
 	}
-	if made := textOf(attributes, "agent.decision"); made != "" {
-		// A decision may be on a span, its event and its log record alike.
-		if n := len(r.Decisions); !slices.ContainsFunc(r.Decisions[max(0, n-64):], func(d decision) bool {
-			return d.SpanID == span && d.Decision == made && (iteration == nil || d.Iteration == nil || *d.Iteration == *iteration)
-		}) {
-			r.Decisions = append(r.Decisions, decision{span, at, iteration, made, textOf(attributes, "agent.decision.rationale")})
-		}
+	// A decision may be on a span, its event and its log record alike.
+	same := func(d decision) bool {
+		sameIteration := note.Iteration == nil || d.Iteration == nil || *d.Iteration == *note.Iteration
+		return d.SpanID == span && d.Decision == note.Decision && sameIteration
 	}
-	used, _ := strconv.Atoi(textOf(attributes, "prompt.total_tokens"))
-	budget, _ := strconv.Atoi(textOf(attributes, "prompt.token_budget"))
-	if truncated := textOf(attributes, "prompt.truncated") == "true"; used > 0 || budget > 0 || truncated {
+	if recent := r.Decisions[max(0, len(r.Decisions)-64):]; note.Decision != "" && !slices.ContainsFunc(recent, same) {
+		r.Decisions = append(r.Decisions, decision{span, at, note.Iteration, note.Decision, note.Rationale})
+	}
+	if note.PromptTokens > 0 || note.PromptBudget > 0 || note.Truncated {
 		b := cmp.Or(r.PromptBudget, &promptBudget{})
-		if used >= b.Used {
-			b.Used, b.Budget = used, cmp.Or(budget, b.Budget)
+		if note.PromptTokens >= b.Used {
+			b.Used, b.Budget = note.PromptTokens, cmp.Or(note.PromptBudget, b.Budget)
 		}
-		b.Truncated, r.PromptBudget = b.Truncated || truncated, b
+		b.Truncated, r.PromptBudget = b.Truncated || note.Truncated, b
 	}
 }

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/message"
 )
 
 // maxWrappers bounds how many objects deep a list of messages is looked for.
@@ -55,7 +57,7 @@ func messagesAt(text string, i int, spare []span, depth int) (list span, message
 
 // isBodyKey reports whether a member of this name holds what a message says.
 func isBodyKey(key string) bool {
-	return key == "content" || key == "parts" || key == "contents" || key == "text" || key == "tool_calls" || key == "kwargs" || key == "data" || key == "output"
+	return key == "content" || key == "parts" || key == "contents" || key == "blocks" || key == "text" || key == "tool_calls" || key == "kwargs" || key == "data" || key == "output"
 }
 
 // roleOf returns the role of a message, or "" for any other value, such as a user's record with a role.
@@ -121,14 +123,36 @@ type Message struct {
 // Messages returns the messages of a JSON text, or nil if it holds no list of them.
 func Messages(text string) []Message {
 	_, spans := findMessages(text, nil)
+	if len(spans) == 0 && strings.Contains(text, "role=") {
+		return messagesInRepr(text)
+	}
 	var messages []Message
 	for _, s := range spans {
-		message := s.in(text)
-		role := roleOf(message)
-		if role == "" {
-			role = "unknown"
+		one := s.in(text)
+		role := cmp.Or(roleOf(one), "unknown")
+		if role == "user" && bringsResults(one) {
+			role = "tool"
 		}
-		messages = append(messages, Message{Role: role, Text: textOf(message)})
+		messages = append(messages, Message{Role: role, Text: textOf(one)})
+	}
+	return messages
+}
+
+// bringsResults reports whether a user's message holds nothing but the results of tools, as some APIs have it.
+func bringsResults(text string) bool {
+	if !strings.Contains(text, "tool") && !strings.Contains(text, "function") {
+		return false
+	}
+	return !slices.ContainsFunc(message.Parse(text, message.RoleUser), func(m message.Message) bool { return m.Role != message.RoleTool })
+}
+
+func messagesInRepr(text string) []Message {
+	var messages []Message
+	for _, m := range message.Parse(text, message.RoleUser) {
+		if m.Raw {
+			return nil
+		}
+		messages = append(messages, Message{Role: string(m.Role), Text: cmp.Or(m.Text, message.AsText(m.ToolCalls))})
 	}
 	return messages
 }
@@ -138,7 +162,7 @@ func textOf(message string) string {
 	body := ""
 	for key, value := range members(message, 0) {
 		switch text := value.in(message); unquoted(key.in(message)) {
-		case "content", "parts":
+		case "content", "parts", "blocks":
 			body = text
 		case "tool_calls":
 			if len(text) > len("null") {
