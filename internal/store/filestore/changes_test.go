@@ -6,11 +6,15 @@ import (
 	"path/filepath"
 	"strconv"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/store"
+	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
 func writeTurnAndLog(t testing.TB, s *Store, start time.Time, trace int) {
@@ -97,10 +101,13 @@ func TestAnEditStandsAndVerifyNamesIt(t *testing.T) {
 func TestFilesThatAreEmptiedInPlace(t *testing.T) {
 	s := open(t, Options{Directory: t.TempDir()})
 	writeTurnAndLog(t, s, noon, 1)
+	var settled atomic.Int64
+	s.Watch(store.Watcher{Settled: func(_, _ *turn.Record) { settled.Add(1) }})
 	overwrite(t, pathOf(s.opts.Directory, noon, "turns.jsonl"), nil)
 	require.NoError(t, noticeChanges(t, s))
 	assert.Equal(t, [...]int64{1, 200}, totalsOf(t, s), "records are made again from the spans")
 	require.NoError(t, s.Flush())
+	assert.Zero(t, settled.Load(), "metrics do not count the turn again")
 
 	spans := pathOf(s.opts.Directory, noon, "spans.jsonl")
 	overwrite(t, spans, nil)
@@ -204,5 +211,17 @@ func TestAWholeFolderThatIsRestoredIntoARunningStore(t *testing.T) {
 	writeTurnAndLog(t, s, noon, 2)
 	_, err := Open(s.opts)
 	require.ErrorContains(t, err, "another collector is writing")
+	requireTurns(t, s, 2)
+}
+
+func TestASealedFileThatIsRemovedFromUnderItsLateLines(t *testing.T) {
+	s := open(t, Options{Directory: t.TempDir()})
+	writeTurnAndLog(t, s, yesterday, 1)
+	sealPastDays(t, s)
+	writeTurnAndLog(t, s, yesterday, 2)
+	for _, name := range []string{"spans.jsonl.zst", "logs.jsonl.zst"} {
+		require.NoError(t, os.Remove(pathOf(s.opts.Directory, yesterday, name)))
+	}
+	require.NoError(t, noticeChanges(t, s))
 	requireTurns(t, s, 2)
 }

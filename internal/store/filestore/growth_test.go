@@ -99,3 +99,19 @@ func TestResentLogsAreStoredOnce(t *testing.T) {
 	require.NoError(t, s.WriteLogs(t.Context(), logOf(yesterday.Add(time.Nanosecond), 0, "d")))
 	assert.Equal(t, []string{"a", "a", "a", "b", "c", "d", "d"}, logsOf(t, s))
 }
+
+func TestAHugeTurnDoesNotEndTheSmallOnes(t *testing.T) {
+	s := open(t, Options{MemoryOnly: true})
+	s.stop()
+	s.stopped.Wait()
+	write(t, s, spanOf(1, 2, noon))
+	huge := ptrace.NewTraces()
+	spans := huge.ResourceSpans().AppendEmpty().ScopeSpans().AppendEmpty().Spans()
+	for id := 2; id <= maxOpenSpans+2; id++ {
+		casetest.Spans(spanOf(2, id, noon))[0].MoveTo(spans.AppendEmpty())
+	}
+	write(t, s, huge)
+	s.expire(time.Now())
+	assert.False(t, s.open.byID[traceID(1)].expired)
+	crash(t, s)
+}

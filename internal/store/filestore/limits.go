@@ -52,12 +52,14 @@ func readRetentionState(directory string) (state retentionState, err error) {
 	return state, nil
 }
 
+// longOverdueDays is how long a collector may be stopped before its next start is held back from deleting.
+const longOverdueDays = 7
+
 // retentionGuard holds back limits that would delete more than those before them did, since that is as often a
 // slip as a wish. Its callers hold maintenance.
 type retentionGuard struct {
 	store *Store
 	state retentionState
-	saved []byte
 }
 
 // load reads what the last writer kept, and returns the days that have been copied in since.
@@ -74,6 +76,10 @@ func (g *retentionGuard) load() (arrived []*day) {
 		return nil
 	}
 	arrived = slices.DeleteFunc(s.currentDays(), func(d *day) bool { return slices.Contains(g.state.Days, d.number.String()) })
+	// A day that is long overdue means an old backup, or a clock that is wrong.
+	if kept := g.state.InForce.RetainDays; kept > 0 && len(s.overdueDays(limits{RetainDays: kept + longOverdueDays}, s.today())) > 0 {
+		g.state.InForce.RetainDays, g.state.HeldSince = 0, time.Time{}
+	}
 	g.review(arrived)
 	return arrived
 }
@@ -83,7 +89,7 @@ func (g *retentionGuard) load() (arrived []*day) {
 func (g *retentionGuard) review(arrived []*day) {
 	s, state := g.store, &g.state
 	configured, today := s.opts.limits(), s.today()
-	isNew := state.Configured != configured || state.HeldSince.IsZero()
+	isNew := state.Configured != configured || state.HeldSince.IsZero() || state.HeldSince.After(s.opts.now())
 	inForce := limits{looser(state.InForce.RetainDays, configured.RetainDays), looser(state.InForce.MaxBytes, configured.MaxBytes)}
 	isOld := func(d *day) bool { return configured.RetainDays > 0 && int(today-d.number) > configured.RetainDays }
 	if slices.ContainsFunc(arrived, isOld) && inForce.RetainDays != 0 {
@@ -115,7 +121,7 @@ func (g *retentionGuard) limitsAt(now time.Time) limits {
 	if days := s.overdueDays(state.Configured, intake.DayOf(now.UnixNano())); len(days) > 0 {
 		doomed = fmt.Sprintf("It will delete the days from %s to %s", days[0].day.number, days[len(days)-1].day.number)
 	}
-	s.health.stand(workRetention, fmt.Sprintf("Retention (%s) is shorter than what %s was kept under, and is held back until %s. %s. "+
+	s.health.stand(workRetention, fmt.Sprintf("Retention (%s) would take more of %s than it did before, and is held back until %s. %s. "+
 		"If that is a slip, raise the limit and restart; if not, `genaictl retention --confirm` ends the wait",
 		state.Configured, s.opts.Directory, until.Format(time.RFC3339), doomed))
 	return state.InForce
@@ -132,14 +138,10 @@ func (g *retentionGuard) save() error {
 		g.state.Days = append(g.state.Days, d.number.String())
 	}
 	data, err := json.Marshal(g.state)
-	if err != nil || bytes.Equal(data, g.saved) {
+	if err != nil {
 		return err
 	}
-	if err := replaceFileWith(filepath.Join(g.store.opts.Directory, retentionFile), append(data, '\n')); err != nil {
-		return err
-	}
-	g.saved = data
-	return nil
+	return keepFile(filepath.Join(g.store.opts.Directory, retentionFile), append(data, '\n'))
 }
 
 // Retention says which days a data folder keeps.

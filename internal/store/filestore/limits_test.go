@@ -81,9 +81,17 @@ func TestAShorterRetentionIsHeldBack(t *testing.T) {
 		opts := folderOfOldDays(t, &c)
 		opts.MaxBytes = 1
 		assert.EqualValues(t, 3, turnsAfterStart(t, opts))
-		c.offset.Store(int64(300 * 24 * time.Hour))
+		c.offset.Store(int64(268 * 24 * time.Hour))
 		opts.MaxBytes = 2
 		assert.EqualValues(t, 2, turnsAfterStart(t, opts))
+	})
+	t.Run("when the clock is far ahead at start", func(t *testing.T) {
+		var c clock
+		opts := folderOfOldDays(t, &c)
+		c.offset.Store(int64(1000 * 24 * time.Hour))
+		assert.EqualValues(t, 3, turnsAfterStart(t, opts))
+		c.offset.Add(int64(grace))
+		assert.EqualValues(t, 0, turnsAfterStart(t, opts))
 	})
 	t.Run("in a folder that does not say what it kept", func(t *testing.T) {
 		opts := shorten(folderOfOldDays(t, &clock{}))

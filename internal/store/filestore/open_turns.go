@@ -65,12 +65,18 @@ type openTurns struct {
 	dirty           []*openTurn
 	// spans counts those of all open turns, and spansOfHuge those past a turn's first hugeTurn.
 	spans, spansOfHuge int
+	// lostRecords holds the span counts of turns that are being folded again because their record is gone. Watchers
+	// have heard of those spans.
+	lostRecords map[turn.TraceID]int
 	// recalling holds the turns that are being read from disk. Each channel is closed when that is done.
 	recalling map[turn.TraceID]chan struct{}
 }
 
 func newOpenTurns() openTurns {
-	return openTurns{byID: map[turn.TraceID]*openTurn{}, active: &turnQueue{}, resting: &turnQueue{}, recalling: map[turn.TraceID]chan struct{}{}}
+	return openTurns{
+		byID: map[turn.TraceID]*openTurn{}, active: &turnQueue{}, resting: &turnQueue{},
+		lostRecords: map[turn.TraceID]int{}, recalling: map[turn.TraceID]chan struct{}{},
+	}
 }
 
 func (o *openTurns) moveTo(t *openTurn, queue *turnQueue) {
@@ -115,6 +121,7 @@ func (o *openTurns) remove(t *openTurn) {
 		t.queue.Remove(t.place)
 		t.queue = nil
 		delete(o.byID, t.id)
+		delete(o.lostRecords, t.id)
 	}
 }
 

@@ -41,7 +41,7 @@ func (s *Store) tendTurns(now time.Time) {
 // recordIsDue spaces out the revisions of a turn that keeps growing, since each repeats all of its calls. One is
 // written when the turn has doubled, or has been quiet twice as long as the one before had to be.
 func (t *openTurn) recordIsDue(now time.Time) bool {
-	if t.evicted || t.spanCount() >= 2*t.recordedSpans {
+	if t.evicted || t.spanCount() >= 2*t.recordedSpans || t.spanCount() < t.recordedSpans {
 		return true
 	}
 	return now.Sub(t.lastArrival) >= min(recordAfter<<min(max(t.revision-1, 0), 20), maxRecordDelay)
@@ -49,10 +49,11 @@ func (t *openTurn) recordIsDue(now time.Time) bool {
 
 // announce leaves an ended turn's record to settle. The caller holds mu.
 func (s *Store) announce(t *openTurn, record *turn.Record) {
-	if record != t.announced {
+	if record != t.announced && record.SpanCount > s.open.lostRecords[t.id] {
 		s.feed.Ended(record, t.announced, time.Now())
-		t.announced = record
 	}
+	t.announced = record
+	delete(s.open.lostRecords, t.id)
 }
 
 // overfull reports whether the open turns are so far past their bounds that ingestion must wait for
@@ -74,19 +75,23 @@ func (s *Store) expire(now time.Time) {
 			s.open.remove(t)
 		}
 	}
-	turns, spans := s.open.active.Len(), s.open.spans
+	turns, spans, ofHuge := s.open.active.Len(), s.open.spans, s.open.spansOfHuge
 	for t := range s.open.active.all() {
-		idle := now.Sub(t.lastArrival)
-		crowded := turns > maxActiveTurns || spans > maxOpenSpans
-		if !crowded && idle < s.opts.IdleTTL {
+		idle, excess := now.Sub(t.lastArrival), max(t.spanCount()-hugeTurn, 0)
+		if turns <= maxActiveTurns && spans <= maxOpenSpans && idle < s.opts.IdleTTL {
 			break
 		}
-		// Closing a large turn that is still growing would only have it read back at once.
-		if t.spanCount() >= largeTurn && idle < min(s.opts.SettleAfter, s.opts.IdleTTL) {
-			spans -= t.spanCount()
+		// A huge turn does not crowd out the small ones.
+		crowded := turns > maxActiveTurns || spans-ofHuge > maxOpenSpans || excess > 0 && spans > maxOpenSpans
+		if !crowded && idle < s.opts.IdleTTL {
 			continue
 		}
-		turns, spans = turns-1, spans-t.spanCount()
+		spans, ofHuge = spans-t.spanCount(), ofHuge-excess
+		// Closing a large turn that is still growing would only have it read back at once.
+		if t.spanCount() >= largeTurn && idle < min(s.opts.SettleAfter, s.opts.IdleTTL) {
+			continue
+		}
+		turns--
 		if !t.ended() {
 			s.open.markDirty(t)
 		}

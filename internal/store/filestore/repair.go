@@ -2,6 +2,7 @@ package filestore
 
 import (
 	"bufio"
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -170,7 +171,11 @@ func replaceFile(path string, write func(io.Writer) error) error {
 	return os.Rename(path+tempSuffix, path)
 }
 
-func replaceFileWith(path string, content []byte) error {
+// keepFile gives a small file some content, unless it has that. So one that a user has replaced is put right.
+func keepFile(path string, content []byte) error {
+	if present, err := os.ReadFile(path); err == nil && bytes.Equal(present, content) {
+		return nil
+	}
 	return replaceFile(path, func(w io.Writer) error {
 		_, err := w.Write(content)
 		return err

@@ -21,8 +21,7 @@ type trail struct {
 	signer *audit.Signer
 	head   audit.Head
 	// day holds the last event. The chain never goes back to an earlier day, whatever the clock does.
-	day   intake.Day
-	saved audit.Head
+	day intake.Day
 }
 
 // lastEvent returns the last event of a day that can be read, with its line, or nil.
@@ -67,7 +66,6 @@ func (t *trail) resume() error {
 	} else if err != nil && t.head.Seq > 0 {
 		s.warn("%s was missing or garbled, so the end of the audit trail could not be checked", path)
 	}
-	t.saved = audit.Head{Seq: -1}
 	s.health.report(workSync, t.saveHead(t.head))
 	return nil
 }
@@ -94,15 +92,7 @@ func (t *trail) currentHead() audit.Head {
 
 // saveHead records a head whose event is already on the disk.
 func (t *trail) saveHead(head audit.Head) error {
-	if head == t.saved {
-		return nil
-	}
-	data := audit.NewSigner(t.store.opts.AuditKey).EncodeHead(head)
-	err := replaceFileWith(filepath.Join(t.store.opts.Directory, headFile), data)
-	if err == nil {
-		t.saved = head
-	}
-	return err
+	return keepFile(filepath.Join(t.store.opts.Directory, headFile), audit.NewSigner(t.store.opts.AuditKey).EncodeHead(head))
 }
 
 func (t *trail) append(events ...audit.Event) error {
