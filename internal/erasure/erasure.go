@@ -73,7 +73,8 @@ func run(ctx context.Context, reader store.Reader, filter store.Filter, partSize
 			return summary, err
 		}
 		erasure, err := p.finish(ctx, reader)
-		if err == nil && len(erasure.Turns)+len(erasure.Owners) > 0 {
+		// The store hears of an empty part too: it may have hidden turns that it has yet to remove.
+		if err == nil {
 			err = erase(erasure)
 		}
 		if err != nil || len(p.turns) < partSize {
