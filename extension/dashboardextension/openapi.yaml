@@ -701,6 +701,8 @@ components:
         - environment
         - version
         - agent
+        - prompt
+        - prompt_version
         - name
         - session_id
         - run_id
@@ -741,6 +743,8 @@ components:
         environment: {type: string}
         version: {type: string}
         agent: {type: string}
+        prompt: {type: string}
+        prompt_version: {type: string}
         name: {type: string}
         session_id: {type: string}
         run_id: {type: string}

@@ -66,10 +66,12 @@ func TestFromInitToVerify(t *testing.T) {
 
 	assert.Contains(t, succeed(t, "turns", "--model", "gpt-4o"), id)
 	assert.NotContains(t, succeed(t, "turns", "--status", "error"), id)
+	assert.Contains(t, succeed(t, "turns", "--filter", "model:gpt* cost_usd>0.006", "--filter", `"what time"`), id)
+	assert.NotContains(t, succeed(t, "turns", "--filter", "-model:gpt*", "--filter", "time"), id)
 	for _, ago := range []string{"2w", "1h30m", "-7d"} {
 		succeed(t, "turns", "--from", ago)
 	}
-	for _, line := range []string{"turns --from soon", "turns --sort size", "usage --group-by colour", "export --signals x --format otlp"} {
+	for _, line := range []string{"turns --from soon", "turns --sort size", "turns --filter modle:x", "usage --group-by colour", "export --signals x --format otlp"} {
 		got := run(t, strings.Fields(line)...)
 		assert.Equal(t, exitMisused, got.code, line)
 		assert.Contains(t, got.stderr, "genaictl: "+strings.Fields(line)[1]+" ", line)

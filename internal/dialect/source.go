@@ -53,6 +53,8 @@ type Source struct {
 	identity                            turn.Identity
 	dialects                            dialectSet
 	reading                             reading
+	// attributes are those of the resource by which turns are selected, once they have been read.
+	attributes []turn.Attribute
 }
 
 // NewSource returns a reader for the spans of a resource and scope.

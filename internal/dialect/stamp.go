@@ -194,15 +194,14 @@ func (s *Source) Facts(span ptrace.Span) (turn.Span, Problems) {
 // Label makes a value fit to be a label of a turn.
 func Label(value pcommon.Value) string { return bounded(textOf(value)) }
 
-// FactsOf returns the facts of every span.
+// FactsOf returns the facts of every span, as a store has them.
 func FactsOf(traces ptrace.Traces) []turn.Span {
 	all := make([]turn.Span, 0, traces.SpanCount())
 	for _, resource := range traces.ResourceSpans().All() {
 		for _, scope := range resource.ScopeSpans().All() {
 			source := NewSource(resource.Resource(), scope.Scope())
 			for _, span := range scope.Spans().All() {
-				facts, _ := source.Facts(span)
-				all = append(all, facts)
+				all = append(all, source.StoredFacts(span))
 			}
 		}
 	}

@@ -109,27 +109,39 @@ func (f *Field) Values(r *turn.Record) []string {
 }
 
 func (f *Field) eachValue(r *turn.Record, visit func(Dimension, string)) {
-	add := func(name Dimension, value string) {
-		if value != "" {
-			visit(name, value)
-		}
-	}
 	switch {
 	case f.OfTurn != nil:
-		add(f.Name, f.OfTurn(r))
+		if value := f.OfTurn(r); value != "" {
+			visit(f.Name, value)
+		}
 	case f.ManyOfTurn != nil:
 		for _, value := range f.ManyOfTurn(r) {
-			add(f.Name, value)
+			if value != "" {
+				visit(f.Name, value)
+			}
 		}
 	case f.Number != nil:
 		if value, known := f.Number(r); known {
-			add(f.Name, strconv.FormatFloat(value, 'f', -1, 64))
+			visit(f.Name, formatNumber(value))
 		}
 	case f.Entries != nil:
-		for key, value := range f.Entries(r) {
-			add(f.Name+Dimension(key), value)
+		f.eachEntry(r, visit)
+	}
+}
+
+func (f *Field) eachEntry(r *turn.Record, visit func(Dimension, string)) {
+	for key, value := range f.Entries(r) {
+		if value != "" {
+			visit(f.Name+Dimension(key), value)
 		}
 	}
+}
+
+func formatNumber(n float64) string {
+	if whole := int64(n); float64(whole) == n {
+		return strconv.FormatInt(whole, 10)
+	}
+	return strconv.FormatFloat(n, 'f', -1, 64)
 }
 
 // EachValue visits every value that a turn has of its own, which is all that a store indexes of it but its parts.

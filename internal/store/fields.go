@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"iter"
 	"maps"
-	"slices"
 	"strconv"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
@@ -96,6 +95,15 @@ var Fields = []*Field{
 	{
 		Name: "agent", Label: "Agent", About: "Each agent that took part",
 		ManyOfTurn: attribute("gen_ai.agent.name"),
+	},
+	{
+		Name: "prompt", Label: "Prompt", About: "The name of each managed prompt that a call used",
+		ManyOfTurn: attribute("gen_ai.prompt.name", "langfuse.observation.prompt.name", "langfuse.prompt.name", "traceloop.prompt.key"),
+	},
+	{
+		Name: "prompt_version", Label: "Prompt version", About: "Their versions, where the sender names them",
+		ManyOfTurn: attribute("gen_ai.prompt.version", "langfuse.observation.prompt.version", "langfuse.prompt.version",
+			"traceloop.prompt.version", "llm.prompt_template.version"),
 	},
 	{
 		Name: DimensionName, Label: "Turn name", About: "The name of the root span",
@@ -219,8 +227,10 @@ var trueOrFalse = []string{"true", "false"}
 // attribute reads the first of some keys that the turn has.
 func attribute(keys ...string) func(*turn.Record) []string {
 	return func(r *turn.Record) []string {
-		if at := slices.IndexFunc(keys, func(key string) bool { return r.Attributes[key] != nil }); at >= 0 {
-			return r.Attributes[keys[at]]
+		for _, key := range keys {
+			if values := r.Attributes[key]; values != nil {
+				return values
+			}
 		}
 		return nil
 	}

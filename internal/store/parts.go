@@ -58,11 +58,11 @@ func PartsOf(r *turn.Record) []Part {
 			p.End = max(p.End, end)
 		}
 	}
-	places := map[turn.Owner]int{parts[0].Owner: 0}
+	places := map[turn.Owner]int{}
 	add := func(row Row) {
 		row.At = max(row.Start.UnixNano(), start)
 		at := 0
-		if row.Owner != nil {
+		if row.Owner != nil && *row.Owner != parts[0].Owner {
 			var known bool
 			if at, known = places[*row.Owner]; !known {
 				at, places[*row.Owner] = len(parts), len(parts)

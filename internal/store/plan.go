@@ -13,7 +13,31 @@ import (
 type Condition struct {
 	Term
 	Field *Field
+	// OneOf holds the values of a long list of exact matches, which Tests then lacks.
+	OneOf map[string]bool
 }
+
+// shortList is the most tests that are quicker to try one by one.
+const shortList = 4
+
+func newCondition(term Term) Condition {
+	c := Condition{Term: term, Field: FieldNamed(term.Field)}
+	if len(term.Tests) <= shortList {
+		return c
+	}
+	c.Tests, c.OneOf = nil, map[string]bool{}
+	for _, test := range term.Tests {
+		if test.Operator == OperatorIs {
+			c.OneOf[test.Text] = true
+		} else {
+			c.Tests = append(c.Tests, test)
+		}
+	}
+	return c
+}
+
+// Passes is like that of the term.
+func (c *Condition) Passes(value string) bool { return c.OneOf[value] || c.Term.Passes(value) }
 
 // Plan is a filter's terms, sorted by what a store tests them on. It leaves out searches.
 type Plan struct {
@@ -48,7 +72,7 @@ func (f Filter) Plan(queried Source) *Plan {
 		if term.Field == "" {
 			continue
 		}
-		c := Condition{term, FieldNamed(term.Field)}
+		c := newCondition(term)
 		source := c.Field.RowSource()
 		if aboutMCP && c.Field.IsOf(SourceMCP) {
 			source = SourceMCP

@@ -141,6 +141,24 @@ type Status struct {
 	Warnings []string `json:"warnings,omitempty"`
 }
 
+// Prober is a store whose Status is too much work to ask for at every probe of its health.
+type Prober interface {
+	// Probe returns what Status.Failure would.
+	Probe(ctx context.Context) (failure string)
+}
+
+// FailureOf says why a store fails now, or returns "".
+func FailureOf(ctx context.Context, reader Reader) string {
+	if prober, ok := reader.(Prober); ok {
+		return prober.Probe(ctx)
+	}
+	status, err := reader.Status(ctx)
+	if err != nil {
+		return err.Error()
+	}
+	return status.Failure
+}
+
 // EachTurn yields every turn that the filter selects, newest first, holding one page at a time.
 func EachTurn(ctx context.Context, reader Reader, filter Filter, yield func(*turn.Record) bool) error {
 	query := TurnQuery{Filter: filter, Sort: SortStart, Limit: MaxPageSize}

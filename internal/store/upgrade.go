@@ -1,27 +1,38 @@
 package store
 
-import "github.com/otelcolgenai/otelcol-genai/internal/turn"
+import (
+	"slices"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/turn"
+)
 
 // IsOld reports whether a record may be from before records had attributes, owners and doubts.
 func IsOld(r *turn.Record) bool { return r.Attributes == nil }
 
-// Upgrade gives an old record what a fold of its spans now adds for filters and groups. Its figures stay as stored.
-func Upgrade(r *turn.Record, spans []turn.Span) {
-	if !IsOld(r) || len(spans) == 0 {
-		return
+// Upgraded returns an old record with what a fold of its spans now adds for filters and groups. Its figures and
+// status stay as they were stored. Where some of the spans are missing, it gets only their attributes.
+func Upgraded(old *turn.Record, spans []turn.Span) *turn.Record {
+	if !IsOld(old) || len(spans) == 0 {
+		return old
 	}
-	folded := turn.Fold(r.TraceID, spans, r.Status)
+	r, folded := *old, turn.Fold(old.TraceID, spans, old.Status)
 	r.Attributes, r.AttributesCut = folded.Attributes, folded.AttributesCut
-	r.Failure, r.Doubts, r.SetupOnly = folded.Failure, folded.Doubts, folded.SetupOnly
+	if folded.SpanCount != old.SpanCount {
+		return &r
+	}
+	r.Failure, r.Doubts = folded.Failure, folded.Doubts
+	r.SetupOnly = folded.SetupOnly && len(old.Calls)+len(old.Tools) == 0
 	owners := map[turn.SpanID]*turn.Owner{}
 	for _, part := range PartsOf(folded)[1:] {
 		for _, row := range part.Rows {
 			owners[row.SpanID] = row.Owner
 		}
 	}
-	for _, part := range PartsOf(r) {
+	r.Calls, r.Tools, r.Steps = slices.Clone(r.Calls), slices.Clone(r.Tools), slices.Clone(r.Steps)
+	for _, part := range PartsOf(&r) {
 		for _, row := range part.Rows {
 			row.Owner = owners[row.SpanID]
 		}
 	}
+	return &r
 }

@@ -12,21 +12,11 @@ const (
 // Attribute is a short scalar by which turns are selected and grouped.
 type Attribute struct{ Key, Value string }
 
-// AttributesOf returns the attributes of a trace's spans and resources, and whether a bound left some out.
-func AttributesOf(spans []Span) (attributes map[string][]string, cut bool) {
-	t := newTree(spans)
-	defer t.release()
-	root, _ := t.root()
-	var r Record
-	r.addAttributes(t, root)
-	return r.Attributes, r.AttributesCut
-}
-
 // addAttributes collects each key's distinct values, the root's first.
 func (r *Record) addAttributes(t *tree, root *node) {
 	r.putAttributes(root.Attributes, MaxAttributeKeys)
 	for i := range t.byStart {
-		if n := &t.byStart[i]; n != root && n.kind() == KindAgent {
+		if n := &t.byStart[i]; n != root && !n.Skipped {
 			r.putAttributes(n.Attributes, MaxAttributeKeys)
 		}
 	}

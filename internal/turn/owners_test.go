@@ -41,15 +41,15 @@ func TestAttributesAreCollectedWithinBounds(t *testing.T) {
 	root, agent := spanOf(2, 0, KindOther, nil), spanOf(1, 2, KindAgent, nil)
 	root.Attributes, agent.Attributes = []Attribute{{"plan", "team"}}, []Attribute{{"plan", "free"}, {"plan", "team"}}
 	agent.Resource = []Attribute{{"region", "eu"}}
-	attributes, cut := AttributesOf([]Span{agent, root})
-	assert.Equal(t, map[string][]string{"plan": {"team", "free"}, "region": {"eu"}}, attributes)
-	assert.False(t, cut)
+	r := Fold(TraceID{1}, []Span{agent, root}, StatusRunning)
+	assert.Equal(t, map[string][]string{"plan": {"team", "free"}, "region": {"eu"}}, r.Attributes)
+	assert.False(t, r.AttributesCut)
 
 	for i := range 100 {
 		agent.Attributes = append(agent.Attributes, Attribute{"plan", fmt.Sprint(i)}, Attribute{fmt.Sprint(i), "x"})
 	}
-	attributes, cut = AttributesOf([]Span{agent, root})
-	assert.True(t, cut)
-	assert.Len(t, attributes, MaxAttributeKeys+1, "spans cannot crowd out the resource")
-	assert.Len(t, attributes["plan"], MaxAttributeValues)
+	r = Fold(TraceID{1}, []Span{agent, root}, StatusRunning)
+	assert.True(t, r.AttributesCut)
+	assert.Len(t, r.Attributes, MaxAttributeKeys+1, "spans cannot crowd out the resource")
+	assert.Len(t, r.Attributes["plan"], MaxAttributeValues)
 }

@@ -15,7 +15,8 @@ import (
 var example = &turn.Record{
 	Service: "shop", Status: turn.StatusError, ToolCalls: 2, Models: []string{"small", "house"},
 	Start: time.Date(2026, 3, 1, 23, 0, 0, 0, time.UTC), Usage: turn.Usage{Input: turn.NewCount(1_000_000)},
-	Labels: map[string]string{"region": "eu"}, Masked: map[string]int{"email": 2},
+	Attributes: map[string][]string{"deployment.environment.name": {"prod"}, "gen_ai.agent.name": {"a", "b"}},
+	Labels:     map[string]string{"region": "eu"}, Masked: map[string]int{"email": 2},
 	Calls: []turn.Call{{Model: "small", Usage: turn.Usage{Input: turn.NewCount(1_000_000)}}, {Model: "house"}},
 	Tools: []turn.Tool{
 		{Name: "read", Outcome: turn.Outcome{Status: turn.StatusError}},
@@ -32,7 +33,10 @@ func TestConditions(t *testing.T) {
 	for text, want := range map[string]bool{
 		`turn.tool_calls > 1 and turn.status == "error"`: true,
 		`tool_calls > 2`: false,
-		`turn.cost_usd == 2 and turn.unpriced_calls == 1`:                                     true,
+		`turn.environment == "prod" and turn.version == "" and ContainsValue(turn.agent, "b")`: true,
+		`turn.attributes["deployment.environment.name"] == "prod" and turn.has_tools == true`:  true,
+		`tool.tool_kind == "mcp" and tool.user_id == ""`:                                       true,
+		`turn.cost_usd == 2 and turn.unpriced_calls == 1`:                                      true,
 		`turn.output_tokens < 10`:                                                             false,
 		`turn.output_tokens == nil`:                                                           true,
 		`turn.labels["region"] == "eu" and labels["zone"] == ""`:                              true,

@@ -25,6 +25,7 @@ var historyRoutes = []string{
 	"/turns?limit=50", "/turns?sort=cost&limit=10", "/turns?user_id=user-5&limit=50", "/turns?q=trip&limit=20",
 	"/usage?limit=50", "/usage/summary", "/usage/summary?group_by=model", "/usage/summary?group_by=day&tz=Asia/Tokyo",
 	"/usage/summary?group_by=conversation&limit=50",
+	"/usage/summary?group_by=attr.service.name", "/usage/summary?filter=attr.service.name:*",
 	"/query?source=turns&bucket=12h&percentiles=true", "/query?source=calls&group_by=model&bucket=12h",
 	"/query?source=tools&group_by=tool&percentiles=true", "/query?source=tools&group_by=tool&conversations=true",
 	"/query?source=conversations&group_by=status", "/query?source=conversations&group_by=conversation_id&order=cost&limit=50",

@@ -89,6 +89,7 @@ func testSameReplies(t *testing.T, files, edge, dashboard *collectortest.Collect
 	paths := []string{
 		"/turns?limit=1000", "/turns?sort=cost&limit=7", "/turns?sort=tokens&limit=7", "/turns?sort=duration&limit=7", "/turns?q=weather&limit=1000",
 		"/usage?limit=1000", "/usage/summary", "/usage/summary?group_by=model", "/usage/summary?group_by=day", "/usage/summary?q=weather",
+		"/usage/summary?group_by=agent,doubt", "/turns?filter=cost_usd%3E0.001+-status:ok+attr.service.name:*", "/fields",
 		"/usage/what-if?target_model=gpt-4o", "/pricing/unpriced",
 		"/query?source=turns&group_by=status&percentiles=true", "/query?source=conversations&group_by=conversation_id&order=cost",
 		"/query?source=calls&group_by=provider,model", "/query?source=tools&group_by=tool", "/query?source=mcp&group_by=mcp_method",

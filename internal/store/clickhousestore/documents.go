@@ -2,6 +2,7 @@ package clickhousestore
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/docstore"
 )
@@ -37,3 +38,19 @@ func (d document) Load(ctx context.Context) ([]byte, error) {
 func (d document) Save(ctx context.Context, body []byte) error {
 	return d.store.insert(ctx, "documents (name, body)", [][]any{{d.name, string(body)}})
 }
+
+// DropOldCopies deletes the rows that later saves have replaced, which the server would keep until it merges them.
+func (d document) DropOldCopies(ctx context.Context) error {
+	var (
+		q      statement
+		newest int64
+	)
+	if err := d.store.each(ctx, &q, "SELECT max(written) FROM documents WHERE name = "+q.text(d.name), nil, &newest); err != nil {
+		return err
+	}
+	_, err := d.store.deleteWhere(ctx, "documents", fmt.Sprintf("%s AND written < %d", d.named(), newest))
+	return err
+}
+
+// named returns the condition on the document's rows, for a statement that takes no parameters.
+func (d document) named() string { return fmt.Sprintf("name = unhex('%x')", d.name) }

@@ -2,6 +2,7 @@ package clickhousestore
 
 import (
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/lines"
@@ -32,6 +33,21 @@ func (s *Store) staleHours(ctx context.Context) (hours []int64, err error) {
 		return nil
 	}, &hour)
 	return hours, err
+}
+
+// requireIndexed refuses a plan that would miss some turns, because their rows lack a field that it names.
+func (s *Store) requireIndexed(ctx context.Context, plan *store.Plan) error {
+	for _, c := range plan.Turn {
+		if c.Field.Name == store.DimensionTraceID || slices.Contains(columnFields, c.Field.Name) {
+			continue
+		}
+		hours, err := s.staleHours(ctx)
+		if err == nil && len(hours) > 0 {
+			err = fmt.Errorf("%w: cannot yet select every turn by %s: %s", store.ErrBadQuery, c.Field.Name, staleWarning)
+		}
+		return err
+	}
+	return nil
 }
 
 // reindex makes the stale rows again from their records. It reports whether it is to be called again. Several
@@ -86,7 +102,7 @@ func (s *Store) reindexSome(ctx context.Context, hour int64, after turn.TraceID)
 	var rows []namedRow
 	for _, old := range found {
 		if record := readRecord(old.line); record != nil {
-			store.Upgrade(record, spans[old.id])
+			record = store.Upgraded(record, spans[old.id])
 			old.line = string(lines.AppendTurn(nil, record))
 			rows = append(rows, turnRow(hour, old.day, record, old.revision))
 		}

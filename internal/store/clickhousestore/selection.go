@@ -3,6 +3,7 @@ package clickhousestore
 import (
 	"context"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strconv"
@@ -23,6 +24,11 @@ type selection struct {
 // newSelection leaves text to the caller, who may name the turns that hold it. The filter must be valid.
 func (s *Store) newSelection(ctx context.Context, q *statement, filter store.Filter, queried store.Source, only []turn.TraceID) (*selection, error) {
 	selected := &selection{q: q, plan: filter.Plan(queried)}
+	if filter.Everything {
+		if err := s.requireIndexed(ctx, selected.plan); err != nil {
+			return nil, err
+		}
+	}
 	within, err := s.hoursActiveIn(ctx, q, selected.plan)
 	if err != nil {
 		return nil, err
@@ -76,6 +82,9 @@ func (s *Store) hoursActiveIn(ctx context.Context, q *statement, plan *store.Pla
 // passes returns whether a value passes any of a condition's tests.
 func (s *selection) passes(c store.Condition, value string) string {
 	var tests []string
+	if len(c.OneOf) > 0 {
+		tests = append(tests, "lower(hex("+value+")) IN "+s.q.hexTexts(maps.Keys(c.OneOf)))
+	}
 	for _, test := range c.Tests {
 		switch {
 		case test.Operator == store.OperatorIs:

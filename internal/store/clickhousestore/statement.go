@@ -6,6 +6,7 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
+	"iter"
 	"strconv"
 	"strings"
 
@@ -33,6 +34,15 @@ func (q *statement) integer(n int64) string { return q.bind("Int64", strconv.For
 
 func (q *statement) text(value string) string {
 	return "unhex(" + q.bind("String", hex.EncodeToString([]byte(value))) + ")"
+}
+
+// hexTexts returns some texts in lower-case hex digits, for IN.
+func (q *statement) hexTexts(texts iter.Seq[string]) string {
+	var digits []string
+	for text := range texts {
+		digits = append(digits, hex.EncodeToString([]byte(text)))
+	}
+	return "splitByChar(',', " + q.bind("String", strings.Join(digits, ",")) + ")"
 }
 
 func (q *statement) integers(values []int64) string { return q.bind("Array(Int64)", listOf(values)) }

@@ -61,6 +61,9 @@ type Store struct {
 	// reindexing is set while some turns have rows that another release made.
 	reindexing atomic.Bool
 
+	// opened is when the store was, by the server's clock, and life ends when it is closed.
+	opened  time.Time
+	life    context.Context
 	stop    context.CancelFunc
 	stopped sync.WaitGroup
 }
@@ -92,12 +95,11 @@ func Open(ctx context.Context, opts Options) (*Store, error) {
 		_ = conn.Close() // the first error says more
 		return nil, fmt.Errorf("open the database %s at %v: %w", opts.Database, opts.Endpoints, err)
 	}
-	stopPolling := s.every(&s.stopped, pollInterval, "follow changes", s.poll)
-	stopReindexing := s.untilDone("index older turns", s.reindex)
-	s.stop = func() {
-		stopPolling()
-		stopReindexing()
-	}
+	s.opened = time.Now().Add(s.skew)
+	s.life, s.stop = context.WithCancel(context.Background())
+	s.every(s.life, &s.stopped, pollInterval, "follow changes", s.poll)
+	s.untilDone("index older turns", s.reindex)
+	s.untilDone("finish an erasure", func(ctx context.Context) (bool, error) { return true, s.resumeErasures(ctx) })
 	return s, nil
 }
 
@@ -145,9 +147,8 @@ func (s *Store) reserve(n int) int64 {
 	}
 }
 
-// every repeats a chore until the result is called. It logs the first of a run of failures.
-func (s *Store) every(group *sync.WaitGroup, interval time.Duration, name string, chore func(context.Context) error) context.CancelFunc {
-	life, stop := context.WithCancel(context.Background())
+// every repeats a chore until life ends. It logs the first of a run of failures.
+func (s *Store) every(life context.Context, group *sync.WaitGroup, interval time.Duration, name string, chore func(context.Context) error) {
 	group.Go(func() {
 		for failing := false; ; {
 			select {
@@ -164,12 +165,11 @@ func (s *Store) every(group *sync.WaitGroup, interval time.Duration, name string
 			failing = err != nil
 		}
 	})
-	return stop
 }
 
 // untilDone runs a task of any length in the background, and again after a pause for as long as it asks.
-func (s *Store) untilDone(name string, task func(context.Context) (again bool, err error)) context.CancelFunc {
-	life, stop := context.WithCancel(context.Background())
+func (s *Store) untilDone(name string, task func(context.Context) (again bool, err error)) {
+	life := s.life
 	s.stopped.Go(func() {
 		for {
 			again, err := task(life)
@@ -186,7 +186,6 @@ func (s *Store) untilDone(name string, task func(context.Context) (again bool, e
 			}
 		}
 	})
-	return stop
 }
 
 // Close ends the store. Close its writers first.
@@ -194,6 +193,16 @@ func (s *Store) Close() error {
 	s.stop()
 	s.stopped.Wait()
 	return s.conn.Close()
+}
+
+const noAnswer = "ClickHouse does not answer: "
+
+// Probe implements store.Prober.
+func (s *Store) Probe(ctx context.Context) (failure string) {
+	if _, err := (document{s, versionDocument}).Load(ctx); err != nil {
+		return noAnswer + err.Error()
+	}
+	return ""
 }
 
 // Status implements store.Reader. A database that does not answer is a failure to report, not an error.
@@ -207,7 +216,7 @@ func (s *Store) Status(ctx context.Context) (store.Status, error) {
 		(SELECT toInt64(sum(bytes_on_disk)) FROM system.parts WHERE active AND database = `+q.text(s.opts.Database)+`)
 		FROM turns FINAL WHERE live`, nil, &status.Turns, &status.OpenTurns, &days, &oldest, &status.Bytes)
 	if err != nil {
-		status.Failure = "ClickHouse does not answer: " + err.Error()
+		status.Failure = noAnswer + err.Error()
 	} else if status.Turns > 0 {
 		status.Days, status.Oldest = int(days), time.Unix(0, oldest).UTC()
 	}

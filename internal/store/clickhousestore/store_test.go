@@ -19,6 +19,7 @@ import (
 
 	"github.com/otelcolgenai/otelcol-genai/internal/audit"
 	"github.com/otelcolgenai/otelcol-genai/internal/casetest"
+	"github.com/otelcolgenai/otelcol-genai/internal/docstore"
 	"github.com/otelcolgenai/otelcol-genai/internal/enginetest"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
 	"github.com/otelcolgenai/otelcol-genai/internal/store/storetest"
@@ -69,6 +70,8 @@ func TestClickHouse(t *testing.T) {
 	for name, test := range map[string]func(*testing.T, *database){
 		"WritersShareTraces": testWritersShareTraces, "FailureAtEachStep": testFailureAtEachStep,
 		"Retention": testRetention, "Schema": testSchema, "RedeliveredLogs": testRedeliveredLogs,
+		"Schema1": testSchema1, "NewFieldGetsItsColumn": testNewFieldGetsItsColumn, "Documents": testDocuments, "Probe": testProbe,
+		"InterruptedErasure": testInterruptedErasure, "ErasureInSchema1": testErasureInSchema1,
 	} {
 		t.Run(name, func(t *testing.T) { test(t, newDatabase(t, server)) })
 	}
@@ -197,4 +200,33 @@ func testRedeliveredLogs(t *testing.T, d *database) {
 	read := 0
 	require.NoError(t, w.store.Logs(t.Context(), store.LogFilter{}, func(plog.Logs) bool { read++; return true }))
 	require.Equal(t, 1, read)
+}
+
+func (s *Store) countRows(t testing.TB, from string) (rows uint64) {
+	require.NoError(t, s.conn.QueryRow(t.Context(), "SELECT count() FROM "+from).Scan(&rows))
+	return rows
+}
+
+func testDocuments(t *testing.T, d *database) {
+	s := d.open()
+	// A replicated table drops repeated blocks by default, as this one now does.
+	require.NoError(t, s.conn.Exec(t.Context(), "ALTER TABLE documents MODIFY SETTING non_replicated_deduplication_window = 100"))
+	prices := s.Document(docstore.NamePrices)
+	for _, text := range []string{"x", "x and y", "x"} {
+		require.NoError(t, prices.Save(t.Context(), []byte(text)))
+		loaded, err := prices.Load(t.Context())
+		require.NoError(t, err)
+		require.Equal(t, text, string(loaded))
+	}
+	require.NoError(t, docstore.DropOldCopies(t.Context(), prices))
+	require.EqualValues(t, 1, s.countRows(t, "documents WHERE name = 'prices'"))
+	require.EqualValues(t, 1, s.countRows(t, "documents WHERE body = 'x'"))
+}
+
+func testProbe(t *testing.T, d *database) {
+	s := d.open()
+	require.NoError(t, s.conn.Exec(t.Context(), "DROP TABLE turns"))
+	require.Empty(t, store.FailureOf(t.Context(), s), "a probe reads no turns")
+	require.NoError(t, s.conn.Exec(t.Context(), "DROP TABLE documents"))
+	require.Contains(t, store.FailureOf(t.Context(), s), "ClickHouse does not answer")
 }

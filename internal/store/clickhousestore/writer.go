@@ -50,7 +50,9 @@ func (s *Store) NewWriter(ctx context.Context, opts WriterOptions) (*Writer, err
 	w := &Writer{store: s, opts: opts, stop: func() {}}
 	w.spans.capacity, w.tariffs.capacity = rememberedSpans, rememberedTariffs
 	if opts.IdleTTL > 0 {
-		w.stop = s.every(&w.stopped, min(max(opts.IdleTTL/4, pollInterval), 15*time.Second), "end idle turns", w.expire)
+		var life context.Context
+		life, w.stop = context.WithCancel(s.life)
+		s.every(life, &w.stopped, min(max(opts.IdleTTL/4, pollInterval), 15*time.Second), "end idle turns", w.expire)
 	}
 	return w, nil
 }

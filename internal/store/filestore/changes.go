@@ -11,6 +11,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/lines"
 	"github.com/otelcolgenai/otelcol-genai/internal/store/index"
 	"github.com/otelcolgenai/otelcol-genai/internal/store/intake"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
@@ -183,7 +184,7 @@ func (s *Store) dropRepeatedRecords(ctx context.Context, arrived *day) error {
 	for d, ids := range repeated {
 		var edits [streamCount]lineEdit
 		edits[streamTurns] = func(_ int64, line []byte) []byte {
-			if id, _ := traceOf(line); ids[id] {
+			if id, _ := lines.TraceOf(line); ids[id] {
 				return nil
 			}
 			return line

@@ -36,6 +36,8 @@ type day struct {
 	changing bool
 	// sealedFiles identifies the sealed files that a reader opened.
 	sealedFiles string
+	// spansIn is set on a day that indexes only the records of another.
+	spansIn *day
 }
 
 // mark says how much of a journal an index file covers, and how that part ends.
@@ -185,6 +187,7 @@ func (s *Store) catchUp(d *day, found func(*turn.Record)) error {
 		run.lines = 0
 	}
 	defer endRun()
+	var spans reader
 	add := func(from stream, at index.Location, line []byte) error {
 		switch from {
 		case streamSpans:
@@ -204,7 +207,9 @@ func (s *Store) catchUp(d *day, found func(*turn.Record)) error {
 			if err != nil {
 				return err
 			}
-			if d.table.AddTurn(record, at); found != nil {
+			endRun()
+			d.table.AddTurn(s.upgradedInDay(&spans, d, record), at)
+			if found != nil {
 				found(record)
 			}
 		default:

@@ -45,8 +45,15 @@ func TestFormat1Opens(t *testing.T) {
 			assert.Equal(t, record.SpanCount, folded.SpanCount)
 			assert.Equal(t, record.Usage, folded.Usage, "the stored facts still give the stored totals")
 			assert.Equal(t, record.Identity, folded.Identity)
+			assert.Equal(t, folded.Attributes, record.Attributes)
 			return true
 		}))
+		byAttribute, err := s.Aggregate(t.Context(), store.Query{Source: store.SourceTurns, GroupBy: []store.Dimension{"attr.service.name", "service"}})
+		require.NoError(t, err)
+		require.NotEmpty(t, byAttribute.Groups)
+		for _, group := range byAttribute.Groups {
+			assert.Equal(t, group.Keys[1], group.Keys[0], "an old turn has the attributes of its spans")
+		}
 		logs, metrics := 0, 0
 		require.NoError(t, s.Logs(t.Context(), store.LogFilter{}, func(plog.Logs) bool { logs++; return true }))
 		require.NoError(t, s.Metrics(t.Context(), time.Time{}, time.Time{}, func(pmetric.Metrics) bool { metrics++; return true }))

@@ -101,7 +101,7 @@ func (s *Store) page(ctx context.Context, query store.TurnQuery) (store.TurnPage
 	}
 	var (
 		page     store.TurnPage
-		r        reader
+		r, spans reader
 		deadline = time.Now().Add(searchSlice)
 	)
 	for i := range hits {
@@ -120,7 +120,7 @@ func (s *Store) page(ctx context.Context, query store.TurnQuery) (store.TurnPage
 		if hit.View == len(snap.journals) {
 			page.Turns = append(page.Turns, snap.active[hit.Offset])
 		} else if record, err := s.readRecord(&r, snap.journals[hit.View], hit.TraceID(), hit.Location); err == nil {
-			page.Turns = append(page.Turns, record)
+			page.Turns = append(page.Turns, s.upgraded(&spans, record, nil))
 		} else if !errors.Is(err, errDamaged) {
 			return page, err
 		}
@@ -236,6 +236,8 @@ func describe(id turn.TraceID, record *turn.Record, spans ptrace.Traces) (*store
 		if detail.Record.Revision = 1; record != nil {
 			detail.Record.Revision = record.Revision
 		}
+	default:
+		detail.Record = store.Upgraded(record, facts)
 	}
 	detail.Attributions = turn.Explain(facts)
 	return detail, nil

@@ -7,9 +7,8 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/tidwall/gjson"
-
 	"github.com/otelcolgenai/otelcol-genai/internal/atomicfile"
+	"github.com/otelcolgenai/otelcol-genai/internal/lines"
 	"github.com/otelcolgenai/otelcol-genai/internal/store/index"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
@@ -245,16 +244,10 @@ func keepOnlyLiveRecords(fresh, old *day) {
 // recordedTurns returns the id of each line of a journal of turns that can be read.
 func recordedTurns(j *journal) (ids []turn.TraceID) {
 	_ = j.scan(0, j.size(), passOver, func(_ int64, line []byte) error {
-		if id, ok := traceOf(line); ok {
+		if id, ok := lines.TraceOf(line); ok {
 			ids = append(ids, id)
 		}
 		return nil
 	})
 	return ids
-}
-
-// traceOf returns the trace that a line of any stream belongs to.
-func traceOf(line []byte) (turn.TraceID, bool) {
-	id, err := turn.ParseTraceID(gjson.GetBytes(line, "trace_id").Str)
-	return id, err == nil
 }

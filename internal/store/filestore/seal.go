@@ -115,7 +115,7 @@ func (s *Store) compactTurns(ctx context.Context, d *day, size int64, superseded
 		return err
 	}
 	rebuilt := s.newDay(d.number)
-	rebuilt.journals[streamTurns] = packed
+	rebuilt.journals[streamTurns], rebuilt.spansIn = packed, d
 	if err := errors.Join(s.catchUp(rebuilt, nil), packed.closeFiles()); err != nil {
 		return err
 	}

@@ -154,10 +154,10 @@ func (g *groupSet) newMeasures() *measures {
 }
 
 func (g *groupSet) measuresOf(key groupKey) *measures {
-	if g.chosen != nil && !g.chosen.has(int(key.values[0])) {
+	if g.chosen != nil && !g.chosen.has(int(key.first)) {
 		return nil
 	}
-	hash := (uint64(key.values[0]) + uint64(key.values[1])<<21 + uint64(key.values[2])<<42 + uint64(key.time)) * 0x9e3779b97f4a7c15
+	hash := (uint64(key.first) + uint64(key.second)<<21 + uint64(key.third)<<42 + uint64(key.time)) * 0x9e3779b97f4a7c15
 	recent := &g.recent[hash>>56]
 	if recent.measures != nil && recent.key == key {
 		return recent.measures
@@ -178,7 +178,7 @@ func (a *aggregation) measure(ctx context.Context, only []groupKey) (*groupSet, 
 		g := &groupSet{byKey: map[groupKey]*measures{}, all: &measures{}, percentiles: a.query.Percentiles}
 		for _, key := range only {
 			g.byKey[key] = g.newMeasures()
-			g.chosen.set(int(key.values[0]))
+			g.chosen.set(int(key.first))
 		}
 		sets[i], scanners = g, append(scanners, a.newScanner(g.measuresOf, g.all))
 		scanners[i].stop = func() bool { return len(g.byKey) > store.MaxGroups }
@@ -220,7 +220,7 @@ func (a *aggregation) result(groups *groupSet, total *measures, groupCount int) 
 	for _, ranking := range ranked[:min(len(ranked), a.query.Limit)] {
 		group := store.Group{Keys: make([]string, len(a.query.GroupBy)), Totals: a.totalsOf(groups.byKey[ranking.key])}
 		for i := range group.Keys {
-			group.Keys[i] = a.vocabulary.strings[ranking.key.values[i]]
+			group.Keys[i] = a.vocabulary.strings[ranking.key.values()[i]]
 		}
 		if timed {
 			group.Time = time.Unix(0, ranking.key.time).In(cmp.Or(a.query.Days, time.UTC))

@@ -25,6 +25,7 @@ func millionTurns() []*View {
 				TraceID: turn.TraceID{1, byte(n >> 16), byte(n >> 8), byte(n)}, Start: start, DurationMs: float64(3000 + n%999), ToolCalls: 3,
 				Identity: turn.Identity{ConversationID: fmt.Sprint("conversation-", n/4), UserID: fmt.Sprint("user-", n%97)},
 			}
+			r.Attributes = map[string][]string{"plan": {fmt.Sprint(n % 3)}, "request": {fmt.Sprint("request-", n)}}
 			for round := range 3 {
 				outcome := turn.Outcome{Start: start, DurationMs: float64(200 + (n*7+round)%600)}
 				usage := turn.Usage{Input: turn.NewCount(int64(900 + n%5000)), CacheRead: turn.NewCount(int64(300 * round)), Output: turn.NewCount(120)}
@@ -41,8 +42,16 @@ func millionTurns() []*View {
 func BenchmarkMillionTurns(b *testing.B) {
 	views, prices := millionTurns(), pricesForTests(b)
 	by := func(dimensions ...store.Dimension) []store.Dimension { return dimensions }
+	where := func(name store.Dimension, value string) store.Filter {
+		return store.Filter{Where: map[store.Dimension]string{name: value}}
+	}
 	for name, query := range map[string]store.Query{
 		"summary":                {Source: store.SourceTurns},
+		"by model":               {Source: store.SourceCalls, GroupBy: by(store.DimensionModel)},
+		"by attribute":           {Source: store.SourceTurns, GroupBy: by("attr.plan")},
+		"of an attribute":        {Source: store.SourceTurns, Filter: where("attr.plan", "1")},
+		"of a unique attribute":  {Source: store.SourceTurns, Filter: where("attr.request", "request-7")},
+		"by a unique attribute":  {Source: store.SourceTurns, GroupBy: by("attr.request"), Limit: 50},
 		"turns over time":        {Source: store.SourceTurns, Bucket: 12 * time.Hour, Percentiles: true},
 		"calls by model":         {Source: store.SourceCalls, GroupBy: by(store.DimensionModel), Bucket: 12 * time.Hour},
 		"tools by name":          {Source: store.SourceTools, GroupBy: by(store.DimensionTool), Percentiles: true},

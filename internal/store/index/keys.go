@@ -12,10 +12,18 @@ import (
 // groupValues holds a group's values, as numbers in the query's vocabulary.
 type groupValues [store.MaxGroupBy]uint32
 
+// groupKey is a group's values and its time. It has no array, so that it is passed in registers.
 type groupKey struct {
-	values groupValues
-	time   int64
+	first, second, third uint32
+	time                 int64
 }
+
+// keyOf joins the values that a turn's part gives with those of one of its rows.
+func keyOf(part, row *groupValues, time int64) groupKey {
+	return groupKey{part[0] | row[0], part[1] | row[1], part[2] | row[2], time}
+}
+
+func (k *groupKey) values() groupValues { return groupValues{k.first, k.second, k.third} }
 
 // vocabulary numbers the strings of all views alike. String 0 is the empty one.
 type vocabulary struct {
@@ -54,9 +62,10 @@ func (n *numbering) in(v *vocabulary, d *dictionary) []uint32 {
 }
 
 func (v *vocabulary) compare(a, b *groupKey) int {
-	for i := range a.values {
-		if a.values[i] != b.values[i] {
-			return strings.Compare(v.strings[a.values[i]], v.strings[b.values[i]])
+	x, y := a.values(), b.values()
+	for i := range x {
+		if x[i] != y[i] {
+			return strings.Compare(v.strings[x[i]], v.strings[y[i]])
 		}
 	}
 	return cmp.Compare(a.time, b.time)
@@ -198,13 +207,6 @@ func (k *keyer) withOwner(values groupValues, part *partRow) groupValues {
 		values[place.at] = k.numbers[part.owner[place.column]]
 	}
 	return values
-}
-
-func (k *keyer) withRow(key groupKey, shape uint32) groupKey {
-	for at, value := range &k.rowGroups[shape] {
-		key.values[at] |= value
-	}
-	return key
 }
 
 // clock finds the time bucket of a row. Rows come nearly in order, so it remembers the last bucket.

@@ -41,7 +41,7 @@ func (s *scores) add(key groupKey, score float64) {
 		}
 		return before + score
 	}
-	if value := key.values[0]; key == (groupKey{values: groupValues{value}}) {
+	if value := key.first; key == (groupKey{first: value}) {
 		s.byValue[value] = combine(s.byValue[value])
 		s.present.set(int(value))
 	} else {
@@ -69,7 +69,7 @@ func (s *scores) endRun() {
 func (s *scores) each(f func(rankedGroup)) {
 	for value, score := range s.byValue {
 		if s.present.has(value) {
-			f(rankedGroup{groupKey{values: groupValues{uint32(value)}}, score})
+			f(rankedGroup{groupKey{first: uint32(value)}, score})
 		}
 	}
 	for key, score := range s.byKey {

@@ -73,13 +73,13 @@ func (s *scanner) scanParts(ofTurn groupValues) {
 		if s.part = &parts[i]; len(parts) > 1 && !s.fitsPart(s.part) {
 			continue
 		}
-		switch key := (groupKey{values: s.withOwner(ofTurn, s.part)}); {
+		switch values := s.withOwner(ofTurn, s.part); {
 		case s.source == int(sourceCalls):
-			s.scanCalls(key)
+			s.scanCalls(&values)
 		case ofRows:
-			s.scanSteps(key)
+			s.scanSteps(&values)
 		case s.query.Source == store.SourceTurns:
-			s.scanTurn(key, tools)
+			s.scanTurn(&values, tools)
 		default:
 			s.scanConversation(tools)
 		}
@@ -119,10 +119,10 @@ func (s *scanner) countPart(m *measures) {
 }
 
 // scanTurn counts the turn where the part starts, and each call at its own time.
-func (s *scanner) scanTurn(key groupKey, turnTools int64) {
-	key.time = s.clock.bucket(max(s.part.start, s.plan.From))
-	m := s.enter(key)
-	if s.isFirstIn(key.values) && m != nil {
+func (s *scanner) scanTurn(values *groupValues, turnTools int64) {
+	time := s.clock.bucket(max(s.part.start, s.plan.From))
+	m := s.enter(keyOf(values, &groupValues{}, time))
+	if s.isFirstIn(*values) && m != nil {
 		m.addRow(s.turn.duration, s.turn.failed())
 		m.addTime(s.part.start)
 		m.MaxToolCalls = max(m.MaxToolCalls, turnTools)
@@ -131,13 +131,12 @@ func (s *scanner) scanTurn(key groupKey, turnTools int64) {
 		s.overlapping.Store(true)
 	}
 	moveTo := func(at int64) bool {
-		if bucket := s.clock.bucket(at); bucket != key.time {
-			key.time = bucket
-			m = s.enter(key)
+		if bucket := s.clock.bucket(at); bucket != time {
+			time, m = bucket, s.enter(keyOf(values, &groupValues{}, bucket))
 		}
 		return m != nil
 	}
-	if s.clock.bucket(s.part.lastRow) != key.time {
+	if s.clock.bucket(s.part.lastRow) != time {
 		tools := s.stepsOf(s.part)[:s.part.tools]
 		for i := range tools {
 			if s.fitsStep(&tools[i]) && moveTo(tools[i].at) {
@@ -158,18 +157,18 @@ func (s *scanner) scanTurn(key groupKey, turnTools int64) {
 	}
 }
 
-func (s *scanner) scanCalls(key groupKey) {
+func (s *scanner) scanCalls(values *groupValues) {
 	var m *measures
-	calls, shape := s.callsOf(s.part), uint32(unknown)
+	calls, shape, time := s.callsOf(s.part), uint32(unknown), int64(0)
 	for i := range calls {
 		call := &calls[i]
 		if !s.fitsCall(call) {
 			continue
 		}
 		// A turn's calls are mostly to one model.
-		if bucket := s.clock.bucket(call.at); call.shape != shape || bucket != key.time {
-			shape, key.time = call.shape, bucket
-			m = s.enter(s.withRow(key, shape))
+		if bucket := s.clock.bucket(call.at); call.shape != shape || bucket != time {
+			shape, time = call.shape, bucket
+			m = s.enter(keyOf(values, &s.rowGroups[shape], time))
 		}
 		if m != nil {
 			m.addRow(call.duration, s.rowShapes[shape].flags&flagFailed != 0)
@@ -179,7 +178,7 @@ func (s *scanner) scanCalls(key groupKey) {
 	}
 }
 
-func (s *scanner) scanSteps(key groupKey) {
+func (s *scanner) scanSteps(values *groupValues) {
 	steps := s.stepsOf(s.part)
 	for i := range steps {
 		step := &steps[i]
@@ -187,8 +186,7 @@ func (s *scanner) scanSteps(key groupKey) {
 		if int(shape.source) != s.source || !s.fitsStep(step) {
 			continue
 		}
-		key.time = s.clock.bucket(step.at)
-		if m := s.enter(s.withRow(key, step.shape)); m != nil {
+		if m := s.enter(keyOf(values, &s.rowGroups[step.shape], s.clock.bucket(step.at))); m != nil {
 			m.addRow(step.duration, shape.flags&flagFailed != 0)
 			m.addTime(step.at)
 			m.addStep(shape, step)
@@ -202,7 +200,7 @@ func (s *scanner) scanConversation(turnTools int64) {
 		return
 	}
 	c := &s.conversations[s.numbers[word]]
-	m := s.groupOf(groupKey{values: c.values, time: s.clock.bucket(max(c.start, s.plan.From))})
+	m := s.groupOf(keyOf(&c.values, &groupValues{}, s.clock.bucket(max(c.start, s.plan.From))))
 	if m == nil {
 		return
 	}

@@ -25,6 +25,8 @@ type selection struct {
 	needed uint32
 	// tariffs price what is measured, and filterTariffs what the plan's conditions on cost see.
 	tariffs, filterTariffs tariffs
+	// shapeDecides is set when nothing but its shape can leave a turn out.
+	shapeDecides bool
 	// cold is set when the view's pages are not to stay in memory.
 	cold    bool
 	scratch []string
@@ -66,6 +68,8 @@ func newSelection(v *View, plan *store.Plan, prices *pricing.Table) *selection {
 	if len(plan.Cost) > 0 {
 		s.filterTariffs = v.tariffsOf(plan.Prices)
 	}
+	s.shapeDecides = s.inWindow(v.minStart) && s.inWindow(v.maxStart) &&
+		len(s.spilledTests)+len(plan.Owner)+len(plan.Rows)+len(plan.Without)+len(plan.Cost) == 0
 	return s
 }
 
@@ -145,7 +149,7 @@ func (s *selection) selects(i int) bool {
 	if !s.turnFits[row.shape] || s.dead.has(s.before.turns+i) {
 		return false
 	}
-	return s.hasFittingPart(row) && s.passesSpilled(row) && s.hasRightRows(row) && s.passesCost(row)
+	return s.shapeDecides || s.hasFittingPart(row) && s.passesSpilled(row) && s.hasRightRows(row) && s.passesCost(row)
 }
 
 func (s *selection) hasFittingPart(row *turnRow) bool {

@@ -49,7 +49,7 @@ func ReadSpan(day Day, line []byte) (*Span, error) {
 	if err != nil {
 		return nil, err
 	}
-	facts, _ := dialect.NewSource(from.resource.Resource(), from.spans.Scope()).Facts(span)
+	facts := dialect.NewSource(from.resource.Resource(), from.spans.Scope()).StoredFacts(span)
 	return &Span{Facts: facts, Line: line, Sum: Sum{day, audit.SumSpan(facts.ID, line)}, trace: &Trace{ID: turn.TraceID(span.TraceID())}}, nil
 }
 

@@ -78,7 +78,7 @@ func sortSpans(traces ptrace.Traces, calendar Calendar) []*Span {
 					trace = &Trace{ID: id, order: len(byID)}
 					byID[id] = trace
 				}
-				facts, _ := source.Facts(span)
+				facts := source.StoredFacts(span)
 				trace.GenAI = trace.GenAI || facts.IsGenAI()
 				spans = append(spans, Span{Facts: facts, Sum: Sum{Day: calendar.DayFor(facts.Start)}, trace: trace, span: span, scope: from})
 			}

@@ -39,6 +39,12 @@ func request(trace int, facts turn.Span, content string) ptrace.Traces {
 	span.SetStartTimestamp(pcommon.Timestamp(facts.Start))
 	span.SetEndTimestamp(pcommon.Timestamp(facts.End))
 	span.Attributes().PutStr("note", content)
+	for _, a := range facts.Attributes {
+		span.Attributes().PutStr(a.Key, a.Value)
+	}
+	for _, a := range facts.Resource {
+		resource.Resource().Attributes().PutStr(a.Key, a.Value)
+	}
 	if facts.Failed {
 		span.Status().SetCode(ptrace.StatusCodeError)
 	}
@@ -92,6 +98,11 @@ func randomTurn(random *rand.Rand, trace int) []ptrace.Traces {
 	}
 	root.Identity.RunID, root.Doubts = pick(random, "", "r1", "r2"), pick(random, 0, 0, turn.DoubtSampled)
 	root.Labels = map[string]string{"team": pick(random, "", "red", "rose", awkward), "size": pick(random, "", "3", "12.5", "-1e1", "big")}
+	root.Resource = []turn.Attribute{{Key: "deployment.environment.name", Value: pick(random, "", "prod", "dev")}}
+	root.Attributes = []turn.Attribute{
+		{Key: "plan", Value: pick(random, "", "team", awkward)}, {Key: "seats", Value: pick(random, "9", "10", "1e400", "many")},
+		{Key: "tag.tags", Value: pick(random, "", "beta", "beta,eu")},
+	}
 	shared := random.IntN(4) == 0
 	requests := []ptrace.Traces{request(trace, root, pick(random, contents...))}
 	count := func(values ...int64) turn.Count {

@@ -1,6 +1,7 @@
 package storetest
 
 import (
+	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -95,6 +96,21 @@ func parsed(t *testing.T, text string, prices *pricing.Table) store.Filter {
 	return store.Filter{Terms: terms, Prices: prices}
 }
 
+// requireResult allows only the last digit of a sum of durations to differ, as it does with the order of adding.
+func requireResult(t *testing.T, want, got store.Result, query store.Query) {
+	t.Helper()
+	align := func(want, got *store.Totals) {
+		if math.Abs(want.DurationSumMs-got.DurationSumMs) <= 0.0015+want.DurationSumMs*1e-14 {
+			got.DurationSumMs = want.DurationSumMs
+		}
+	}
+	align(&want.Total, &got.Total)
+	for i := range min(len(want.Groups), len(got.Groups)) {
+		align(&want.Groups[i].Totals, &got.Groups[i].Totals)
+	}
+	require.Equal(t, want, got, "%+v", query)
+}
+
 func testQueries(t *testing.T, s subject) {
 	random, prices := rand.New(rand.NewPCG(1, 2)), testPrices(t)
 	empty, err := s.Aggregate(t.Context(), store.Query{Source: store.SourceTurns, Prices: prices, Percentiles: true})
@@ -125,6 +141,7 @@ func testQueries(t *testing.T, s subject) {
 		"user:u3", "-user:u1,u2 conversation:A,z", `user_id:"" tenant:*`, "model:gpt* -tool:book", "-provider:acme -mcp_method:*", "-status:ok run_id:r*",
 		"cost_usd>0.5", "-cost_usd:* model_calls>=1", "cost_usd<=0 tool:find", "duration_ms<=1000 tool_calls:0,1", "-input_tokens>200000 output_tokens:77",
 		"label.team:r*", "-label.team:*", "label.size>2", "label.size<0", "doubt:no_usage -doubt:sampled", `doubt:""`, "failure:inside",
+		`user:a,b,"",u3,u2* tool:a,b,c,d,find -label.team:a,b,c,d,red`, "attr.plan:team attr.seats>=10", "-attr.tags:beta environment:prod", "agent:ask,helper",
 		"setup_only:true", "trace_id:" + TraceID(9).String(), "köln -plain", "-words ask service:shop",
 	} {
 		filters = append(filters, parsed(t, text, prices), parsed(t, text, prices))
@@ -142,7 +159,7 @@ func testQueries(t *testing.T, s subject) {
 	for _, query := range aggregates(t, random, slices.Concat(filters, nothing), prices) {
 		got, err := s.Aggregate(t.Context(), query)
 		require.NoError(t, err, "%+v", query)
-		require.Equal(t, o.aggregate(query), got, "%+v", query)
+		requireResult(t, o.aggregate(query), got, query)
 	}
 
 	for _, query := range []store.TurnQuery{{Cursor: "x"}, {Sort: "x"}, {Filter: store.Filter{Where: dimensions{"x": ""}}}} {
@@ -176,7 +193,7 @@ func aggregates(t *testing.T, random *rand.Rand, filters []store.Filter, prices 
 			}
 		}
 		if source == store.SourceTurns {
-			all = append(all, "label.team")
+			all = append(all, "label.team", "attr.tags")
 		}
 		for _, d := range all {
 			query := store.Query{

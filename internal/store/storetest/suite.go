@@ -62,5 +62,7 @@ func Run(t *testing.T, open Opener) {
 	run("Handshake", Options{}, testHandshake)
 	run("RootlessTurn", Options{IdleTTL: 300 * time.Millisecond}, testRootlessTurn)
 	run("SpanLimit", Options{MaxSpans: 1}, testSpanLimit)
+	run("Erasure", Options{}, testErasure)
+	run("LargeErasure", Options{}, testLargeErasure)
 	run("Signals", Options{}, testSignals)
 }

@@ -46,6 +46,8 @@ func TestMCPClientFindsTheDearestTurnAndItsCalls(t *testing.T) {
 	assert.Equal(t, []any{"large", "small"}, pluck(calls, "model"))
 	assert.Equal(t, []any{"0.026000", "0.000120"}, pluck(calls, "cost_usd"))
 	assert.Equal(t, "large", at(f.mcpCall(session, "get_usage", object{"group_by": "model"})["groups"], 0)["key"])
+	assert.Equal(t, []any{"ann"}, pluck(f.mcpCall(session, "search_turns", object{"filter": "tool:s* cost_usd<1"})["turns"], "user_id"))
+	assert.Equal(t, []any{"search"}, f.mcpCall(session, "list_fields", object{})["tool"])
 	assert.Contains(t, f.mcpCall(session, "search_turns", object{"sort": "size"})["error"], "sort must be one of")
 }
 

@@ -51,16 +51,12 @@ func (s *Server) status(ctx context.Context, _ *params) (statusReply, error) {
 
 // health answers a probe. The reason may name a path, so it is kept from callers who could not read /status.
 func (s *Server) health(w http.ResponseWriter, r *http.Request, tellReason bool) {
-	status, err := s.Store.Status(r.Context())
-	if err != nil {
-		status.Failure = err.Error()
-	}
-	switch {
-	case status.Failure == "":
+	switch failure := store.FailureOf(r.Context(), s.Store); {
+	case failure == "":
 		w.Header().Set("Content-Type", jsonType)
 		_ = json.NewEncoder(w).Encode(map[string]string{"status": "ok"})
 	case tellReason:
-		WriteError(w, r, status.Failure, http.StatusServiceUnavailable)
+		WriteError(w, r, failure, http.StatusServiceUnavailable)
 	default:
 		WriteError(w, r, "the store is failing; "+prefix+"/status says why", http.StatusServiceUnavailable)
 	}

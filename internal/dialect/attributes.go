@@ -1,0 +1,198 @@
+package dialect
+
+import (
+	"slices"
+	"strings"
+	"sync/atomic"
+	"unicode/utf8"
+
+	lru "github.com/hashicorp/golang-lru/v2"
+	"github.com/tidwall/gjson"
+	"go.opentelemetry.io/collector/pdata/pcommon"
+	"go.opentelemetry.io/collector/pdata/ptrace"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/turn"
+)
+
+const (
+	maxAttributeKeyBytes = 128
+	// maxSpanAttributes bounds what is read of one span or resource. It is over the fold's bound, which then tells of the cut.
+	maxSpanAttributes = 4 * turn.MaxAttributeKeys
+
+	keyAgentName = "gen_ai.agent.name"
+	keyTags      = "tags"
+)
+
+// traceMetadata starts the keys under which SDKs put a whole trace's metadata, on any of its spans.
+// spanMetadata starts those that are about one span.
+var (
+	traceMetadata = []string{"ai.telemetry.metadata.", "langfuse.trace.metadata.", "langsmith.metadata.", "traceloop.association.properties."}
+	spanMetadata  = []string{"ai.settings.context.", "langfuse.observation.metadata.", "mastra.metadata.", "metadata."}
+	// ownMetadata starts the entries that frameworks add at each step.
+	ownMetadata = []string{"langgraph_", "ls_", "checkpoint_", "LANGSMITH_", "usage_metadata"}
+	agentNames  = []string{"agent.name", "agent_name", "ai.telemetry.functionId", "traceloop.entity.name", "graph.node.id"}
+)
+
+// StoredFacts returns a span's facts with the attributes by which its turn is selected. Those are never stamped:
+// a store reads them from the span as it is stored, and so only ever sees them masked.
+func (s *Source) StoredFacts(span ptrace.Span) turn.Span {
+	facts, _ := s.Facts(span)
+	facts.Attributes, facts.Resource = spanAttributes(span, &facts), s.resourceAttributes()
+	return facts
+}
+
+// attributeList collects short scalars.
+type attributeList []turn.Attribute
+
+func (l *attributeList) add(key, value string) {
+	short := len(key) <= maxAttributeKeyBytes && len(value) <= maxFactBytes
+	if !short || key == "" || value == "" || len(*l) == maxSpanAttributes || !utf8.ValidString(key) || !utf8.ValidString(value) {
+		return
+	}
+	if isDocument := (value[0] == '{' || value[0] == '[') && gjson.Valid(value); !isDocument {
+		*l = append(*l, turn.Attribute{Key: key, Value: value})
+	}
+}
+
+func scalarOf(value pcommon.Value) string {
+	switch value.Type() {
+	case pcommon.ValueTypeStr, pcommon.ValueTypeInt, pcommon.ValueTypeDouble, pcommon.ValueTypeBool:
+		return value.AsString()
+	}
+	return ""
+}
+
+// addEntry adds an entry of metadata under its own name.
+func (l *attributeList) addEntry(name, value string) {
+	if !slices.ContainsFunc(ownMetadata, func(start string) bool { return strings.HasPrefix(name, start) }) && isSelectable(name) {
+		l.add(name, value)
+	}
+}
+
+// addPrefixed reports whether a key is that of an entry of metadata, which it adds under the whole key too if asked.
+func (l *attributeList) addPrefixed(prefixes []string, key string, value pcommon.Value, whole bool) bool {
+	for _, prefix := range prefixes {
+		if name, ok := strings.CutPrefix(key, prefix); ok {
+			text := scalarOf(value)
+			if strings.HasPrefix(text, `"`) && gjson.Valid(text) {
+				text = gjson.Parse(text).Str
+			}
+			l.addEntry(name, text)
+			if whole && isSelectable(name) {
+				l.add(key, text)
+			}
+			return true
+		}
+	}
+	return false
+}
+
+func (l *attributeList) addObject(value pcommon.Value) {
+	if object := gjson.Parse(documentOf(value)); object.IsObject() {
+		object.ForEach(func(name, entry gjson.Result) bool {
+			l.addEntry(strings.Clone(name.Str), strings.Clone(entry.String()))
+			return true
+		})
+	}
+}
+
+// addTags takes a list, a list as JSON, or text with commas.
+func (l *attributeList) addTags(value pcommon.Value) {
+	text := documentOf(value)
+	if list := gjson.Parse(text); list.IsArray() && gjson.Valid(text) {
+		for _, tag := range list.Array() {
+			l.add(keyTags, tag.String())
+		}
+		return
+	}
+	for tag := range strings.SplitSeq(text, ",") {
+		l.add(keyTags, strings.TrimSpace(tag))
+	}
+}
+
+// selectableKeys remembers the answers of isSelectable.
+var selectableKeys, _ = lru.New[string, bool](4096) // a positive size cannot fail
+
+// isSelectable reports whether an attribute is the sender's own, and no content.
+func isSelectable(key string) bool {
+	if len(key) > maxAttributeKeyBytes || strings.HasPrefix(key, recordPrefix) || key == KeyMasked {
+		return false
+	}
+	selectable, known := selectableKeys.Get(key)
+	if !known {
+		role := DescribeKey(key).Role
+		selectable = role != RoleContent && role != RoleDiagnostic && !hasAnySuffix(key, ".content", "_original_bytes", "_truncated")
+		selectableKeys.Add(strings.Clone(key), selectable)
+	}
+	return selectable
+}
+
+// speaksForTurn reports whether all of a span's attributes describe its turn: it may be the root, or is an agent's.
+func speaksForTurn(span ptrace.Span, facts *turn.Span) bool {
+	if facts.Parent.IsZero() || facts.Kind == turn.KindAgent {
+		return true
+	}
+	return facts.Kind != turn.KindTool && facts.Kind != turn.KindMCP && (facts.RemoteParent || span.Kind() == ptrace.SpanKindServer)
+}
+
+func spanAttributes(span ptrace.Span, facts *turn.Span) []turn.Attribute {
+	var list attributeList
+	whole := speaksForTurn(span, facts)
+	for key, value := range span.Attributes().All() {
+		switch key {
+		case keyAgentName, "langfuse.environment", "langfuse.release", "langfuse.version",
+			"gen_ai.prompt.name", "langfuse.observation.prompt.name", "langfuse.prompt.name", "traceloop.prompt.key",
+			"gen_ai.prompt.version", "langfuse.observation.prompt.version", "langfuse.prompt.version", "traceloop.prompt.version",
+			"llm.prompt_template.version":
+			list.add(key, scalarOf(value))
+		case "metadata", "langfuse.trace.metadata":
+			list.addObject(value)
+		case "tag.tags", "langfuse.trace.tags", "langsmith.span.tags", "mastra.tags", "ai.telemetry.metadata.tags":
+			list.addTags(value)
+		default:
+			isMetadata := list.addPrefixed(traceMetadata, key, value, whole) || whole && list.addPrefixed(spanMetadata, key, value, whole)
+			if whole && !isMetadata && isSelectable(key) {
+				list.add(key, scalarOf(value))
+			}
+		}
+	}
+	if _, named := span.Attributes().Get(keyAgentName); facts.Kind == turn.KindAgent && !named {
+		list.add(keyAgentName, agentName(span))
+	}
+	return list
+}
+
+// agentName names an agent whose span does not use the conventions' key.
+func agentName(span ptrace.Span) string {
+	for _, key := range agentNames {
+		if name, ok := span.Attributes().Get(key); ok {
+			return scalarOf(name)
+		}
+	}
+	if strings.HasPrefix(span.Name(), "ai.") { // Vercel names the function that was called
+		return ""
+	}
+	return strings.TrimSpace(strings.TrimPrefix(span.Name(), "invoke_agent"))
+}
+
+// lastResource lets spans that come one at a time share the list of their resource.
+var lastResource atomic.Pointer[[]turn.Attribute]
+
+func (s *Source) resourceAttributes() []turn.Attribute {
+	if s.attributes != nil {
+		return s.attributes
+	}
+	list := make(attributeList, 0, min(s.resource.Len(), maxSpanAttributes))
+	for key, value := range s.resource.All() {
+		if isSelectable(key) {
+			list.add(key, scalarOf(value))
+		}
+	}
+	s.attributes = list
+	if last := lastResource.Load(); last != nil && slices.Equal(*last, s.attributes) {
+		s.attributes = *last
+	} else {
+		lastResource.Store(new(s.attributes))
+	}
+	return s.attributes
+}
