@@ -103,5 +103,6 @@ func TestCallsThatCameAsLogEventsCountOnceAfterAnExport(t *testing.T) {
 		c.to.Start()
 		awaitTurns(t, c.to, 1)
 		assert.Equal(t, 1000.0, c.to.API("/usage/summary")["input_tokens"], name)
+		assert.Len(t, c.to.API("/logs")["logs"], 2, name)
 	}
 }

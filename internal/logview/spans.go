@@ -22,6 +22,17 @@ func SetHasSpans(logs plog.Logs, has bool) {
 	}
 }
 
+// Unmarked returns a scope as it was before SetHasSpans, so that a record which comes back is known for a repeat.
+func Unmarked(scope pcommon.InstrumentationScope) pcommon.InstrumentationScope {
+	if !HasSpans(scope) {
+		return scope
+	}
+	plain := pcommon.NewInstrumentationScope()
+	scope.CopyTo(plain)
+	plain.Attributes().Remove(keyHasSpans)
+	return plain
+}
+
 // HasSpans reports what SetHasSpans said of a scope's records.
 func HasSpans(scope pcommon.InstrumentationScope) bool {
 	has, ok := scope.Attributes().Get(keyHasSpans)

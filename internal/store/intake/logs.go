@@ -7,6 +7,7 @@ import (
 	"go.opentelemetry.io/collector/pdata/plog"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/lines"
+	"github.com/otelcolgenai/otelcol-genai/internal/logview"
 )
 
 // LogLine is a log record, ready to be written.
@@ -55,7 +56,7 @@ func logRecords(logs plog.Logs) iter.Seq2[plog.LogRecord, lines.Origin] {
 	return func(yield func(plog.LogRecord, lines.Origin) bool) {
 		for _, resource := range logs.ResourceLogs().All() {
 			for _, scope := range resource.ScopeLogs().All() {
-				origin := lines.NewOrigin(resource.Resource(), resource.SchemaUrl(), scope.Scope(), scope.SchemaUrl())
+				origin := lines.NewOrigin(resource.Resource(), resource.SchemaUrl(), logview.Unmarked(scope.Scope()), scope.SchemaUrl())
 				for _, record := range scope.LogRecords().All() {
 					if !yield(record, origin) {
 						return
