@@ -105,9 +105,13 @@ func (s *Store) takeUpErasure(e *pendingErasure) {
 	s.foldMu.Lock()
 	s.mu.Lock()
 	s.erasure = e
+	s.stragglers.forgetOlderThan(s.opts.now().Add(-s.opts.IdleTTL))
 	for _, id := range e.Turns {
 		s.waiting.remove(id)
 		if t := s.open.byID[id]; t != nil {
+			if !t.rooted {
+				s.stragglers[id] = s.opts.now()
+			}
 			s.open.remove(t)
 		}
 	}

@@ -51,10 +51,11 @@ type Store struct {
 	// foldMu is held by whoever folds turns or writes their records.
 	foldMu sync.Mutex
 
-	mu      sync.Mutex
-	days    []*day // oldest first
-	open    openTurns
-	waiting waitingRoom
+	mu         sync.Mutex
+	days       []*day // oldest first
+	open       openTurns
+	waiting    waitingRoom
+	stragglers stragglers
 	// erasure is changed with maintenance held too.
 	erasure *pendingErasure
 	closed  bool
@@ -68,7 +69,7 @@ type Store struct {
 func newStore(opts Options) *Store {
 	opts = opts.withDefaults()
 	s := &Store{
-		opts: opts, open: newOpenTurns(), documents: &docstore.Memory{},
+		opts: opts, open: newOpenTurns(), stragglers: stragglers{}, documents: &docstore.Memory{},
 		health: newHealth(opts.Logger), feed: intake.NewFeed(opts.SettleAfter, maxRestingTurns),
 	}
 	s.trail.store, s.trail.signer, s.retention.store = s, audit.NewSigner(opts.AuditKey), s

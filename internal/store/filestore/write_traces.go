@@ -58,13 +58,18 @@ func (s *Store) writePart(part intake.Part, written *Written) error {
 // admit decides which spans to store, and writes them day by day. The caller holds mu.
 func (s *Store) admit(part intake.Part, written *Written) error {
 	var (
-		accepted = make([]*intake.Span, 0, 16*len(part.Traces))
-		now      = time.Now()
-		others   []*intake.Trace
-		repeated int
+		accepted  = make([]*intake.Span, 0, 16*len(part.Traces))
+		now       = time.Now()
+		idleSince = s.opts.now().Add(-s.opts.IdleTTL)
+		others    []*intake.Trace
+		repeated  int
 	)
 	for _, trace := range part.Traces {
 		if s.erasure.covers(trace.ID) {
+			continue
+		}
+		trace.Spans = s.stragglers.without(trace, idleSince)
+		if len(trace.Spans) == 0 {
 			continue
 		}
 		known := &turn.Spans{}

@@ -41,7 +41,7 @@ export function EraseTurn({ turn }: { turn: TurnDetail }) {
             <Banner tone="warn">This trace holds calls of several users or tenants. All of them go.</Banner>
           )}
           {Boolean(preview?.running_turns) && (
-            <Banner tone="warn">It is still running. Spans that come later are stored anew.</Banner>
+            <Banner tone="warn">It is still running. Spans that begin later are stored anew.</Banner>
           )}
           <ErrorBanner error={error} />
           <div class="row">
