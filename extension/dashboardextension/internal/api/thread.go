@@ -64,7 +64,7 @@ func (s *Server) turnThread(ctx context.Context, p *params) (threadPage, error) 
 		return threadPage{}, err
 	}
 	content, _, err := s.contentOf(ctx, detail)
-	return threadPage{Turns: []threadTurn{{viewTurn(s.prices(), detail.Record), thread.New().Add(content)}}}, err
+	return threadPage{Turns: []threadTurn{newThreadRoom().fit(viewTurn(s.prices(), detail.Record), thread.New().Add(content))}}, err
 }
 
 func (s *Server) conversationThread(ctx context.Context, p *params) (threadPage, error) {
@@ -90,13 +90,14 @@ func (s *Server) conversationThread(ctx context.Context, p *params) (threadPage,
 		records, hidden = append(records, before.Turns...), len(before.Turns)
 	}
 	reply, conversation, prices := threadPage{[]threadTurn{}, page.NextCursor}, thread.New(), s.prices()
+	room := newThreadRoom()
 	for i, record := range slices.Backward(records) {
 		entries, err := s.addTurn(ctx, conversation, record.TraceID)
 		if err != nil {
 			return reply, err
 		}
 		if i < len(records)-hidden {
-			reply.Turns = append(reply.Turns, threadTurn{viewTurn(prices, record), entries})
+			reply.Turns = append(reply.Turns, room.fit(viewTurn(prices, record), entries))
 		}
 	}
 	return reply, nil

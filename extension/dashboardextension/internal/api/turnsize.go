@@ -1,6 +1,12 @@
 package api
 
-import "go.opentelemetry.io/collector/pdata/ptrace"
+import (
+	"slices"
+
+	"go.opentelemetry.io/collector/pdata/ptrace"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/thread"
+)
 
 // Bounds of the replies that show turns. Totals always count everything, and an export has everything.
 const (
@@ -43,6 +49,31 @@ func cutPage(views []turnView) []turnView {
 		views[i] = views[i].cut(most)
 	}
 	return views
+}
+
+// threadRoom is what a page of a thread may still hold.
+type threadRoom struct{ messages, parts, bytes int }
+
+func newThreadRoom() *threadRoom { return &threadRoom{2 * maxDetailed, maxPageParts, maxDetailBytes} }
+
+// fit keeps as many of a turn's earliest messages as there is room for.
+func (r *threadRoom) fit(view turnView, entries []thread.Entry) threadTurn {
+	if view.partsUpTo(r.parts+1) > r.parts {
+		view = view.cut(r.parts / 3) // it has three lists
+	}
+	r.parts -= view.partsUpTo(r.parts)
+	for i := range entries {
+		if r.messages == 0 || r.bytes < 0 {
+			view.Truncated = true
+			return threadTurn{view, slices.Clone(entries[:i])}
+		}
+		r.messages--
+		r.bytes -= len(entries[i].Text) + len(entries[i].Reasoning)
+		for _, call := range entries[i].ToolCalls {
+			r.bytes -= len(call.Arguments)
+		}
+	}
+	return threadTurn{view, entries}
 }
 
 // cutSpans keeps the earliest spans.

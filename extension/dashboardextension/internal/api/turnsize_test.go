@@ -5,6 +5,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/thread"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
@@ -26,6 +27,20 @@ func TestAHugeTurnIsCutAndSaysSoAndKeepsItsTotals(t *testing.T) {
 	detail, err := f.api.turnDetail(f.Context(), &params{values: map[string][]string{"trace_id": {traceID(1).String()}}})
 	assert.NoError(t, err)
 	assert.Equal(t, []any{true, maxDetailed, "invoke_agent"}, []any{detail.Truncated, len(detail.Spans), detail.Spans[0].Name})
+}
+
+func TestAThreadIsCutWhereItsRoomEnds(t *testing.T) {
+	entries := make([]thread.Entry, 3)
+	for i := range entries {
+		entries[i].Text = "ten bytes."
+	}
+	view := viewTurn(nil, &turn.Record{Tools: make([]turn.Tool, 2)})
+	for name, room := range map[string]*threadRoom{"messages": {4, 99, 99}, "bytes": {99, 99, 35}} {
+		whole, cut, none := room.fit(view, entries), room.fit(view, entries), room.fit(view, entries)
+		assert.Equal(t, []any{false, 3, true, 1}, []any{whole.Turn.Truncated, len(whole.Messages), cut.Turn.Truncated, len(cut.Messages)}, name)
+		assert.Equal(t, []thread.Entry{}, none.Messages, name)
+	}
+	assert.True(t, (&threadRoom{99, 1, 99}).fit(view, entries).Turn.Truncated)
 }
 
 func TestAPageOfLargeTurnsHasABound(t *testing.T) {

@@ -42,7 +42,8 @@ export function ThreadTurn({ turn, messages }: Schemas["ThreadTurn"]) {
         <span class="figure muted laptop-only">{duration(turn.duration_ms)}</span>
         <Cost of={turn} />
       </header>
-      {messages.length === 0 ? (
+      {turn.truncated && <p class="placeholder">There is too much to show whole: only this turn's start is here.</p>}
+      {messages.length === 0 && !turn.truncated ? (
         <p class="placeholder">
           No messages were captured for {plural(turn.model_calls, "model call")} and{" "}
           {plural(turn.tool_calls, "tool call")}.
