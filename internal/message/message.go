@@ -61,7 +61,7 @@ type Content struct {
 	Query     string     `json:"query,omitempty"`
 	Documents []Document `json:"documents,omitempty"`
 	// InputCut is set when the SDK dropped attributes that may have held the newest messages.
-	InputCut bool `json:"input_cut,omitempty"`
+	InputCut bool `json:"-"`
 }
 
 // IsZero reports whether nothing was found.

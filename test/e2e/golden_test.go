@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"encoding/json"
 	"math/rand/v2"
 	"net/url"
 	"strings"
@@ -12,11 +13,36 @@ import (
 
 	"github.com/otelcolgenai/otelcol-genai/internal/casetest"
 	"github.com/otelcolgenai/otelcol-genai/internal/collectortest"
+	"github.com/otelcolgenai/otelcol-genai/internal/message"
+	"github.com/otelcolgenai/otelcol-genai/internal/thread"
 )
 
 // configure changes the shipped config, with a path such as exporters::jsonl::seal_after.
 func configure(c *collectortest.Collector, path, value string) {
 	c.Command = append(c.Command, "--config", "yaml:"+path+": "+value)
+}
+
+// threadOf returns the messages of a turn or else of a conversation, without history.
+func threadOf(t *testing.T, c *collectortest.Collector, id string) []message.Message {
+	reply := c.API("/turns/" + url.PathEscape(id) + "/thread")
+	if reply["turns"] == nil {
+		reply = c.API("/thread?conversation_id=" + url.QueryEscape(id))
+	}
+	var page struct {
+		Turns []struct{ Messages []thread.Entry }
+	}
+	text, err := json.Marshal(reply)
+	require.NoError(t, err)
+	require.NoError(t, json.Unmarshal(text, &page))
+	var messages []message.Message
+	for _, one := range page.Turns {
+		for _, entry := range one.Messages {
+			if !entry.History {
+				messages = append(messages, entry.Message)
+			}
+		}
+	}
+	return messages
 }
 
 func TestGoldenCases(t *testing.T) {
@@ -55,6 +81,11 @@ func TestGoldenCases(t *testing.T) {
 				}
 				for id, want := range golden.Conversations {
 					requireAPI(t, c, "/usage/summary?conversation_id="+url.QueryEscape(id), want)
+				}
+				for id, want := range golden.Threads {
+					if content == "mask" {
+						assert.Empty(t, want.Faults(threadOf(t, c, id)), "%s: %s", golden.Name, id)
+					}
 				}
 			}
 			c.Stop()
