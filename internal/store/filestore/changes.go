@@ -24,8 +24,10 @@ var errChanging = errors.New("is being changed by another program")
 const (
 	// copyQuiet is how long a changed folder must stay the same before it is opened.
 	copyQuiet = 900 * time.Millisecond
-	// copyPatience is how long a sealed file that is cut short is taken for a copy that is still under way.
-	copyPatience = 10 * time.Minute
+	// copyPatience is how long a file that is cut short is taken for a copy that is still under way. Today's
+	// senders cannot wait that long.
+	copyPatience      = 10 * time.Minute
+	copyPatienceToday = 3 * time.Second
 	// changeWait is how long a write waits for a changed day, before its sender is told to retry.
 	changeWait = 5 * time.Second
 )
@@ -140,8 +142,11 @@ func (s *Store) adoptDay(ctx context.Context, number intake.Day, old *day, quiet
 		s.swapDay(old, nil)
 		return nil
 	}
-	mayBeCopying := quiet < copyPatience && number < s.today() || quiet < changeWait
-	fresh, err := s.openFiles(number, func(path string) (*journal, error) { return s.openChanged(path, mayBeCopying) })
+	patience := copyPatience - quiet
+	if number >= s.today() {
+		patience = copyPatienceToday - quiet
+	}
+	fresh, err := s.openFiles(number, func(path string) (*journal, error) { return s.openChanged(path, patience > 0) })
 	if err != nil {
 		return err
 	}
@@ -155,6 +160,9 @@ func (s *Store) adoptDay(ctx context.Context, number intake.Day, old *day, quiet
 		return errors.Join(err, fresh.close())
 	}
 	fresh.lastWrite = time.Now()
+	for _, j := range fresh.journals {
+		j.copyingUntil = time.Now().Add(patience)
+	}
 	s.trail.goOnFrom(fresh)
 	s.swapDay(old, fresh)
 	s.opts.Logger.Info("Opened a day that another program has changed", zap.String("folder", folder))

@@ -2,6 +2,7 @@ package filestore
 
 import (
 	"bytes"
+	"errors"
 	"os"
 	"path/filepath"
 	"strconv"
@@ -224,4 +225,44 @@ func TestASealedFileThatIsRemovedFromUnderItsLateLines(t *testing.T) {
 	}
 	require.NoError(t, noticeChanges(t, s))
 	requireTurns(t, s, 2)
+}
+
+func TestAPlainDayWhoseCopyStallsIsLeftAlone(t *testing.T) {
+	backup := open(t, Options{Directory: t.TempDir()})
+	writeTurns(t, backup, yesterday, 1, 2, 3)
+	require.NoError(t, backup.Close())
+	s := open(t, Options{Directory: t.TempDir()})
+	require.NoError(t, os.Mkdir(pathOf(s.opts.Directory, yesterday, ""), folderMode))
+	var resumptions []func()
+	for _, name := range []string{"spans.jsonl", "turns.jsonl"} {
+		content := readFile(t, pathOf(backup.opts.Directory, yesterday, name))
+		file, err := os.Create(pathOf(s.opts.Directory, yesterday, name))
+		require.NoError(t, err)
+		half := len(content)/2 + 10
+		if name == "turns.jsonl" {
+			half = 10
+		}
+		_, err = file.Write(content[:half])
+		require.NoError(t, err)
+		resumptions = append(resumptions, func() {
+			_, err = file.Write(content[half:])
+			require.NoError(t, errors.Join(err, file.Close()))
+		})
+	}
+	require.NoError(t, noticeChanges(t, s))
+	require.NoError(t, s.Flush())
+	s.maintenance.Lock()
+	d := s.currentDays()[0]
+	s.mu.Lock()
+	d.lastWrite = time.Time{}
+	s.mu.Unlock()
+	require.NoError(t, newKeeper(s).tendDay(t.Context(), d))
+	s.maintenance.Unlock()
+	for _, resume := range resumptions {
+		resume()
+	}
+	require.NoError(t, noticeChanges(t, s))
+	assert.Equal(t, [...]int64{3, 600}, totalsOf(t, s))
+	assert.Equal(t, linesOf(t, pathOf(backup.opts.Directory, yesterday, "spans.jsonl")), linesOf(t, pathOf(s.opts.Directory, yesterday, "spans.jsonl")))
+	assert.Empty(t, warningsOf(t, s))
 }

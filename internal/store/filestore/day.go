@@ -166,6 +166,9 @@ func (d *day) append(to stream, data []byte) (index.Location, error) {
 		d.changing = true
 		return index.Location{}, d.errChanging()
 	}
+	if d.journals[to].mayBeCopying() {
+		return index.Location{}, d.errChanging()
+	}
 	at, err := d.journals[to].append(data)
 	if err == nil {
 		d.indexed[to], d.lastWrite = at.Offset+at.Length, time.Now()

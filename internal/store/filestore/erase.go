@@ -171,7 +171,7 @@ func (s *Store) eraseFromFiles(ctx context.Context, e *pendingErasure) error {
 	plans := make([]*dayPlan, len(days))
 	for i, d := range days {
 		var err error
-		if plans[i], err = editor.plan(ctx, d.number, s.journalsOf(d)); s.isReal(err) {
+		if plans[i], err = editor.plan(ctx, d.number, s.journalsOf(d)); s.unlessDropped(err) != nil {
 			return err
 		}
 	}
@@ -190,16 +190,19 @@ func (s *Store) eraseFromFiles(ctx context.Context, e *pendingErasure) error {
 		if err := s.removeLeftovers(d); err != nil {
 			return err
 		}
-		if err := s.rewriteDay(ctx, d, editor.edits(plans[i]), plans[i].redacted); s.isReal(err) {
+		if err := s.rewriteDay(ctx, d, editor.edits(plans[i]), plans[i].redacted); s.unlessDropped(err) != nil {
 			return fmt.Errorf("the day %s: %w", d.number, err)
 		}
 	}
 	return nil
 }
 
-// isReal passes over the one error that is none: the ring has dropped the segment that was being read.
-func (s *Store) isReal(err error) bool {
-	return err != nil && !(s.opts.MemoryOnly && errors.Is(err, errMoved))
+// unlessDropped passes over the one error that is none: the ring has dropped the segment that was being read.
+func (s *Store) unlessDropped(err error) error {
+	if s.opts.MemoryOnly && errors.Is(err, errMoved) {
+		return nil
+	}
+	return err
 }
 
 // removeLeftovers deletes the files that a crash or a repair has left in a day, which cannot be edited.

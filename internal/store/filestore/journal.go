@@ -11,6 +11,7 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/store/index"
 )
@@ -42,6 +43,8 @@ type journal struct {
 	plainFileBytes        int64
 	// torn is set while the plain file ends in bytes that are no line, and must be cut off before the next.
 	torn bool
+	// copyingUntil is how long such bytes are taken for a copy that is still under way.
+	copyingUntil time.Time
 }
 
 // openJournal opens the files that exist. A plain file counts up to the end of its last whole line.
@@ -143,6 +146,9 @@ func (j *journal) plainEnd() int64 { return j.repeated + j.plainBytes.Load() }
 
 func (j *journal) hasPlainLines() bool { return j.plainEnd() > 0 }
 
+// mayBeCopying reports whether another program may still be writing the plain file's last line.
+func (j *journal) mayBeCopying() bool { return j.torn && time.Now().Before(j.copyingUntil) }
+
 // hasChanged reports whether the files under the journal's names are not as it left them.
 func (j *journal) hasChanged() bool { return j.plainHasChanged() || j.sealedHasChanged() }
 
@@ -237,7 +243,7 @@ func (j *journal) writePlain(lines []byte) error {
 	n, err := j.plain.WriteAt(lines, j.plainEnd())
 	j.plainFileBytes += int64(n)
 	if err != nil {
-		j.torn = true
+		j.torn, j.copyingUntil = true, time.Time{}
 		_ = j.cutTornLine() // it is tried again before the next append
 		return err
 	}

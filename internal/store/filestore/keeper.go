@@ -105,7 +105,7 @@ func (k *keeper) tendDay(ctx context.Context, d *day) error {
 	quiet := time.Since(d.lastWrite) >= wait
 	seal := d.number < s.today() && quiet && slices.ContainsFunc(d.journals[:], (*journal).hasPlainLines)
 	save := d.indexedBytes() != d.saved && quiet || d.indexIsFarBehind()
-	changing := d.changing
+	changing := d.changing || slices.ContainsFunc(d.journals[:], (*journal).mayBeCopying)
 	s.mu.Unlock()
 	switch {
 	case changing:

@@ -1,0 +1,39 @@
+package e2e
+
+import (
+	"os/exec"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/collectortest"
+	"github.com/otelcolgenai/otelcol-genai/internal/workload"
+)
+
+func TestAShorterRetentionWaitsForItsConfirmation(t *testing.T) {
+	t.Parallel()
+	c, old := collectortest.Start(t), daysAgo(100)
+	old.Bare = true
+	c.Send(workload.Traces(0, old))
+	c.Stop()
+	day := old.Start.Format(time.DateOnly)
+	retention := func(flags ...string) string {
+		out, err := exec.Command(collectortest.Binary(t, "genaictl"), append([]string{"retention", c.DataDir()}, flags...)...).CombinedOutput()
+		require.NoError(t, err, "%s", out)
+		return string(out)
+	}
+	assert.Contains(t, retention(), "Nothing is held back")
+
+	c.Env["OBS_RETAIN_DAYS"] = "30"
+	c.Start()
+	assert.Contains(t, c.Log(), "It will delete the days from "+day)
+	assert.Contains(t, retention(), "retain_days: 30, max_size_mib: 0. Add --confirm")
+	requireWorkloadTotals(t, c, 1)
+
+	assert.Contains(t, retention("--confirm"), "Confirmed")
+	requireAPI(t, c, "/usage/summary", map[string]any{"turns": 0})
+	assert.Regexp(t, "Retention deletes a day.*"+day, c.Log())
+	requireValidTrail(t, c)
+}
