@@ -21,10 +21,14 @@ import (
 func requireWorkloadTotals(t *testing.T, c *collectortest.Collector, requests int) {
 	t.Helper()
 	turns := requests * workload.TurnsPerRequest
-	requireAPI(t, c, "/usage/summary", map[string]any{
+	want := map[string]any{
 		"turns": turns, "model_calls": turns * workload.CallsPerTurn, "tool_calls": turns * workload.CallsPerTurn,
 		"input_tokens": turns * workload.InputTokensPerTurn,
-	})
+	}
+	if turns == 0 {
+		want["input_tokens"] = nil // a count that no call reported is absent
+	}
+	requireAPI(t, c, "/usage/summary", want)
 }
 
 func requireValidTrail(t *testing.T, c *collectortest.Collector) {
