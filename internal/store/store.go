@@ -62,6 +62,7 @@ type Documents interface {
 // Backend is a store as a dashboard uses it.
 type Backend interface {
 	Reader
+	Eraser
 	Documents
 	Audit() audit.Trail
 	// ReadOnly reports that another process owns the turns, so that none settles or can be erased here.

@@ -78,8 +78,7 @@ func hasEmptyValue(term store.Term) bool {
 }
 
 func (s *Server) erase(request context.Context, filter store.Filter) (erasure.Summary, error) {
-	eraser, ok := s.Store.(store.Eraser)
-	if !ok || s.Store.ReadOnly() {
+	if s.Store.ReadOnly() {
 		return erasure.Summary{}, refuse(http.StatusConflict, "this dashboard only reads the store: erase through the collector that writes it")
 	}
 	// A caller who goes away does not stop it halfway. A shutdown does, and the next start finishes it.
@@ -95,7 +94,7 @@ func (s *Server) erase(request context.Context, filter store.Filter) (erasure.Su
 			return err
 		}
 		part.Actor = actor
-		if err := eraser.Erase(ctx, part); err != nil {
+		if err := s.Store.Erase(ctx, part); err != nil {
 			return err
 		}
 		notice := s.Store.Document(docstore.NameLastErasure).Save(ctx, []byte(`"`+rand.Text()+"\"\n"))
