@@ -1,10 +1,18 @@
 # Captures of real SDKs and frameworks: see tools/capture/README.md.
 CAPTURE_KIT = $(TOOLS)/capture/kit
 
-.PHONY: capture lint lint-capture
+.PHONY: capture capture-agents capture-sdks lint lint-capture
 
-# SETUP=name captures one set-up, and UPGRADE=1 pins the newest versions first.
-capture: $(CAPTURE_KIT)/installed
+# SETUP=name captures one set-up, and UPGRADE=1 pins the newest versions first. AGENT=name captures one coding agent.
+capture: $(if $(AGENT),,capture-sdks) $(if $(SETUP),,capture-agents)
+
+capture-agents: $(CAPTURE_KIT)/installed tools/capture/agents/node_modules/.package-lock.json
+	cd tools/capture && $(CAPTURE_KIT)/bin/python -m agents --out ../../testdata/turns/events $(AGENT)
+
+tools/capture/agents/node_modules/.package-lock.json: tools/capture/agents/package-lock.json
+	cd tools/capture/agents && npm ci --ignore-scripts --no-audit --no-fund
+
+capture-sdks: $(CAPTURE_KIT)/installed
 	PATH=$(EXAMPLE_TOOLS)/bin:$$PATH $(CAPTURE_KIT)/bin/python tools/capture/capture.py $(if $(UPGRADE),--upgrade) \
 		--work $(TOOLS)/capture --out testdata/turns/captured $(SETUP)
 
