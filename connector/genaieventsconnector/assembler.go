@@ -1,6 +1,7 @@
 package genaieventsconnector
 
 import (
+	"slices"
 	"time"
 
 	"github.com/hashicorp/golang-lru/v2/simplelru"
@@ -15,16 +16,15 @@ type assembler struct {
 	// turns is in order of last activity. An ended turn stays for the join window, to take late events.
 	turns *simplelru.LRU[pcommon.TraceID, *openTurn]
 	// latest has the newest turn of each session.
-	latest map[pcommon.TraceID]*openTurn
-	// placed has where each event went. A resend goes there too, whatever has been learnt since.
-	placed recent[place]
+	latest      map[pcommon.TraceID]*openTurn
+	connections connections
 }
 
 func newAssembler(config *Config, shared *sightings) *assembler {
 	turns, _ := simplelru.NewLRU[pcommon.TraceID, *openTurn](max(config.MaxTurns, 1), nil) // Only a size below 1 fails.
 	return &assembler{
 		config: config, sightings: shared, prompts: newPromptIndex(), turns: turns,
-		latest: map[pcommon.TraceID]*openTurn{}, placed: recent[place]{window: config.JoinWindow},
+		latest: map[pcommon.TraceID]*openTurn{}, connections: newConnections(),
 	}
 }
 
@@ -33,21 +33,31 @@ func (a *assembler) add(events []*event, now time.Time) *output {
 	a.sightings.Lock()
 	defer a.sightings.Unlock()
 	out := newOutput()
+	events = slices.DeleteFunc(events, func(e *event) bool { return e.standIn && a.isNeedless(e, now) })
 
 	// All of a batch is looked at first, so that a prompt follows its calls into their trace.
 	turns := make([]*openTurn, len(events))
 	for i, e := range events {
-		if !e.source.single {
-			turns[i] = a.turnOf(e, now, out)
-			turns[i].settle(a.knownPlace(e, now))
+		a.connections.take(e)
+		if e.alone || e.role == roleConnection {
+			continue
 		}
+		t := a.turnOf(e, now, out)
+		t.settle(a.homeFor(e, now))
+		if e.role == roleDelegation {
+			a.prompts.add(prompt{Session: runOf(e.source, e.delegate, ""), Turn: t.id, Time: e.end, Delegated: true})
+		}
+		turns[i] = t
 	}
 	for i, e := range events {
 		t := turns[i]
 		if t != nil {
 			t.take(e)
 		}
-		if e.role == roleOpener {
+		if e.role == roleDelegation {
+			a.prompts.settle(runOf(e.source, e.delegate, ""), t.id, t.home)
+		}
+		if e.role == roleOpener || e.role == roleConnection || e.role == roleDelegation {
 			continue
 		}
 		at := a.place(e, t, now)
@@ -55,8 +65,10 @@ func (a *assembler) add(events []*event, now time.Time) *output {
 			out.add(e, at, !at.parent.IsEmpty())
 			continue
 		}
-		if e.role == rolePrompt && e.turn == "" {
-			a.prompts.settle(t.session, t.id, t.home)
+		a.prompts.settle(runOf(e.source, e.session, e.run), t.id, t.home)
+		if e.context.trace.IsEmpty() && t.home.trace != t.id {
+			// Its next record may name no span, and come after a restart.
+			a.sightings.put(tablePlaced, turnKey(t.id), t.home, now)
 		}
 		t.used = true
 		out.add(e, at, at != rootOf(at.trace))
@@ -69,19 +81,51 @@ func (a *assembler) add(events []*event, now time.Time) *output {
 	return out
 }
 
+// isNeedless reports whether the logs of a stand-in's session have begun to come. A stand-in that was
+// made before is made again, since its first delivery may have failed.
+func (a *assembler) isNeedless(standIn *event, now time.Time) bool {
+	_, isLogged := a.sightings.get(tableLogged, sessionKey(standIn.source, standIn.session), now)
+	_, isResent := a.sightings.get(tablePlaced, standIn.key(), now)
+	return isLogged && !isResent
+}
+
+func turnKey(id pcommon.TraceID) sightingKey { return newSightingKey("turn", string(id[:])) }
+
+// runOf names a session, or one process of it.
+func runOf(s *source, session, run string) pcommon.TraceID {
+	return digestOf(s.name, session+run).traceID()
+}
+
+// promptOf returns the prompt that the event belongs to. Without an id or a known prompt, that is one
+// turn for all that precedes the run's first prompt.
+func (a *assembler) promptOf(e *event) prompt {
+	own := prompt{Session: runOf(e.source, e.session, e.run), Turn: digestOf(e.source.name, e.session+e.run, e.turn).traceID(), Time: e.start}
+	switch {
+	case !e.source.prompts || e.onlyPrompt:
+		return own
+	case e.turn != "" && e.source == geminiCLI:
+		// Its subagents' events do not have the id.
+		return a.prompts.add(own)
+	case e.turn != "":
+		return own
+	case e.role == rolePrompt:
+		own.Turn = e.id.traceID()
+		return a.prompts.add(own)
+	}
+	if found, ok := a.prompts.before(own.Session, e.end); ok {
+		return found
+	}
+	return own
+}
+
 // turnOf finds or begins the event's turn.
 func (a *assembler) turnOf(e *event, now time.Time, out *output) *openTurn {
-	session := digestOf(e.source.name, e.session).traceID()
-	// Without a key or a known prompt, this is one turn for all that precedes the session's first prompt.
-	id := digestOf(e.source.name, e.session, e.turn).traceID()
-	var home place
-	if e.turn == "" && e.source.prompts {
-		if e.role == rolePrompt {
-			found := a.prompts.add(prompt{Session: session, Turn: e.id.traceID(), Time: e.end})
-			id, home = found.Turn, found.Home
-		} else if found, ok := a.prompts.before(session, e.end); ok {
-			id, home = found.Turn, found.Home
-		}
+	found := a.promptOf(e)
+	id, session, home := found.Turn, runOf(e.source, e.session, ""), found.Home
+	if found.Delegated {
+		// The turn is of its parent's conversation.
+		e.bySubagent = true
+		e.identity.Remove(keyConversationID)
 	}
 	t, ok := a.turns.Get(id)
 	if !ok {
@@ -91,6 +135,9 @@ func (a *assembler) turnOf(e *event, now time.Time, out *output) *openTurn {
 				out.evicted++
 			}
 			a.forget(oldest, out)
+		}
+		if home.trace.IsEmpty() {
+			home, _ = a.sightings.get(tablePlaced, turnKey(id), now)
 		}
 		t = newOpenTurn(id, session, home, e)
 		a.turns.Add(id, t)
@@ -104,39 +151,57 @@ func (a *assembler) knownPlace(e *event, now time.Time) place {
 	if !e.context.trace.IsEmpty() {
 		return e.context
 	}
-	for _, call := range e.calls {
-		if at, ok := a.sightings.spans.get(call, now); ok {
-			return at
-		}
+	if e.standIn {
+		return place{}
 	}
-	return place{}
+	at, _ := a.sightings.first(tableSpans, e.calls, now)
+	return at
+}
+
+// homeFor is where the rest of the event's turn should go, if the event tells.
+func (a *assembler) homeFor(e *event, now time.Time) place {
+	at := a.knownPlace(e, now)
+	if e.source == geminiCLI {
+		// That is a stand-in, in a trace whose root is ours to make.
+		at.parent = pcommon.SpanID{}
+	}
+	return at
 }
 
 func (a *assembler) place(e *event, t *openTurn, now time.Time) place {
-	key := newSightingKey("event", string(e.id[:]))
-	if at, ok := a.placed.get(key, now); ok {
+	seen := a.sightings
+	if at, ok := seen.get(tablePlaced, e.key(), now); ok {
 		return at
 	}
 	at := a.knownPlace(e, now)
 	session := sessionKey(e.source, e.session)
-	if at.trace.IsEmpty() {
-		if at.trace = e.id.traceID(); t != nil {
+	switch {
+	case e.standIn:
+		at = t.home
+		seen.put(tableSpans, e.calls[0], place{at.trace, e.id.spanID()}, now)
+	case at.trace.IsEmpty():
+		at.trace = e.id.traceID()
+		if t != nil {
 			at = t.home
 		}
 		// Spans that come later must not count these calls again.
 		for _, call := range e.calls {
-			a.sightings.logged.put(call, at.trace, now)
+			seen.put(tableLogged, call, at, now)
 		}
 		if e.source == geminiCLI || e.source == claudeCode && at == rootOf(at.trace) {
-			a.sightings.logged.put(session, at.trace, now)
+			seen.put(tableLogged, session, at, now)
 		}
-	} else if !e.context.trace.IsEmpty() {
-		a.sightings.logged.remove(session)
+	case !e.context.trace.IsEmpty():
+		if _, isLogged := seen.get(tableLogged, session, now); isLogged {
+			seen.put(tableLogged, session, place{}, now)
+		}
 		if t != nil && at.parent.IsEmpty() {
 			at = rootOf(at.trace)
 		}
+		// The record names its own place, so a resend needs no reminder.
+		return at
 	}
-	a.placed.put(key, at, now)
+	seen.put(tablePlaced, e.key(), at, now)
 	return at
 }
 

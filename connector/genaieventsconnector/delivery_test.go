@@ -169,7 +169,7 @@ func TestACallInASpanAndALogCountsOnce(t *testing.T) {
 			oneCall,
 		},
 	} {
-		for _, order := range []string{"sl", "ls", "slsl", "lsls"} {
+		for _, order := range []string{"sl", "ls", "slsl", "lsls", "srl", "lks"} {
 			t.Run(name+"/"+order, func(t *testing.T) {
 				r := newRig(t)
 				r.sendInOrder(order, c.logs, c.spans)
@@ -188,6 +188,15 @@ func TestAPromptThatComesFirstKeepsItsTurnWhole(t *testing.T) {
 	assert.Equal(t, claudeCodeServed, r.totals())
 }
 
+func TestATurnStaysInItsSendersTraceAcrossARestart(t *testing.T) {
+	r, logs := newRig(t), claudeCodeLogs()
+	r.sendTraces(spanAt(2, 1, "claude_code.llm_request", 100, 900, fields{"session.id": "s", "request_id": "req_1", "input_tokens": 10}))
+	r.sendLogs(joined(logs[:3]...))
+	r.kill()
+	r.sendLogs(logs[3:]...)
+	assert.Equal(t, claudeCodeServed, r.totals())
+}
+
 func TestOtherSpansPassUnchanged(t *testing.T) {
 	r := newRig(t)
 	r.sendLogs(claudeCodeLogs()...)
@@ -197,9 +206,9 @@ func TestOtherSpansPassUnchanged(t *testing.T) {
 	assert.Equal(t, []ptrace.Traces{other}, r.sink.AllTraces())
 }
 
-// With its detailed traces on and arriving first, Gemini CLI's spans decide the turns: one for each call.
+// This capture has no process ids, so only its log records tell one prompt from the next.
 func TestGeminiDetailedTraces(t *testing.T) {
-	for order, turns := range map[string]int{"ls": 2, "sl": 7, "slsl": 7} {
+	for order, turns := range map[string]int{"ls": 2, "sl": 1, "slsl": 1} {
 		r := newRig(t)
 		r.sendInOrder(order, capturedLogs(t, "gemini-cli-traced"), capturedTraces(t, "gemini-cli-traced"))
 		want := geminiServed
@@ -210,10 +219,15 @@ func TestGeminiDetailedTraces(t *testing.T) {
 
 func (r *rig) sendInOrder(order string, logs []plog.Logs, spans []ptrace.Traces) {
 	for _, signal := range order {
-		if signal == 'l' {
+		switch signal {
+		case 'l':
 			r.sendLogs(logs...)
-		} else {
+		case 's':
 			r.sendTraces(spans...)
+		case 'r':
+			r.restart()
+		case 'k':
+			r.kill()
 		}
 	}
 }

@@ -2,14 +2,15 @@ package genaieventsconnector
 
 import (
 	"cmp"
-	"encoding/json"
 	"slices"
+	"sort"
 	"strings"
 	"time"
 
 	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/plog"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/dialect"
 	"github.com/otelcolgenai/otelcol-genai/internal/logview"
 )
 
@@ -17,6 +18,7 @@ const (
 	keyDerived   = "genai_events.derived"
 	keyJoined    = "genai_events.joined"
 	keyCountedIn = "genai_events.counted_in"
+	keyAside     = dialect.KeyAside
 
 	keyOperation      = "gen_ai.operation.name"
 	keyProvider       = "gen_ai.provider.name"
@@ -31,8 +33,13 @@ const (
 	keyToolArguments  = "gen_ai.tool.call.arguments"
 	keyToolResult     = "gen_ai.tool.call.result"
 	keyMCPServer      = "mcp.server"
+	keyMCPMethod      = "mcp.method.name"
+	keyMCPTransport   = "mcp.transport"
+	keyAgentName      = "gen_ai.agent.name"
 	keyRetries        = "http.request.resend_count"
 	keyErrorType      = "error.type"
+
+	methodCallTool = "tools/call"
 )
 
 // source is one emitter's vocabulary of events.
@@ -45,7 +52,7 @@ type source struct {
 }
 
 // readers each return nil for a record that is not theirs, or that tells of nothing worth a span.
-var readers = []func(*record) *event{readClaudeCode, readCodex, readGeminiCLI, readDagstack, readDetails, readDvara}
+var readers = []func(*record) *event{readClaudeCode, readCodex, readGeminiCLI, readQwenCode, readDagstack, readDetails, readDvara}
 
 // role is what an event does in its turn.
 type role int
@@ -60,8 +67,12 @@ const (
 	roleOpener
 	// roleRetry gives a step, and counts as a retry of the event that completes its pair.
 	roleRetry
-	// roleSupplement lends its attributes to the call with the same pair in its batch.
+	// roleSupplement lends its attributes to the nearest call in its batch with the same pair, or details.
 	roleSupplement
+	// roleConnection gives no span. It names the transport of an MCP server for the rest of its session.
+	roleConnection
+	// roleDelegation gives no span. The events of its delegate join its turn from then on.
+	roleDelegation
 )
 
 // event is a log record in the conventions' terms.
@@ -73,10 +84,20 @@ type event struct {
 	// context is the record's own trace and span, if any.
 	context place
 	session string
+	// run tells apart the processes of one session, where their ids of prompts repeat.
+	run string
 	// turn is the agent's id of the prompt, if any.
 	turn string
-	// pair ties together the events of one call.
-	pair string
+	// delegate is the session of the subagent that a delegation sets to work.
+	delegate string
+	// onlyPrompt is set where the run has one prompt, and alone on an event that is a turn of its own.
+	onlyPrompt, alone bool
+	// bySubagent is set on what a subagent said, which is not the turn's answer.
+	bySubagent bool
+	// standIn is set on an event that was read from a span. The call's log record goes beneath it.
+	standIn bool
+	// pair ties together the events of one call, and details a call and a supplement that knows only its counts.
+	pair, details string
 	// calls name the spans that may describe the same call.
 	calls []sightingKey
 	// unanswered is set on an opener or a retry that is a call in itself if nothing completes it.
@@ -109,25 +130,33 @@ func readEvents(logs plog.Logs, now time.Time) []*event {
 			}
 		}
 	}
-	slices.SortStableFunc(events, func(a, b *event) int { return cmp.Compare(a.end, b.end) })
+	sortEvents(events)
 	return applySupplements(events)
+}
+
+func sortEvents(events []*event) {
+	slices.SortStableFunc(events, func(a, b *event) int { return cmp.Compare(a.end, b.end) })
 }
 
 // applySupplements merges each supplement into its call. One whose call is in another batch becomes a
 // step if it has a name, so that its text is not lost.
 func applySupplements(events []*event) []*event {
 	type pairing struct{ session, pair string }
-	calls := map[pairing]*event{}
+	pairingOf := func(e *event) pairing { return pairing{e.session, cmp.Or(e.details, e.pair)} }
+	calls := map[pairing][]*event{}
 	for _, e := range events {
-		if e.role == roleModel && e.pair != "" {
-			calls[pairing{e.session, e.pair}] = e
+		if key := pairingOf(e); e.role == roleModel && key.pair != "" {
+			calls[key] = append(calls[key], e)
 		}
 	}
 	return slices.DeleteFunc(events, func(e *event) bool {
 		if e.role != roleSupplement {
 			return false
 		}
-		if call := calls[pairing{e.session, e.pair}]; call != nil {
+		if call := nearest(calls[pairingOf(e)], e.end); call != nil {
+			if textOf(call.attributes, keyAside) != "" {
+				e.attributes.Remove(keyOutputMessages)
+			}
 			copyMissing(e.attributes, call.attributes)
 			return true
 		}
@@ -136,11 +165,26 @@ func applySupplements(events []*event) []*event {
 	})
 }
 
+// maxSupplementGap is how far a supplement may be from its call's end. One further off is of a call in another batch.
+const maxSupplementGap = time.Second
+
+// nearest returns the call that ended closest to a time, or nil. The calls are in order of time.
+func nearest(calls []*event, at pcommon.Timestamp) (found *event) {
+	next := sort.Search(len(calls), func(i int) bool { return calls[i].end >= at })
+	least := maxSupplementGap
+	for _, call := range calls[max(next-1, 0):min(next+1, len(calls))] {
+		if gap := call.end.AsTime().Sub(at.AsTime()).Abs(); gap <= least {
+			found, least = call, gap
+		}
+	}
+	return found
+}
+
 func newEvent(s *source, r *record, role role, name, session string) *event {
 	at := r.time()
 	e := &event{
 		source: s, role: role, name: name, session: session, id: r.digest(), resource: r.resource, context: r.context(),
-		start: at, end: at, identity: pcommon.NewMap(), attributes: pcommon.NewMap(),
+		alone: s.single, start: at, end: at, identity: pcommon.NewMap(), attributes: pcommon.NewMap(),
 	}
 	putText(e.identity, keyConversationID, session)
 	putText(e.identity, "session.id", r.identity("session.id", "session_id"))
@@ -175,7 +219,7 @@ func newToolCall(s *source, r *record, session, tool, server string) *event {
 	e.put(keyToolName, tool)
 	if server != "" {
 		e.put(keyMCPServer, server)
-		e.put("mcp.method.name", "tools/call")
+		e.put(keyMCPMethod, methodCallTool)
 	}
 	e.lasted(r, "duration_ms", "operation.duration_ms")
 	return e
@@ -191,6 +235,14 @@ func newRefusal(s *source, r *record, session string) *event {
 }
 
 func (e *event) put(key, text string) { putText(e.attributes, key, text) }
+
+func (e *event) key() sightingKey { return newSightingKey("event", string(e.id[:])) }
+
+func (e *event) putFirstToken(r *record) {
+	if ms, ok := r.number("ttft_ms"); ok {
+		e.attributes.PutDouble("gen_ai.response.time_to_first_chunk", ms/1000)
+	}
+}
 
 // lasted moves the start back, as a call is logged when it ends.
 func (e *event) lasted(r *record, keys ...string) {
@@ -238,16 +290,4 @@ func copyMissing(from, to pcommon.Map) {
 	for key, value := range from.All() {
 		putMissing(to, key, value)
 	}
-}
-
-// textMessage is the conventions' form of one message, or nothing for no text.
-func textMessage(role, text string) string {
-	if text == "" {
-		return ""
-	}
-	var quoted strings.Builder
-	encoder := json.NewEncoder(&quoted)
-	encoder.SetEscapeHTML(false)
-	_ = encoder.Encode(text) // A string always encodes.
-	return `[{"role":"` + role + `","parts":[{"type":"text","content":` + strings.TrimSpace(quoted.String()) + `}]}]`
 }

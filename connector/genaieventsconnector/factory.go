@@ -24,14 +24,20 @@ func createDefaultConfig() component.Config {
 	return &Config{IdleTimeout: 2 * time.Minute, JoinWindow: 10 * time.Minute, MaxTurns: 10_000, Persist: true}
 }
 
-// factory gives the two halves of one configured connector the same sightings.
+// factory joins the two halves of one configured connector.
 type factory struct {
-	sightings sync.Map // *Config to *sightings
+	shared sync.Map // *Config to *shared
 }
 
-func (f *factory) share(cfg *Config) (shared *sightings, release func()) {
-	value, _ := f.sightings.LoadOrStore(cfg, newSightings(cfg.JoinWindow))
-	return value.(*sightings), func() { f.sightings.Delete(cfg) }
+type shared struct {
+	sightings *sightings
+	// logs is nil where no logs pipeline feeds the connector. It is set before anything starts.
+	logs *logsConnector
+}
+
+func (f *factory) share(cfg *Config) (both *shared, release func()) {
+	value, _ := f.shared.LoadOrStore(cfg, &shared{sightings: newSightings(cfg.JoinWindow)})
+	return value.(*shared), func() { f.shared.Delete(cfg) }
 }
 
 func (f *factory) createLogsToTraces(_ context.Context, set connector.Settings, cfg component.Config, next consumer.Traces) (connector.Logs, error) {
@@ -40,11 +46,12 @@ func (f *factory) createLogsToTraces(_ context.Context, set connector.Settings, 
 		return nil, err
 	}
 	config := cfg.(*Config)
-	shared, release := f.share(config)
-	return &logsConnector{
+	both, release := f.share(config)
+	both.logs = &logsConnector{
 		config: config, logger: set.Logger, telemetry: telemetry, next: next, release: release,
-		assembler: newAssembler(config, shared),
-	}, nil
+		assembler: newAssembler(config, both.sightings), sightings: both.sightings,
+	}
+	return both.logs, nil
 }
 
 func (f *factory) createTracesToTraces(_ context.Context, set connector.Settings, cfg component.Config, next consumer.Traces) (connector.Traces, error) {
@@ -52,6 +59,6 @@ func (f *factory) createTracesToTraces(_ context.Context, set connector.Settings
 	if err != nil {
 		return nil, err
 	}
-	shared, release := f.share(cfg.(*Config))
-	return &tracesConnector{telemetry: telemetry, next: next, sightings: shared, release: release}, nil
+	both, release := f.share(cfg.(*Config))
+	return &tracesConnector{telemetry: telemetry, next: next, shared: both, release: release}, nil
 }

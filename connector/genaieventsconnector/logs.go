@@ -21,6 +21,9 @@ type logsConnector struct {
 	telemetry *metadata.TelemetryBuilder
 	next      consumer.Traces
 	release   func()
+	sightings *sightings
+	// warned is when a failure to save the sightings was last logged. Their lock guards it.
+	warned time.Time
 
 	mu        sync.Mutex
 	assembler *assembler
@@ -34,6 +37,9 @@ func (*logsConnector) Capabilities() consumer.Capabilities { return consumer.Cap
 func (c *logsConnector) Start(context.Context, component.Host) error {
 	if c.config.Persist && c.config.Directory != "" {
 		if err := c.assembler.prompts.load(c.config.Directory); err != nil {
+			return err
+		}
+		if err := c.sightings.load(c.config.Directory, time.Now()); err != nil {
 			return err
 		}
 	}
@@ -55,12 +61,18 @@ func (c *logsConnector) Shutdown(ctx context.Context) error {
 	out := c.assembler.endAll()
 	err := c.assembler.prompts.save()
 	c.mu.Unlock()
+	c.sightings.Lock()
+	err = errors.Join(err, c.sightings.journal.close())
+	c.sightings.Unlock()
 	return errors.Join(err, c.deliver(ctx, out))
 }
 
 func (c *logsConnector) ConsumeLogs(ctx context.Context, logs plog.Logs) error {
 	now := time.Now()
-	events := readEvents(logs, now)
+	return c.consumeEvents(ctx, readEvents(logs, now), now)
+}
+
+func (c *logsConnector) consumeEvents(ctx context.Context, events []*event, now time.Time) error {
 	if len(events) == 0 {
 		return nil
 	}
@@ -72,10 +84,21 @@ func (c *logsConnector) ConsumeLogs(ctx context.Context, logs plog.Logs) error {
 		// The spans are right without the file; only a restart would miss it.
 		c.logger.Warn("Cannot save the times of prompts; will try again", zap.Error(err))
 	}
+	c.saveSightings(now)
 	if out.evicted > 0 {
 		c.telemetry.GenaiEventsEvictedTurns.Add(ctx, out.evicted)
 	}
 	return c.deliver(ctx, out)
+}
+
+// saveSightings comes before the spans go on, so that a restart knows of every span that was stored.
+func (c *logsConnector) saveSightings(now time.Time) {
+	c.sightings.Lock()
+	defer c.sightings.Unlock()
+	if err := c.sightings.journal.save(now); err != nil && now.Sub(c.warned) >= time.Minute {
+		c.warned = now
+		c.logger.Warn("Cannot save which calls have been seen; one that comes again after a restart may count twice", zap.Error(err))
+	}
 }
 
 func (c *logsConnector) sweep(ctx context.Context) {
@@ -86,6 +109,7 @@ func (c *logsConnector) sweep(ctx context.Context) {
 		case <-ctx.Done():
 			return
 		case now := <-ticker.C:
+			c.saveSightings(now)
 			c.mu.Lock()
 			out := c.assembler.endIdle(now)
 			c.mu.Unlock()

@@ -13,19 +13,27 @@ import (
 	"strings"
 
 	"go.opentelemetry.io/collector/pdata/pcommon"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/atomicfile"
 )
 
 const (
 	// maxPrompts bounds the index, and the file to twice as many lines. The oldest prompt goes first.
 	maxPrompts  = 50_000
 	promptsFile = "genai_events.prompts"
+
+	// A line of the file begins with one of these.
+	tagPrompt    = "v1"
+	tagDelegated = "v1-delegated"
 )
 
-// prompt is where a turn without an id begins. It holds digests and a time, and none of the user's text.
+// prompt is where a turn begins, or a subagent's work for it. It holds digests and a time, and none of the user's text.
 type prompt struct {
 	Session, Turn pcommon.TraceID
 	Time          pcommon.Timestamp
 	Home          place
+	// Delegated is set where Session is a subagent's, and Turn its parent's.
+	Delegated bool
 }
 
 // promptIndex finds the prompt that an event follows, also after a restart.
@@ -114,11 +122,11 @@ func (x *promptIndex) load(directory string) error {
 
 func parsePrompt(line string) (p prompt, ok bool) {
 	fields := strings.Fields(line)
-	if len(fields) != 6 || fields[0] != "v1" || !strings.HasSuffix(line, "\n") {
+	if len(fields) != 6 || fields[0] != tagPrompt && fields[0] != tagDelegated || !strings.HasSuffix(line, "\n") {
 		return p, false
 	}
 	at, err := strconv.ParseUint(fields[1], 10, 64)
-	p.Time = pcommon.Timestamp(at)
+	p.Time, p.Delegated = pcommon.Timestamp(at), fields[0] == tagDelegated
 	ok = err == nil && decodeHex(p.Session[:], fields[2]) && decodeHex(p.Turn[:], fields[3]) &&
 		decodeHex(p.Home.trace[:], fields[4]) && decodeHex(p.Home.parent[:], fields[5])
 	return p, ok
@@ -130,32 +138,39 @@ func (x *promptIndex) save() error {
 	}
 	prompts := x.unsaved
 	x.unsaved = nil
-	var err error
+	err := os.MkdirAll(filepath.Dir(x.path), 0o700)
+	if err != nil {
+		x.damaged = true
+		return err
+	}
 	if x.damaged || x.lines >= 2*maxPrompts {
 		x.lines = len(x.arrived)
-		if err = writePrompts(x.path+".tmp", os.O_TRUNC, x.arrived); err == nil {
-			err = os.Rename(x.path+".tmp", x.path)
-		}
+		err = atomicfile.WriteBytes(x.path, promptLines(x.arrived))
 	} else {
 		x.lines += len(prompts)
-		err = writePrompts(x.path, os.O_APPEND, prompts)
+		err = appendTo(x.path, promptLines(prompts))
 	}
 	x.damaged = err != nil
 	return err
 }
 
-func writePrompts(path string, mode int, prompts []*prompt) error {
+func promptLines(prompts []*prompt) []byte {
 	var lines bytes.Buffer
 	for _, p := range prompts {
-		fmt.Fprintf(&lines, "v1 %d %x %x %x %x\n", uint64(p.Time), p.Session[:], p.Turn[:], p.Home.trace[:], p.Home.parent[:])
+		tag := tagPrompt
+		if p.Delegated {
+			tag = tagDelegated
+		}
+		fmt.Fprintf(&lines, "%s %d %x %x %x %x\n", tag, uint64(p.Time), p.Session[:], p.Turn[:], p.Home.trace[:], p.Home.parent[:])
 	}
-	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
-		return err
-	}
-	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|mode, 0o600)
+	return lines.Bytes()
+}
+
+func appendTo(path string, lines []byte) error {
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o600)
 	if err != nil {
 		return err
 	}
-	_, err = file.Write(lines.Bytes())
+	_, err = file.Write(lines)
 	return errors.Join(err, file.Close())
 }

@@ -14,12 +14,12 @@ import (
 )
 
 // tracesConnector passes every span on. It notes the calls that spans describe, so that log records
-// without a trace id can join them, and marks the spans of calls that are already counted from logs.
+// without a trace id can join them, and marks the spans of calls that are counted from logs.
 type tracesConnector struct {
 	component.StartFunc
 	telemetry *metadata.TelemetryBuilder
 	next      consumer.Traces
-	sightings *sightings
+	shared    *shared
 	release   func()
 }
 
@@ -36,90 +36,87 @@ func (c *tracesConnector) Shutdown(context.Context) error {
 // candidate is a span that log events may describe too.
 type candidate struct {
 	span ptrace.Span
-	// call and session are zero where the span has none that matters.
-	call, session sightingKey
-	// defers is set on a span that tells too little to be counted in place of its session's logs.
-	defers bool
+	// calls has the surest key first. It and session are zero where the span has none that matters.
+	calls   [2]sightingKey
+	session sightingKey
 }
 
 func (c *tracesConnector) ConsumeTraces(ctx context.Context, traces ptrace.Traces) error {
-	var candidates []candidate
+	logs := c.shared.logs
+	if logs == nil {
+		return c.next.ConsumeTraces(ctx, traces)
+	}
+	var (
+		candidates []candidate
+		standIns   []*event
+		marked     int64
+		now        = time.Now()
+	)
 	for _, resource := range traces.ResourceSpans().All() {
 		for _, scope := range resource.ScopeSpans().All() {
-			read := readCandidate
-			if scope.Scope().Name() == geminiCLI.name {
-				read = readGeminiCandidate
-			}
+			fromGemini := scope.Scope().Name() == geminiCLI.name
 			for _, span := range scope.Spans().All() {
-				if found := read(span); found.call != 0 || found.session != 0 {
+				if fromGemini {
+					if e := geminiStandIn(span, resource.Resource(), now); e != nil {
+						standIns = append(standIns, e)
+					}
+					span.Attributes().PutStr(keyCountedIn, "logs")
+					marked++
+				} else if found := readCandidate(span); found != (candidate{span: span}) {
 					candidates = append(candidates, found)
 				}
 			}
 		}
 	}
 	if len(candidates) > 0 {
-		if marked := c.note(candidates, time.Now()); marked > 0 {
-			c.telemetry.GenaiEventsRepeatedSpans.Add(ctx, marked)
-		}
+		marked += c.note(candidates, now)
+		logs.saveSightings(now)
+	}
+	if marked > 0 {
+		c.telemetry.GenaiEventsRepeatedSpans.Add(ctx, marked)
+	}
+	sortEvents(standIns)
+	if err := logs.consumeEvents(ctx, standIns, now); err != nil {
+		return err
 	}
 	return c.next.ConsumeTraces(ctx, traces)
 }
 
 func readCandidate(span ptrace.Span) candidate {
-	found := candidate{span: span}
-	fromClaudeCode := strings.HasPrefix(span.Name(), claudeCodePrefix)
-	for key, value := range span.Attributes().All() {
-		switch key {
-		case keyDerived:
-			return candidate{}
-		case keyResponseID:
-			found.call = responseKey(value.Str())
-		case keyToolCallID:
-			// Some SDKs number their tool calls from zero, so the id alone proves nothing elsewhere.
-			if fromClaudeCode {
-				found.call = toolUseKey(value.Str())
-			}
-		case "request_id":
-			if fromClaudeCode {
-				found.call = responseKey(value.Str())
-			}
-		case "tool_use_id":
-			if span.Name() == claudeCodePrefix+"tool" {
-				found.call = toolUseKey(value.Str())
-			}
-		case "session.id":
-			if fromClaudeCode {
-				found.session = sessionKey(claudeCode, value.Str())
-			}
-		}
+	if _, derived := span.Attributes().Get(keyDerived); derived {
+		return candidate{span: span}
 	}
-	return found
+	if strings.HasPrefix(span.Name(), claudeCodePrefix) {
+		return readClaudeCodeCandidate(span)
+	}
+	return candidate{span: span, calls: [2]sightingKey{responseKey(textOf(span.Attributes(), keyResponseID))}}
+}
+
+func textOf(attributes pcommon.Map, key string) string {
+	if value, ok := attributes.Get(key); ok {
+		return value.AsString()
+	}
+	return ""
 }
 
 func (c *tracesConnector) note(candidates []candidate, now time.Time) (marked int64) {
-	seen := c.sightings
+	seen := c.shared.sightings
 	seen.Lock()
 	defer seen.Unlock()
 	for _, found := range candidates {
-		if found.defers {
-			seen.logged.put(found.session, pcommon.TraceID{}, now)
-		}
-	}
-	for _, found := range candidates {
 		here := place{found.span.TraceID(), found.span.SpanID()}
 		// A resent span keeps the part that its first copy had.
-		if before, ok := seen.spans.get(found.call, now); ok && before.trace == here.trace {
+		if before, ok := seen.first(tableSpans, found.calls[:], now); ok && before.trace == here.trace {
 			continue
 		}
-		trace, logged := seen.logged.get(found.call, now)
-		if !logged {
-			trace, logged = seen.logged.get(found.session, now)
-		}
-		if logged && trace != here.trace {
+		logged, isLogged := seen.first(tableLogged, []sightingKey{found.calls[0], found.calls[1], found.session}, now)
+		if isLogged && logged.trace != here.trace {
 			found.span.Attributes().PutStr(keyCountedIn, "logs")
 			marked++
-		} else {
-			seen.spans.put(found.call, here, now)
+			continue
+		}
+		for _, call := range found.calls {
+			seen.put(tableSpans, call, here, now)
 		}
 	}
 	return marked

@@ -80,7 +80,7 @@ func (t *openTurn) take(e *event) {
 	default:
 		t.complete(e)
 	}
-	if text, ok := e.attributes.Get(keyOutputMessages); ok && e.end >= t.end && len(text.Str()) <= maxKeptBytes {
+	if text, ok := e.attributes.Get(keyOutputMessages); ok && !e.bySubagent && e.end >= t.end && len(text.Str()) <= maxKeptBytes {
 		t.root.put(keyOutputMessages, text.Str())
 	}
 	copyMissing(e.identity, t.root.identity)
@@ -117,6 +117,7 @@ func (t *openTurn) complete(e *event) {
 	if e.pair == "" {
 		return
 	}
+	var openers []*pendingEvent
 	var opener *pendingEvent
 	var retries int64
 	for _, p := range t.pending {
@@ -129,7 +130,7 @@ func (t *openTurn) complete(e *event) {
 			p.completedBy = e.id
 		case e.role == roleModel:
 			// The request was repeated for each attempt; the last one was answered.
-			opener, p.completedBy = p, e.id
+			opener, p.completedBy, openers = p, e.id, append(openers, p)
 		case opener == nil || p.completedBy == e.id:
 			opener = p
 		}
@@ -140,6 +141,9 @@ func (t *openTurn) complete(e *event) {
 		if e.start == e.end {
 			e.start = opener.start
 		}
+	}
+	for _, earlier := range slices.Backward(openers) {
+		copyMissing(earlier.attributes, e.attributes)
 	}
 	if retries > 0 {
 		e.attributes.PutInt(keyRetries, retries)

@@ -139,6 +139,7 @@ func TestNothingIsWrittenWithoutPersist(t *testing.T) {
 	r.sendLogs(codexPrompt(0, "a"))
 	r.restart()
 	assert.NoFileExists(t, filepath.Join(r.config.Directory, promptsFile))
+	assert.NoFileExists(t, filepath.Join(r.config.Directory, journalFile))
 }
 
 func TestValidate(t *testing.T) {

@@ -1,12 +1,17 @@
 package dialect
 
-import "github.com/otelcolgenai/otelcol-genai/internal/turn"
+import (
+	"github.com/otelcolgenai/otelcol-genai/internal/message"
+	"github.com/otelcolgenai/otelcol-genai/internal/turn"
+)
 
 const (
 	// KeyDerived marks a span that was made from log events. Its usage is already normalised.
 	KeyDerived = "genai_events.derived"
 	// KeyCountedIn marks a sender's span whose call was already made from log events, in another trace.
 	KeyCountedIn = "genai_events.counted_in"
+	// KeyAside marks a call that an agent made for itself.
+	KeyAside = "genai_events.aside"
 )
 
 // events reads the marks of the genai_events connector.
@@ -14,7 +19,10 @@ var events = dialect{
 	marks: []string{KeyDerived, KeyCountedIn},
 	structure: structureKeys{
 		RoleOpaque: "genai_events.counted_in",
-		RoleCount:  "genai_events.derived",
+		RoleCount:  "genai_events.{derived,aside}",
+	},
+	amend: func(attributes message.Object, content *message.Content) {
+		content.Aside = content.Aside || attributes[KeyAside] != nil
 	},
 	read: func(r *reading) {
 		if r.attribute(KeyCountedIn) != "" {

@@ -62,6 +62,8 @@ type Content struct {
 	Documents []Document `json:"documents,omitempty"`
 	// InputCut is set when the SDK dropped attributes that may have held the newest messages.
 	InputCut bool `json:"-"`
+	// Aside is set on a call that a program made for itself, such as for a title. It is no part of a thread.
+	Aside bool `json:"-"`
 }
 
 // IsZero reports whether nothing was found.

@@ -25,7 +25,7 @@ var notProviders = []string{
 	"langchain", "langchain4j", "langgraph", "llamaindex", "springai", "semantickernel", "autogen", "ag2", "crewai",
 	"haystack", "dspy", "pydanticai", "strands", "strandsagents", "agno", "smolagents", "mastra", "genkit", "dagstack",
 	"agentframework", "microsoftagentframework", "instructor", "traceloop", "openinference", "openlit", "logfire", "adk",
-	"gcpvertexagent",
+	"gcpvertexagent", "github", "githubcopilot", "copilot",
 }
 
 var (

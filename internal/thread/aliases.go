@@ -1,7 +1,6 @@
 package thread
 
 import (
-	"github.com/otelcolgenai/otelcol-genai/internal/dialect"
 	"github.com/otelcolgenai/otelcol-genai/internal/message"
 )
 
@@ -20,6 +19,3 @@ const (
 	RoleAssistant = message.RoleAssistant
 	RoleTool      = message.RoleTool
 )
-
-// Read is dialect.ContentOf.
-var Read = dialect.ContentOf

@@ -41,6 +41,7 @@ func (w *writer) plan(t *Turn) []step {
 			p.calls = append(p.calls, exchange{call, t.callContent(call.SpanID), n != nil && n.kind != turn.KindModel})
 		}
 	}
+	p.calls = slices.DeleteFunc(p.calls, func(e exchange) bool { return e.Aside })
 	w.hasPrompt = slices.ContainsFunc(p.calls, func(e exchange) bool { return len(e.Input) > 0 })
 	p.addQuestions()
 	p.addCalls()
@@ -74,12 +75,16 @@ func (p *planner) speakers(has func(Content) bool) []*node {
 
 // addQuestions has the user speak in their own words, where an application wraps them or no call shows them.
 func (p *planner) addQuestions() {
+	// A coding agent's calls may show nothing of their input but tools' results.
+	callsAsk := slices.ContainsFunc(p.calls, func(e exchange) bool {
+		return slices.ContainsFunc(e.Input, func(m Message) bool { return m.Role == RoleUser })
+	})
 	for _, n := range p.speakers(func(c Content) bool { return shows(c.Input, RoleUser) }) {
 		input, inner := p.turn.Content(n.id).Input, p.within(n)
 		question := lastText(input, RoleUser)
 		asking := slices.IndexFunc(inner, func(e exchange) bool { return shows(e.Input, RoleUser) && !e.InputCut })
 		switch {
-		case len(inner) == 0 && n.kind != turn.KindAgent && p.hasPrompt:
+		case len(inner) == 0 && n.kind != turn.KindAgent && callsAsk:
 			continue // a step between calls, which passes their state on
 		case asking >= 0 && p.unwrapQuestion(inner, question):
 			continue

@@ -141,7 +141,7 @@ func (t *Turn) callContent(counted turn.SpanID) Content {
 		if !other.InputCut {
 			merged.Input = message.Fuller(merged.Input, other.Input)
 		}
-		merged.Output = message.Fuller(merged.Output, other.Output)
+		merged.Output, merged.Aside = message.Fuller(merged.Output, other.Output), merged.Aside || other.Aside
 		merged.Arguments, merged.Result = cmp.Or(merged.Arguments, other.Arguments), cmp.Or(merged.Result, other.Result)
 	}
 	return merged

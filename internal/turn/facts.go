@@ -26,6 +26,8 @@ const (
 	OperationQuery      = "query" // a retrieval that reads; only these make a turn RAG
 	// OperationReply is a chain that hands on a model's reply, and so may know more of the call than its span does.
 	OperationReply = "reply"
+	// OperationDelegate is a chain that sets a subagent to work, where no tool's span lies above that.
+	OperationDelegate = "delegate"
 	// OperationStreamEnd reports a streamed call whose own span ended before the stream did.
 	OperationStreamEnd = "stream_end"
 	// OperationSetup makes an agent or a workflow, and runs nothing.

@@ -36,6 +36,10 @@ func (o Owner) without(other Owner) Owner {
 // is not the turn's. One that names none has the value that the trace agrees on, and none where it has several.
 func (r *Record) addOwners(t *tree) {
 	bySession := r.ConversationID == r.SessionID
+	for _, n := range t.downward {
+		p := n.parent
+		n.delegated = p != nil && (p.delegated || p.Kind == KindTool || p.Operation == OperationDelegate)
+	}
 	named := func(n *node) Owner {
 		if n.Identity == nil || n.Skipped {
 			return Owner{}
@@ -43,6 +47,10 @@ func (r *Record) addOwners(t *tree) {
 		owner := Owner{n.Identity.ConversationID, n.Identity.UserID, n.Identity.TenantID}
 		if bySession {
 			owner.ConversationID = cmp.Or(owner.ConversationID, n.Identity.SessionID)
+		}
+		// A subagent may have a session of its own, and still works for its caller's conversation.
+		if n.delegated {
+			owner.ConversationID = ""
 		}
 		return owner
 	}

@@ -35,6 +35,10 @@ func TestACallBelongsToWhomItsNearestAncestorNames(t *testing.T) {
 		spanOf(1, 0, KindOther, &Identity{SessionID: "s"}), spanOf(2, 1, KindModel, nil),
 		spanOf(3, 1, KindModel, &Identity{ConversationID: "c", UserID: "ann"}),
 	), "one span speaks for a trace in which no other disagrees")
+	assert.Equal(t, []Owner{{"c", "", ""}}, ownersOf(
+		spanOf(1, 0, KindAgent, &Identity{ConversationID: "c"}), spanOf(2, 1, KindTool, nil),
+		spanOf(3, 2, KindAgent, &Identity{ConversationID: "sub"}), spanOf(4, 3, KindModel, &Identity{ConversationID: "sub"}),
+	), "a subagent works for its caller's conversation")
 }
 
 func TestAttributesAreCollectedWithinBounds(t *testing.T) {

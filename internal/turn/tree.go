@@ -27,6 +27,8 @@ type node struct {
 	spent bool
 	// genAIAbove is set beneath a GenAI span, and genAIBeneath at or above one.
 	genAIAbove, genAIBeneath bool
+	// delegated is set beneath a tool call, or whatever else sets a subagent to work.
+	delegated bool
 }
 
 // tree holds each span of a trace once, linked to its parent, with no cycles.

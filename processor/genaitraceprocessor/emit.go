@@ -9,7 +9,7 @@ import (
 	"go.opentelemetry.io/collector/pdata/ptrace"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/dialect"
-	"github.com/otelcolgenai/otelcol-genai/internal/thread"
+	"github.com/otelcolgenai/otelcol-genai/internal/message"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
@@ -84,15 +84,15 @@ func identityOf(spans []turn.Span) (identity turn.Identity) {
 }
 
 // contentOf reads a span's content, unless a copy could hide something from masking: JSON has bytes only as base64.
-func contentOf(span ptrace.Span, kind turn.Kind) thread.Content {
+func contentOf(span ptrace.Span, kind turn.Kind) message.Content {
 	opaque := hasNestedBytes(span.Attributes())
 	for _, event := range span.Events().All() {
 		opaque = opaque || hasNestedBytes(event.Attributes())
 	}
 	if opaque {
-		return thread.Content{}
+		return message.Content{}
 	}
-	return thread.Read(span, kind, nil)
+	return dialect.ContentOf(span, kind, nil)
 }
 
 func hasNestedBytes(attributes pcommon.Map) bool {
@@ -118,7 +118,7 @@ func hasBytes(value pcommon.Value) (found bool) {
 	return found || value.Type() == pcommon.ValueTypeBytes
 }
 
-func says(m thread.Message) bool { return m.Text != "" || len(m.ToolCalls) > 0 }
+func says(m message.Message) bool { return m.Text != "" || len(m.ToolCalls) > 0 }
 
 // encode returns a list as JSON, or "" for an empty one. Masking finds a secret by the characters around
 // it, so & and < stay as they are.

@@ -7,7 +7,7 @@ import (
 
 	"go.opentelemetry.io/collector/pdata/ptrace"
 
-	"github.com/otelcolgenai/otelcol-genai/internal/thread"
+	"github.com/otelcolgenai/otelcol-genai/internal/message"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
@@ -18,7 +18,7 @@ const (
 )
 
 // observe fills the keys from which Langfuse takes a span's input, output, user and session.
-func (f filler) observe(id *turn.Identity, c *thread.Content) {
+func (f filler) observe(id *turn.Identity, c *message.Content) {
 	f.text(keyLangfuseInput, cmp.Or(chatMessages(c.Input), c.Arguments, c.Query))
 	f.text(keyLangfuseOutput, cmp.Or(chatMessages(c.Output), c.Result, encode(c.Documents)))
 	f.identify(id)
@@ -49,7 +49,7 @@ func (e *emitter) emitOnRoot(id turn.TraceID, span ptrace.Span) {
 
 // chatMessage has the shape of OpenAI's chat API, which Langfuse draws as a conversation.
 type chatMessage struct {
-	Role       thread.Role    `json:"role"`
+	Role       message.Role   `json:"role"`
 	Content    string         `json:"content"`
 	ToolCalls  []chatToolCall `json:"tool_calls,omitempty"`
 	ToolCallID string         `json:"tool_call_id,omitempty"`
@@ -64,19 +64,19 @@ type chatToolCall struct {
 	} `json:"function"`
 }
 
-func chatMessages(messages []thread.Message) string {
+func chatMessages(messages []message.Message) string {
 	var list []chatMessage
 	for _, m := range messages {
 		if !says(m) {
 			continue
 		}
-		message := chatMessage{Role: m.Role, Content: m.Text, ToolCallID: m.ToolCallID}
+		said := chatMessage{Role: m.Role, Content: m.Text, ToolCallID: m.ToolCallID}
 		for _, request := range m.ToolCalls {
 			call := chatToolCall{ID: request.ID, Type: "function"}
 			call.Function.Name, call.Function.Arguments = request.Name, request.Arguments
-			message.ToolCalls = append(message.ToolCalls, call)
+			said.ToolCalls = append(said.ToolCalls, call)
 		}
-		list = append(list, message)
+		list = append(list, said)
 	}
 	return encode(list)
 }
@@ -111,12 +111,12 @@ func (x *excerpts) of(id turn.TraceID) excerpt {
 	return cmp.Or(x.young[id], x.old[id])
 }
 
-func (x *excerpts) note(id turn.TraceID, facts *turn.Span, c *thread.Content) {
+func (x *excerpts) note(id turn.TraceID, facts *turn.Span, c *message.Content) {
 	generates := facts.Kind == turn.KindModel && facts.Operation != turn.OperationEmbeddings && facts.Operation != turn.OperationRerank
-	if !generates && facts.Kind != turn.KindAgent {
+	if c.Aside || !generates && facts.Kind != turn.KindAgent {
 		return
 	}
-	question, answer := lastText(c.Input, thread.RoleUser), cmp.Or(lastText(c.Output, thread.RoleAssistant), chatMessages(c.Output))
+	question, answer := lastText(c.Input, message.RoleUser), cmp.Or(lastText(c.Output, message.RoleAssistant), chatMessages(c.Output))
 	if question == "" && answer == "" {
 		return
 	}
@@ -141,7 +141,7 @@ func (x *excerpts) note(id turn.TraceID, facts *turn.Span, c *thread.Content) {
 	x.young[id], x.youngBytes = e, x.youngBytes+e.bytes()
 }
 
-func lastText(messages []thread.Message, role thread.Role) string {
+func lastText(messages []message.Message, role message.Role) string {
 	for _, m := range slices.Backward(messages) {
 		if m.Role == role && m.Text != "" {
 			return m.Text

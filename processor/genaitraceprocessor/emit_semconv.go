@@ -5,14 +5,14 @@ import (
 	"encoding/json"
 	"slices"
 
-	"github.com/otelcolgenai/otelcol-genai/internal/thread"
+	"github.com/otelcolgenai/otelcol-genai/internal/message"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
 const keyOperation = "gen_ai.operation.name"
 
 // describe adds the conventions' keys that make no vendor count a call.
-func (f filler) describe(facts *turn.Span, id *turn.Identity, c *thread.Content) {
+func (f filler) describe(facts *turn.Span, id *turn.Identity, c *message.Content) {
 	f.text("gen_ai.conversation.id", cmp.Or(id.ConversationID, id.SessionID))
 	f.text("error.type", facts.ErrorType)
 	switch facts.Kind {
@@ -50,11 +50,11 @@ func (f filler) nameCall(call *turn.Call, facts *turn.Span) {
 	}
 }
 
-func (f filler) messages(c *thread.Content) {
+func (f filler) messages(c *message.Content) {
 	if f.lacks("gen_ai.input.messages") {
 		input := c.Input
 		if !f.lacks("gen_ai.system_instructions") {
-			input = slices.DeleteFunc(slices.Clone(input), func(m thread.Message) bool { return m.Role == thread.RoleSystem })
+			input = slices.DeleteFunc(slices.Clone(input), func(m message.Message) bool { return m.Role == message.RoleSystem })
 		}
 		f.text("gen_ai.input.messages", conventionalMessages(input))
 	}
@@ -64,7 +64,7 @@ func (f filler) messages(c *thread.Content) {
 }
 
 type conventionalMessage struct {
-	Role  thread.Role   `json:"role"`
+	Role  message.Role  `json:"role"`
 	Parts []messagePart `json:"parts"`
 }
 
@@ -77,7 +77,7 @@ type messagePart struct {
 	Response  string `json:"response,omitempty"`
 }
 
-func conventionalMessages(messages []thread.Message) string {
+func conventionalMessages(messages []message.Message) string {
 	var list []conventionalMessage
 	for _, m := range messages {
 		if !says(m) {
@@ -87,7 +87,7 @@ func conventionalMessages(messages []thread.Message) string {
 		if m.Reasoning != "" {
 			parts = append(parts, messagePart{Type: "reasoning", Content: m.Reasoning})
 		}
-		if m.Role == thread.RoleTool {
+		if m.Role == message.RoleTool {
 			parts = append(parts, messagePart{Type: "tool_call_response", ID: m.ToolCallID, Response: m.Text})
 		} else if m.Text != "" {
 			parts = append(parts, messagePart{Type: "text", Content: m.Text})

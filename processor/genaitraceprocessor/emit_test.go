@@ -20,7 +20,8 @@ import (
 	"go.opentelemetry.io/collector/processor/processortest"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/casetest"
-	"github.com/otelcolgenai/otelcol-genai/internal/thread"
+	"github.com/otelcolgenai/otelcol-genai/internal/dialect"
+	"github.com/otelcolgenai/otelcol-genai/internal/message"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 	"github.com/otelcolgenai/otelcol-genai/processor/maskingprocessor"
 )
@@ -103,7 +104,9 @@ func TestEmitChangesNoKeyOfAWholeTrace(t *testing.T) {
 		after := vendorStart(t, vendorConfig(keepAll, emitSemconv)).send(request).spans()
 		forLangfuse := vendorStart(t, vendorConfig(keepAll, emitSemconv, emitLangfuse)).send(request).spans()
 		for i, span := range casetest.Spans(request) {
-			for key, value := range span.Attributes().All() {
+			for key := range span.Attributes().All() {
+				// Codex sends some keys twice, and readers take the first.
+				value, _ := span.Attributes().Get(key)
 				assert.Equal(t, value.AsString(), vendorText(after[i], key), "%s: %s", c.Name, key)
 				// What would make Langfuse miscount is replaced, and kept under another key.
 				sent := vendorText(forLangfuse[i], sentPrefix+strings.TrimPrefix(key, "langfuse.observation."))
@@ -209,8 +212,8 @@ func TestLangfuseFillsSpansAndTheRoot(t *testing.T) {
 
 func TestExcerptsAreBounded(t *testing.T) {
 	var x excerpts
-	reply := func(size int) *thread.Content {
-		return &thread.Content{Output: []thread.Message{{Role: thread.RoleAssistant, Text: strings.Repeat("x", size)}}}
+	reply := func(size int) *message.Content {
+		return &message.Content{Output: []message.Message{{Role: message.RoleAssistant, Text: strings.Repeat("x", size)}}}
 	}
 	longest := reply(maxExcerptBytes)
 	for i := range 1000 {
@@ -277,7 +280,7 @@ func TestAddedKeysHoldNoContentUnderDrop(t *testing.T) {
 		} {
 			for _, span := range casetest.Spans(requests...) {
 				for _, kind := range []turn.Kind{turn.KindModel, turn.KindTool} {
-					content := thread.Read(span, kind, nil)
+					content := dialect.ContentOf(span, kind, nil)
 					texts := []string{content.Arguments, content.Result}
 					for _, m := range append(content.Input, content.Output...) {
 						texts = append(texts, m.Text)
