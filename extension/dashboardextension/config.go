@@ -10,6 +10,7 @@ import (
 	"go.opentelemetry.io/collector/component"
 	"go.opentelemetry.io/collector/config/confighttp"
 	"go.opentelemetry.io/collector/config/confignet"
+	"go.opentelemetry.io/collector/config/configoptional"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/findings"
 	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
@@ -28,6 +29,9 @@ type Config struct {
 	// AllowedHosts are the names that requests may be addressed to, besides localhost, IP addresses and
 	// the endpoint's own host. With auth and no list, any name is allowed.
 	AllowedHosts []string `mapstructure:"allowed_hosts"`
+	// ImportTo is the OTLP/HTTP receiver that takes files which are dropped on the dashboard. The default is the
+	// collector's own, if that has neither tls nor auth.
+	ImportTo configoptional.Optional[confighttp.ClientConfig] `mapstructure:"import_to"`
 	// Pricing holds a newer catalogue, and overrides.
 	Pricing pricing.Config `mapstructure:"pricing"`
 	// Findings holds thresholds, budgets, rules and webhooks.
@@ -44,6 +48,11 @@ func (cfg *Config) Validate() error {
 	for _, host := range cfg.AllowedHosts {
 		if name := strings.TrimPrefix(host, "*."); host != "*" && (name == "" || strings.ContainsAny(name, ":/* ")) {
 			return fmt.Errorf("allowed_hosts: %q must be a name without scheme or port, *.domain, or *", host)
+		}
+	}
+	if importTo := cfg.ImportTo.Get(); importTo != nil {
+		if _, err := importEndpoint(importTo.Endpoint); err != nil {
+			return err
 		}
 	}
 	address := cfg.ServerConfig.NetAddr

@@ -69,6 +69,9 @@ func (d *dashboard) Dependencies() []component.ID {
 	if auth := d.cfg.ServerConfig.Auth.Get(); auth != nil {
 		ids = append(ids, auth.Config.AuthenticatorID)
 	}
+	if importTo := d.cfg.ImportTo.Get(); importTo != nil && importTo.Auth.HasValue() {
+		ids = append(ids, importTo.Auth.Get().AuthenticatorID)
+	}
 	return ids
 }
 
@@ -97,6 +100,9 @@ func (d *dashboard) Start(ctx context.Context, host component.Host) error {
 		Store: backend, Prices: prices, Findings: d.findings, UI: pages, OpenAPI: openAPI, Access: d.access(),
 		Build: d.settings.BuildInfo, Logger: logger, Telemetry: telemetry,
 	})
+	if err := d.startImports(ctx, host); err != nil {
+		return err
+	}
 	server, err := d.cfg.ServerConfig.ToServer(ctx, host.GetExtensions(), d.settings.TelemetrySettings, d.api.Handler(),
 		confighttp.WithErrorHandler(d.refuse))
 	if err != nil {
@@ -183,6 +189,9 @@ func (d *dashboard) NotifyConfigSnapshot(_ context.Context, snapshot extensionca
 	}
 	d.otlp = api.Endpoints{HTTP: setting("http::endpoint"), GRPC: setting("grpc::endpoint")}
 	d.otlpHasTLS = setting("http::tls::cert_file") != "" || setting("http::tls::cert_pem") != ""
+	if !d.cfg.ImportTo.HasValue() {
+		d.api.SetImportTarget(ownReceiver(conf))
+	}
 	d.api.SetEndpoints(d.otlp)
 	return nil
 }

@@ -7,6 +7,7 @@ import (
 	"go.opentelemetry.io/collector/config/confighttp"
 	"go.opentelemetry.io/collector/extension"
 
+	"github.com/otelcolgenai/otelcol-genai/extension/dashboardextension/internal/api"
 	"github.com/otelcolgenai/otelcol-genai/extension/dashboardextension/internal/metadata"
 	"github.com/otelcolgenai/otelcol-genai/internal/findings"
 	"github.com/otelcolgenai/otelcol-genai/internal/store/filestore"
@@ -22,6 +23,7 @@ func NewFactory() extension.Factory {
 func createDefaultConfig() component.Config {
 	server := confighttp.NewDefaultServerConfig()
 	server.NetAddr.Endpoint = defaultEndpoint
+	server.MaxRequestBodySize = api.MaxImportBytes // Every other route has a smaller bound of its own.
 	return &Config{ServerConfig: server, Directory: "./data", Findings: findings.NewDefaultConfig()}
 }
 

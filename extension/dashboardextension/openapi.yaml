@@ -517,6 +517,20 @@ paths:
           content:
             application/x-ndjson: {schema: {type: string}}
         default: {$ref: "#/components/responses/Error"}
+  /import:
+    post:
+      operationId: importFile
+      summary: Sends a saved file through the collector's pipeline.
+      description: >-
+        The body is a file of any form that genaictl send takes, of at most 64 MiB. The status is 400 when none of it
+        can be read, 409 when the config names no receiver for it, and 502 when that receiver refuses.
+      requestBody: {required: true, content: {application/octet-stream: {schema: {type: string, format: binary}}}}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Import"}}
+        default: {$ref: "#/components/responses/Error"}
   /findings:
     get:
       operationId: listFindings
@@ -1507,6 +1521,21 @@ components:
       properties:
         events: {type: array, items: {$ref: "#/components/schemas/AuditEvent"}}
         next_cursor: {type: string}
+    Import:
+      type: object
+      required: [spans, log_records, data_points, forms, skipped, problems, problem_count]
+      properties:
+        spans: {type: integer}
+        log_records: {type: integer}
+        data_points: {type: integer}
+        forms: {type: array, items: {type: string}, description: What the file was read as.}
+        skipped: {type: integer, description: Lines of a program's other output.}
+        from: {type: string, format: date-time, description: The earliest start of a span.}
+        to: {type: string, format: date-time, description: The latest start of a span.}
+        trace_id: {type: string, description: The first trace that has a GenAI span.}
+        note: {type: string, description: Why a file that was read without a fault may show nothing.}
+        problems: {type: array, items: {type: string}, description: The first 20 things that were not taken.}
+        problem_count: {type: integer}
     Status:
       type: object
       required: [version, now, started, healthy, store]

@@ -20,6 +20,7 @@ const (
 	TypeTurn        = "turn"
 	TypePriceChange = "price_change"
 	TypeExport      = "export"
+	TypeImport      = "import"
 	TypeRetention   = "retention"
 	TypeErasure     = "erasure"
 	// TypeErased is the stub that an erasure leaves in place of an event.

@@ -41,11 +41,13 @@ type Settings struct {
 // Server answers requests over a store.
 type Server struct {
 	Settings
-	started   time.Time
-	endpoints atomic.Pointer[Endpoints]
-	streams   atomic.Int32
-	logCounts keptSlices
-	metrics   *series.Keeper
+	started      time.Time
+	endpoints    atomic.Pointer[Endpoints]
+	importTarget atomic.Pointer[ImportTarget]
+	imports      atomic.Int32
+	streams      atomic.Int32
+	logCounts    keptSlices
+	metrics      *series.Keeper
 	// erasing lets one erasure run at a time.
 	erasing sync.Mutex
 	// life ends when Run does.
@@ -85,6 +87,7 @@ func (s *Server) routes() map[string]handler {
 		"GET /stream":                  s.streamTurns,
 		"GET /query":                   get(s.query),
 		"GET /fields":                  get(s.listFields),
+		"POST /import":                 s.importFile,
 		"GET /export":                  s.exportOTLP,
 
 		"GET /usage":         s.usage,

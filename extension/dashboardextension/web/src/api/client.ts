@@ -101,6 +101,12 @@ export async function post<P extends Route<"post">>(
   return request<Reply<Operation<P, "post">>>(address(route, values), init).finally(refresh);
 }
 
+/** Posts a file as it is. */
+export async function upload<P extends Route<"post">>(route: P, file: Blob): Promise<Reply<Operation<P, "post">>> {
+  const init = { method: "POST", headers: { "Content-Type": "application/octet-stream" }, body: file };
+  return request<Reply<Operation<P, "post">>>(address(route, undefined), init).finally(refresh);
+}
+
 export async function remove<P extends Route<"delete">>(
   route: P,
   values: Arguments<Operation<P, "delete">>,

@@ -467,6 +467,26 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/import": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Sends a saved file through the collector's pipeline.
+         * @description The body is a file of any form that genaictl send takes, of at most 64 MiB. The status is 400 when none of it can be read, 409 when the config names no receiver for it, and 502 when that receiver refuses.
+         */
+        post: operations["importFile"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/findings": {
         parameters: {
             query?: never;
@@ -1395,6 +1415,32 @@ export interface components {
         AuditPage: {
             events: components["schemas"]["AuditEvent"][];
             next_cursor: string;
+        };
+        Import: {
+            spans: number;
+            log_records: number;
+            data_points: number;
+            /** @description What the file was read as. */
+            forms: string[];
+            /** @description Lines of a program's other output. */
+            skipped: number;
+            /**
+             * Format: date-time
+             * @description The earliest start of a span.
+             */
+            from?: string;
+            /**
+             * Format: date-time
+             * @description The latest start of a span.
+             */
+            to?: string;
+            /** @description The first trace that has a GenAI span. */
+            trace_id?: string;
+            /** @description Why a file that was read without a fault may show nothing. */
+            note?: string;
+            /** @description The first 20 things that were not taken. */
+            problems: string[];
+            problem_count: number;
         };
         Status: {
             version: string;
@@ -2460,6 +2506,31 @@ export interface operations {
                 };
                 content: {
                     "application/x-ndjson": string;
+                };
+            };
+            default: components["responses"]["Error"];
+        };
+    };
+    importFile: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/octet-stream": string;
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Import"];
                 };
             };
             default: components["responses"]["Error"];

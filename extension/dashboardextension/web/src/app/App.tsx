@@ -8,6 +8,7 @@ import { Banner, ErrorBanner } from "../components/Feedback";
 import { plural } from "../format/number";
 import { status, statusError } from "../state/collector";
 import { pageHref } from "../state/scope";
+import { FileImport } from "./FileImport";
 import { currentScreen } from "./routes";
 import { ShortcutsDialog, useShortcuts } from "./Shortcuts";
 import { Sidebar } from "./Sidebar";
@@ -103,6 +104,7 @@ export function App() {
           <Contained key={id}>{page}</Contained>
         </main>
       </div>
+      <FileImport />
       {helping && <ShortcutsDialog onClose={() => setHelping(false)} />}
     </div>
   );

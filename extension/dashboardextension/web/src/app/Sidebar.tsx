@@ -1,7 +1,8 @@
-import { Keyboard, Moon, Sun } from "lucide-preact";
+import { FileUp, Keyboard, Moon, Sun } from "lucide-preact";
 import { IconButton } from "../components/Controls";
 import { bytes, plural } from "../format/number";
 import { status } from "../state/collector";
+import { openImport } from "../state/imports";
 import { pageHref } from "../state/scope";
 import { theme, toggleTheme } from "../state/theme";
 import logo from "./logo.svg";
@@ -36,6 +37,7 @@ export function Sidebar({ current, open, onHelp }: { current: Route | undefined;
         <span class="truncate fill" title={store && `Version ${status.value?.version}, store: ${store.mode}`}>
           {store && `${plural(store.turns, "turn")} · ${store.bytes > 0 ? bytes(store.bytes) : store.mode}`}
         </span>
+        <IconButton icon={FileUp} label="Import files" onClick={openImport} />
         <IconButton icon={Keyboard} label="Keyboard shortcuts" onClick={onHelp} />
         <IconButton
           icon={dark ? Sun : Moon}

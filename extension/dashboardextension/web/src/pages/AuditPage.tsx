@@ -25,6 +25,7 @@ const TYPES = [
   { id: "turn", label: "Turns" },
   { id: "price_change", label: "Price changes" },
   { id: "export", label: "Exports" },
+  { id: "import", label: "Imports" },
   { id: "retention", label: "Retention" },
   { id: "erasure", label: "Erasures" },
 ] as const;
