@@ -142,6 +142,13 @@ func (b *builder) add(span ptrace.Span, to *resource, from scope, fault error) {
 		return
 	}
 	b.seen[key] = true
+	if from.name == "" {
+		from = inferScope(span, to.attributes)
+	}
+	// Most forms have no flags. A server's parent is in another process, and may be in no file.
+	if span.Flags() == 0 && span.Kind() == ptrace.SpanKindServer && !span.ParentSpanID().IsEmpty() {
+		span.SetFlags(remoteParent)
+	}
 	if to.scopes == nil {
 		to.spans, to.scopes = b.document.Traces.ResourceSpans().AppendEmpty(), map[scope]ptrace.SpanSlice{}
 		to.attributes.CopyTo(to.spans.Resource().Attributes())

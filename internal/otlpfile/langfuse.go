@@ -96,7 +96,7 @@ func readObservation(o, trace object) *observation {
 		result.readGeneration(o)
 	}
 	input, output := "langfuse.observation.input", "langfuse.observation.output"
-	if _, ok := attributes.Get("openinference.span.kind"); ok {
+	if _, ok := attributes.Get(keyOpenInference); ok {
 		input, output = "input.value", "output.value"
 	}
 	putText(attributes, input, contentOf(o.get("input")))

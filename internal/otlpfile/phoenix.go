@@ -38,7 +38,7 @@ var phoenixForm = form{
 		}
 		// Phoenix says UNKNOWN of a span that has no such attribute.
 		if kind := strings.ToUpper(o.text("spankind")); kind != "UNKNOWN" && span.Kind() == 0 {
-			putText(attributes, "openinference.span.kind", kind)
+			putText(attributes, keyOpenInference, kind)
 		}
 		b.addSpan(span, o, err)
 		return nil
