@@ -24,6 +24,7 @@ import (
 	"github.com/otelcolgenai/otelcol-genai/extension/dashboardextension/web"
 	"github.com/otelcolgenai/otelcol-genai/internal/docstore"
 	"github.com/otelcolgenai/otelcol-genai/internal/findings"
+	"github.com/otelcolgenai/otelcol-genai/internal/misdirected"
 	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
 	"github.com/otelcolgenai/otelcol-genai/internal/store/filestore"
@@ -98,7 +99,7 @@ func (d *dashboard) Start(ctx context.Context, host component.Host) error {
 	}
 	d.api = api.New(api.Settings{
 		Store: backend, Prices: prices, Findings: d.findings, UI: pages, OpenAPI: openAPI, Access: d.access(),
-		Build: d.settings.BuildInfo, Logger: logger, Telemetry: telemetry,
+		Build: d.settings.BuildInfo, Logger: logger, Telemetry: telemetry, Receivers: requestWatchers(host),
 	})
 	if err := d.startImports(ctx, host); err != nil {
 		return err
@@ -142,6 +143,15 @@ func (d *dashboard) openStore(host component.Host) (store.Backend, error) {
 		return nil, fmt.Errorf("store: %q must be an extension that stores turns, and be listed in service::extensions", d.cfg.Store)
 	}
 	return backend, nil
+}
+
+func requestWatchers(host component.Host) (watchers []misdirected.Source) {
+	for _, extension := range host.GetExtensions() {
+		if watcher, ok := extension.(misdirected.Source); ok {
+			watchers = append(watchers, watcher)
+		}
+	}
+	return watchers
 }
 
 func (d *dashboard) access() api.Access {

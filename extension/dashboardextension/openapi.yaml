@@ -619,6 +619,33 @@ paths:
             text/csv: {schema: {type: string}}
             application/x-ndjson: {schema: {type: string}}
         default: {$ref: "#/components/responses/Error"}
+  /sources:
+    get:
+      operationId: listSources
+      summary: Each service and instrumentation, and what it lacks, from its latest selected turns.
+      parameters:
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - $ref: "#/components/parameters/q"
+        - $ref: "#/components/parameters/tz"
+        - $ref: "#/components/parameters/filter"
+        - $ref: "#/components/parameters/fields"
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Sources"}}
+        default: {$ref: "#/components/responses/Error"}
+  /sources/misdirected:
+    get:
+      operationId: listMisdirected
+      summary: Requests that came to a wrong path or in a wrong protocol since the process started, latest first.
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Misdirected"}}
+        default: {$ref: "#/components/responses/Error"}
   /status:
     get:
       operationId: getStatus
@@ -1521,6 +1548,64 @@ components:
       properties:
         events: {type: array, items: {$ref: "#/components/schemas/AuditEvent"}}
         next_cursor: {type: string}
+    Sources:
+      type: object
+      required: [services, unread_services, turns_per_service]
+      properties:
+        services: {type: array, items: {$ref: "#/components/schemas/Service"}}
+        unread_services: {type: integer, description: Services beyond the latest 50.}
+        turns_per_service: {type: integer, description: The most turns that are read of a service.}
+    Service:
+      type: object
+      required: [name, turns, last, missing, instrumentations]
+      properties:
+        name: {type: string}
+        version: {type: string}
+        sdk: {type: string, description: The language and version of its OpenTelemetry SDK.}
+        turns: {type: integer, description: The turns that were read and have a span of it.}
+        last: {type: string, format: date-time}
+        missing: {type: array, items: {$ref: "#/components/schemas/Gap"}}
+        instrumentations: {type: array, items: {$ref: "#/components/schemas/Instrumentation"}}
+    Instrumentation:
+      type: object
+      required: [name, dialects, spans, model_calls, tool_calls, missing]
+      properties:
+        name: {type: string}
+        version: {type: string}
+        dialects: {type: array, items: {type: string}}
+        spans: {type: integer}
+        model_calls: {type: integer, description: Those for which its span is the counted one.}
+        tool_calls: {type: integer}
+        missing: {type: array, items: {$ref: "#/components/schemas/Gap"}}
+    Gap:
+      type: object
+      required: [code, what, turns, trace_id, last]
+      properties:
+        code: {type: string, description: "A doubt, no_messages, no_conversation, no_root or no_service_name."}
+        what: {type: string}
+        mend: {type: string, description: "The setting that mends it, where there is one."}
+        keys: {type: array, items: {type: string}, description: Attributes that look like usage.}
+        turns: {type: integer}
+        trace_id: {type: string, description: The latest turn that shows it.}
+        last: {type: string, format: date-time}
+    Misdirected:
+      type: object
+      required: [requests, watched]
+      properties:
+        requests: {type: array, items: {$ref: "#/components/schemas/MisdirectedRequest"}}
+        watched: {type: boolean, description: Whether this process has a request_limiter to see its receivers' requests.}
+    MisdirectedRequest:
+      type: object
+      required: [code, what, mend, count, first, last]
+      properties:
+        code: {type: string}
+        what: {type: string}
+        mend: {type: string}
+        path: {type: string, description: A part that is not a well-known word is a star.}
+        client: {type: string, description: The kind of exporter that the User-Agent names.}
+        count: {type: integer}
+        first: {type: string, format: date-time}
+        last: {type: string, format: date-time}
     Import:
       type: object
       required: [spans, log_records, data_points, forms, skipped, problems, problem_count]
@@ -1538,12 +1623,13 @@ components:
         problem_count: {type: integer}
     Status:
       type: object
-      required: [version, now, started, healthy, store]
+      required: [version, now, started, healthy, doubts, store]
       properties:
         version: {type: string}
         now: {type: string, format: date-time}
         started: {type: string, format: date-time}
         healthy: {type: boolean}
+        doubts: {type: object, additionalProperties: {type: string}, description: The sentence for each doubt.}
         store: {$ref: "#/components/schemas/StoreStatus"}
         otlp_http: {type: string, description: "Where the collector takes OTLP, if its config says."}
         otlp_grpc: {type: string, description: "Where the collector takes OTLP, if its config says."}

@@ -17,15 +17,18 @@ const deepestIndent = 12
 
 var traceID = regexp.MustCompile(`[0-9a-f]{32}`)
 
+var failureNotes = map[string]string{"inside": " (something failed inside, and the turn went on)", "no_answer": " (no answer)"}
+
 type turnDetail struct {
 	turn
 	tokens
-	Name           string `json:"name"`
-	ConversationID string `json:"conversation_id"`
-	UserID         string `json:"user_id"`
-	TenantID       string `json:"tenant_id"`
-	ModelCalls     int64  `json:"model_calls"`
-	Retries        int64  `json:"retries"`
+	Name           string   `json:"name"`
+	ConversationID string   `json:"conversation_id"`
+	UserID         string   `json:"user_id"`
+	TenantID       string   `json:"tenant_id"`
+	ModelCalls     int64    `json:"model_calls"`
+	Retries        int64    `json:"retries"`
+	Doubts         []string `json:"doubts"`
 	Calls          []struct {
 		tokens
 		SpanID  string `json:"span_id"`
@@ -111,7 +114,7 @@ func (t *turnDetail) summary(zone *time.Location) string {
 	}
 	var text strings.Builder
 	for _, line := range [][2]string{
-		{"Turn", t.TraceID}, {"Name", t.Name}, {"Service", t.Service}, {"Status", t.Status},
+		{"Turn", t.TraceID}, {"Name", t.Name}, {"Service", t.Service}, {"Status", t.Status + failureNotes[t.Failure]},
 		{"Start", t.Start.In(zone).Format(time.DateTime + " MST")}, {"Duration", formatDuration(t.DurationMs)},
 		{"Conversation", t.ConversationID}, {"User", t.UserID}, {"Tenant", t.TenantID}, {"Models", strings.Join(t.Models, ", ")},
 		{"Calls", fmt.Sprintf("%d model, %d tool, %d retried", t.ModelCalls, t.ToolCalls, t.Retries)}, {"Tokens", usage}, {"Cost", cost},
@@ -119,6 +122,9 @@ func (t *turnDetail) summary(zone *time.Location) string {
 		if line[1] != "" {
 			fmt.Fprintf(&text, "%-13s %s\n", line[0], oneLine(line[1]))
 		}
+	}
+	for _, doubt := range t.Doubts {
+		fmt.Fprintf(&text, "%-13s %s\n", "Doubt", doubtSentence(doubt))
 	}
 	return text.String()
 }

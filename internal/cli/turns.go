@@ -16,6 +16,7 @@ type turn struct {
 	Start         time.Time `json:"start"`
 	DurationMs    float64   `json:"duration_ms"`
 	Status        string    `json:"status"`
+	Failure       string    `json:"failure"`
 	Model         string    `json:"model"`
 	Models        []string  `json:"models"`
 	TotalTokens   *int64    `json:"total_tokens"`

@@ -21,12 +21,13 @@ type tokens struct {
 
 type usageTotals struct {
 	tokens
-	Keys           []string `json:"keys"`
-	Turns          int64    `json:"turns"`
-	ModelCalls     int64    `json:"model_calls"`
-	CostUSD        string   `json:"cost_usd"`
-	UnpricedCalls  int64    `json:"unpriced_calls"`
-	EstimatedCalls int64    `json:"estimated_calls"`
+	Keys           []string         `json:"keys"`
+	Turns          int64            `json:"turns"`
+	ModelCalls     int64            `json:"model_calls"`
+	CostUSD        string           `json:"cost_usd"`
+	UnpricedCalls  int64            `json:"unpriced_calls"`
+	EstimatedCalls int64            `json:"estimated_calls"`
+	Doubts         map[string]int64 `json:"doubts"`
 }
 
 type usageSummary struct {
@@ -95,5 +96,6 @@ func (a *app) printUsage(summary *usageSummary) error {
 	if summary.EstimatedCalls > 0 {
 		fmt.Fprintf(a.stdout, "\nThe sender estimated the tokens of %s.\n", counted(summary.EstimatedCalls, "call"))
 	}
-	return nil
+	_, err := fmt.Fprint(a.stdout, describeDoubts(summary.Doubts))
+	return err
 }

@@ -29,6 +29,7 @@ var bundleTypes = map[string]string{
 // page serves a file of the UI, or for any other path the page that routes in the browser.
 func (s *Server) page(w *response, r *http.Request) error {
 	if r.Method != http.MethodGet && r.Method != http.MethodHead {
+		s.noteOTLP(r)
 		w.Header().Set("Allow", "GET, HEAD")
 		return refuse(http.StatusMethodNotAllowed, "pages can only be read; the API is under %s, and OTLP has a port of its own", prefix)
 	}

@@ -16,6 +16,7 @@ import (
 
 	"github.com/otelcolgenai/otelcol-genai/extension/dashboardextension/internal/metadata"
 	"github.com/otelcolgenai/otelcol-genai/internal/findings"
+	"github.com/otelcolgenai/otelcol-genai/internal/misdirected"
 	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
 	"github.com/otelcolgenai/otelcol-genai/internal/series"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
@@ -28,6 +29,8 @@ type Settings struct {
 	Store    store.Backend
 	Prices   *pricing.Book
 	Findings *findings.Engine
+	// Receivers are the middlewares that see requests for OTLP.
+	Receivers []misdirected.Source
 	// UI holds the built pages. Without an index.html, one plain page is served.
 	UI fs.FS
 	// OpenAPI is the YAML document that describes the routes.
@@ -43,6 +46,7 @@ type Server struct {
 	Settings
 	started      time.Time
 	endpoints    atomic.Pointer[Endpoints]
+	misdirected  misdirected.Log
 	importTarget atomic.Pointer[ImportTarget]
 	imports      atomic.Int32
 	streams      atomic.Int32
@@ -120,6 +124,9 @@ func (s *Server) routes() map[string]handler {
 
 		"GET /audit/events":        get(s.listAuditEvents),
 		"GET /audit/events/export": s.exportAuditEvents,
+
+		"GET /sources":             get(s.listSources),
+		"GET /sources/misdirected": get(s.listMisdirected),
 
 		"GET /status":       get(s.status),
 		"GET /openapi.yaml": s.openAPIYAML,

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
+	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
 // Endpoints are where the collector takes OTLP.
@@ -29,12 +30,18 @@ type statusReply struct {
 	Started time.Time   `json:"started"`
 	Healthy bool        `json:"healthy"`
 	Store   storeStatus `json:"store"`
+	// Doubts gives the sentence for each name.
+	Doubts map[string]string `json:"doubts"`
 	*Endpoints
 }
 
 func (s *Server) status(ctx context.Context, _ *params) (statusReply, error) {
 	reply := statusReply{
 		Version: s.Build.Version, Now: time.Now().UTC(), Started: s.started.UTC(), Endpoints: s.endpoints.Load(),
+		Doubts: map[string]string{},
+	}
+	for _, doubt := range turn.AllDoubts {
+		reply.Doubts[doubt.Name] = doubt.Sentence
 	}
 	var err error
 	if reply.Store.Status, err = s.Store.Status(ctx); err != nil {

@@ -62,7 +62,7 @@ const PAGES: Expected[] = [
     tables: {
       Turns: [
         { Turn: "summary turn", Status: "ok", In: "500", Out: "50", Cost: "unpriced", Duration: "1 s" },
-        { Turn: "ticket turn", Status: "error", In: "3,000", Cost: "$0.009", Conversation: "conv-1" },
+        { Turn: "ticket turn", Status: "error inside", In: "3,000", Cost: "$0.009", Conversation: "conv-1" },
         { Turn: "weather turn", Status: "ok", In: "3,000", Out: "300", Cost: "$0.0084", Spans: "6" },
       ],
     },

@@ -572,6 +572,40 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/sources": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Each service and instrumentation, and what it lacks, from its latest selected turns. */
+        get: operations["listSources"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/sources/misdirected": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Requests that came to a wrong path or in a wrong protocol since the process started, latest first. */
+        get: operations["listMisdirected"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/status": {
         parameters: {
             query?: never;
@@ -1416,6 +1450,68 @@ export interface components {
             events: components["schemas"]["AuditEvent"][];
             next_cursor: string;
         };
+        Sources: {
+            services: components["schemas"]["Service"][];
+            /** @description Services beyond the latest 50. */
+            unread_services: number;
+            /** @description The most turns that are read of a service. */
+            turns_per_service: number;
+        };
+        Service: {
+            name: string;
+            version?: string;
+            /** @description The language and version of its OpenTelemetry SDK. */
+            sdk?: string;
+            /** @description The turns that were read and have a span of it. */
+            turns: number;
+            /** Format: date-time */
+            last: string;
+            missing: components["schemas"]["Gap"][];
+            instrumentations: components["schemas"]["Instrumentation"][];
+        };
+        Instrumentation: {
+            name: string;
+            version?: string;
+            dialects: string[];
+            spans: number;
+            /** @description Those for which its span is the counted one. */
+            model_calls: number;
+            tool_calls: number;
+            missing: components["schemas"]["Gap"][];
+        };
+        Gap: {
+            /** @description A doubt, no_messages, no_conversation, no_root or no_service_name. */
+            code: string;
+            what: string;
+            /** @description The setting that mends it, where there is one. */
+            mend?: string;
+            /** @description Attributes that look like usage. */
+            keys?: string[];
+            turns: number;
+            /** @description The latest turn that shows it. */
+            trace_id: string;
+            /** Format: date-time */
+            last: string;
+        };
+        Misdirected: {
+            requests: components["schemas"]["MisdirectedRequest"][];
+            /** @description Whether this process has a request_limiter to see its receivers' requests. */
+            watched: boolean;
+        };
+        MisdirectedRequest: {
+            code: string;
+            what: string;
+            mend: string;
+            /** @description A part that is not a well-known word is a star. */
+            path?: string;
+            /** @description The kind of exporter that the User-Agent names. */
+            client?: string;
+            count: number;
+            /** Format: date-time */
+            first: string;
+            /** Format: date-time */
+            last: string;
+        };
         Import: {
             spans: number;
             log_records: number;
@@ -1449,6 +1545,10 @@ export interface components {
             /** Format: date-time */
             started: string;
             healthy: boolean;
+            /** @description The sentence for each doubt. */
+            doubts: {
+                [key: string]: string;
+            };
             store: components["schemas"]["StoreStatus"];
             /** @description Where the collector takes OTLP, if its config says. */
             otlp_http?: string;
@@ -2700,6 +2800,61 @@ export interface operations {
                     "application/json": components["schemas"]["AuditEvent"][];
                     "text/csv": string;
                     "application/x-ndjson": string;
+                };
+            };
+            default: components["responses"]["Error"];
+        };
+    };
+    listSources: {
+        parameters: {
+            query?: {
+                /** @description Inclusive. RFC 3339, a date or local time in tz, Unix seconds or milliseconds, or a time ago such as -15m or -7d. All retained time when absent. */
+                from?: components["parameters"]["from"];
+                /** @description Exclusive, in the same forms as from. */
+                to?: components["parameters"]["to"];
+                /** @description Text to find in ids, names and content, ignoring case. */
+                q?: components["parameters"]["q"];
+                /** @description An IANA zone for days and dates; UTC by default. */
+                tz?: components["parameters"]["tz"];
+                /** @description Terms that must all hold, such as `environment:prod version:1.1,1.2 model:claude* -status:ok cost_usd>0.5 attr.app.plan:"free trial" umbrella`. /fields lists the fields. */
+                filter?: components["parameters"]["filter"];
+                /** @description Exact matches, each a query parameter of its own, such as `model=gpt-4o&status=error`. An empty value selects what has none. A dimension of calls, tool calls or steps selects the turns that have a matching one, and totals then count only the matching ones of that sort. */
+                fields?: components["parameters"]["fields"];
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Sources"];
+                };
+            };
+            default: components["responses"]["Error"];
+        };
+    };
+    listMisdirected: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Misdirected"];
                 };
             };
             default: components["responses"]["Error"];

@@ -11,6 +11,7 @@ import {
   type LucideIcon,
   MessagesSquare,
   Plug,
+  RadioTower,
   Receipt,
   ScanSearch,
   ScrollText,
@@ -26,6 +27,7 @@ import { ConversationPage } from "../pages/conversations/ConversationPage";
 import { FindingsLink, FindingsPage } from "../pages/FindingsPage";
 import { LogsPage } from "../pages/logs/LogsPage";
 import { PricingLink, PricingPage } from "../pages/pricing/PricingPage";
+import { SourcesPage } from "../pages/SourcesPage";
 import { TracesPage } from "../pages/TracesPage";
 import { TracePage } from "../pages/trace/TracePage";
 import { UsagePage } from "../pages/usage/UsagePage";
@@ -109,6 +111,7 @@ export const NAVIGATION: { heading?: string; routes: Route[] }[] = [
   {
     heading: "Runtime",
     routes: [
+      { path: "/sources", title: "Sources", icon: RadioTower, key: "n", page: <SourcesPage />, timeless: true },
       { path: "/host", title: "Host", icon: Cpu, key: "h", page: <MetricView view={host} /> },
       { path: "/web", title: "Web Application", icon: Globe, key: "w", page: <MetricView view={web} /> },
       { path: "/logs", title: "Logs", icon: ScrollText, key: "l", page: <LogsPage /> },

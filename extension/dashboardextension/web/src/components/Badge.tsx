@@ -1,4 +1,5 @@
 import type { ComponentChildren } from "preact";
+import type { Turn } from "../api/types";
 
 export type Tone = "good" | "warn" | "bad" | "accent";
 
@@ -37,6 +38,22 @@ export function Status({ value }: { value: string }) {
   return (
     <span class={`status ${toneOf(value) ?? ""}`}>
       <span class="status-name">{value}</span>
+    </span>
+  );
+}
+
+const FAILURES = {
+  inside: { label: "inside", title: "Something failed inside, and the turn went on." },
+  no_answer: { label: "no answer", title: "The turn ended in the failure." },
+};
+
+/** A turn's status, with whether a failure cost the user the answer. */
+export function TurnStatus({ status, failure }: Pick<Turn, "status" | "failure">) {
+  const note = failure && FAILURES[failure];
+  return (
+    <span title={note?.title}>
+      <Status value={status} />
+      {note && <span class="muted laptop-only"> {status === "error" ? note.label : "error inside"}</span>}
     </span>
   );
 }

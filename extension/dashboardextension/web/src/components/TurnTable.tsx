@@ -3,7 +3,7 @@ import { useQuestions } from "../api/useQuestions";
 import { BAD, seriesColor } from "../charts/colors";
 import { count, duration, integer } from "../format/number";
 import { conversationHref, traceHref } from "../state/scope";
-import { Status } from "./Badge";
+import { TurnStatus } from "./Badge";
 import { costColumn } from "./Cost";
 import { type Column, figureColumn, Table } from "./Table";
 import { Name, Time } from "./Text";
@@ -77,7 +77,7 @@ function Title({ turn, question }: { turn: Turn; question: string | undefined })
 
 const columns = (questionOf: (turn: Turn) => string | undefined): Column<Turn>[] => [
   { title: "Time", cell: (turn) => <Time value={turn.start} /> },
-  { title: "Status", cell: (turn) => <Status value={turn.status} /> },
+  { title: "Status", cell: (turn) => <TurnStatus {...turn} /> },
   { title: "Turn", main: true, wide: true, cell: (turn) => <Title turn={turn} question={questionOf(turn)} /> },
   { title: "Model", secondary: true, shrinks: true, cell: (turn) => <Models turn={turn} /> },
   {

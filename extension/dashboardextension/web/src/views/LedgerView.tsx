@@ -1,6 +1,7 @@
 import type { ComponentChildren } from "preact";
 import { get } from "../api/client";
 import { useLoad } from "../api/useLoad";
+import { TotalDoubts } from "../components/Doubts";
 import { HowToFeed } from "../components/Empty";
 import { Await } from "../components/Feedback";
 import { FilterBar } from "../components/FilterBar";
@@ -10,6 +11,9 @@ import { type Rows, timeline } from "./ledger";
 import { catalogue } from "./metric";
 import { partsOf, Sections } from "./Sections";
 import type { Section } from "./view";
+
+// Most doubts are about tokens and cost, which the views of other sources do not show.
+const SHOW_USAGE: Rows["source"][] = ["turns", "conversations", "calls"];
 
 export interface View {
   /** The view is empty when there are none of these. */
@@ -31,15 +35,22 @@ export function LedgerView({ view, actions }: { view: View; actions?: ComponentC
     const usesMetrics = partsOf(view.sections).some(({ needs }) => needs);
     // A store without metrics still has turns to show.
     const metrics = usesMetrics ? catalogue(current).catch(() => undefined) : undefined;
-    return { count: (await timeline(view.rows, current)).total.count, metrics: await metrics };
+    return { total: (await timeline(view.rows, current)).total, metrics: await metrics };
   }, scopeKey.value);
 
   return (
     <>
       <FilterBar>{actions}</FilterBar>
       <Await loaded={loaded}>
-        {({ count, metrics }) =>
-          count === 0 ? <NoRows {...view} /> : <Sections sections={view.sections} scope={current} metrics={metrics} />
+        {({ total, metrics }) =>
+          total.count === 0 ? (
+            <NoRows {...view} />
+          ) : (
+            <>
+              {SHOW_USAGE.includes(view.rows.source) && <TotalDoubts {...total} />}
+              <Sections sections={view.sections} scope={current} metrics={metrics} />
+            </>
+          )
         }
       </Await>
     </>

@@ -2,10 +2,11 @@ import { useMemo } from "preact/hooks";
 import { ApiError, get, url } from "../../api/client";
 import type { TurnDetail } from "../../api/types";
 import { useLoad } from "../../api/useLoad";
-import { Badge, Status, toneOf } from "../../components/Badge";
+import { Badge, TurnStatus, toneOf } from "../../components/Badge";
 import { Card } from "../../components/Card";
 import { type Choice, CopyButton, chosen, DownloadLink, Tabs } from "../../components/Controls";
 import { costReading } from "../../components/Cost";
+import { TurnDoubts } from "../../components/Doubts";
 import { Empty } from "../../components/Empty";
 import { Await, Banner, LoadMore, Placeholder } from "../../components/Feedback";
 import { Kpi, Kpis } from "../../components/Kpi";
@@ -164,7 +165,7 @@ function Detail({ turn }: Props) {
       <div>
         <div class="row wrap">
           <h2 class="detail-title truncate">{turn.name || turn.trace_id}</h2>
-          <Status value={turn.status} />
+          <TurnStatus {...turn} />
           {turn.has_rag && <Badge>RAG</Badge>}
           <span class="mono muted push truncate">{turn.trace_id}</span>
           <CopyButton text={turn.trace_id} label="Copy the trace id" />
@@ -197,6 +198,7 @@ function Detail({ turn }: Props) {
           }}
         />
       </Kpis>
+      <TurnDoubts doubts={turn.doubts} />
       <Trouble turn={turn} />
       {turn.truncated && (
         <Banner tone="info">
