@@ -1,6 +1,9 @@
 package dialect
 
 import (
+	"strconv"
+	"strings"
+
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
@@ -40,6 +43,25 @@ var adk = dialect{
 			r.embedResponse(response)
 			r.overrules = r.embedded.Input.Known() && r.embedded.Output.Known()
 			r.fallback(fieldErrorType, response.Get("error_code").Str)
+		case strings.HasPrefix(r.name(), "generate_content "):
+			r.removeDoubledReasoning()
 		}
 	},
+}
+
+// removeDoubledReasoning mends a call through LiteLLM, whose model has its provider in front. ADK adds reasoning to
+// output as Gemini needs, though LiteLLM's output has it already.
+func (r *reading) removeDoubledReasoning() {
+	provider, _, throughLiteLLM := strings.Cut(r.text(fieldRequestModel), "/")
+	output, reasoning := r.count(fieldOutput).Value(), r.count(fieldReasoning).Value()
+	if !throughLiteLLM || providers[withoutPunctuation(provider)] == "" || r.attribute("gen_ai.usage.reasoning.output_tokens") == "" ||
+		reasoning == 0 || output < 2*reasoning {
+		return
+	}
+	// Versions up to 2.17 are known to do so.
+	if older, _ := r.olderThan(2, 18); older {
+		r.prefer(fieldOutput, strconv.FormatInt(output-reasoning, 10))
+	} else {
+		r.doubts |= turn.DoubtGuessedCount
+	}
 }

@@ -138,6 +138,8 @@ func (f *found) messages(attributesDropped bool) message.Content {
 	exchange := asRequest(f.first(slotExchange))
 	if n := len(exchange); n > 1 && exchange[n-1].Role == message.RoleAssistant {
 		content.Input, content.Output = message.Fuller(content.Input, exchange[:n-1]), message.Fuller(content.Output, exchange[n-1:])
+	} else if len(content.Input) == 0 { // a run that failed
+		content.Input = exchange
 	}
 	content.Input = f.withSystem(content.Input)
 	return content

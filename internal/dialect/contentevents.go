@@ -84,6 +84,7 @@ func (e *event) readByDialects(kind turn.Kind) message.Content {
 // messagesIn reads the events that hold one message each, and those that hold a whole request or reply.
 func messagesIn(events []event, kind turn.Kind) message.Content {
 	var each, whole message.Content
+	var system []message.Message
 	for i := range events {
 		switch e := &events[i]; {
 		case IsMessageEvent(e.name):
@@ -101,8 +102,15 @@ func messagesIn(events []event, kind turn.Kind) message.Content {
 			if content.IsZero() && e.name != "" {
 				content = e.gather(turn.KindModel).messages(false)
 			}
+			// Some send the system prompt in an event of its own.
+			if len(content.Input) == 1 && content.Input[0].Role == message.RoleSystem {
+				system, content.Input = content.Input, nil
+			}
 			whole.Input, whole.Output = message.Fuller(whole.Input, content.Input), message.Fuller(whole.Output, content.Output)
 		}
+	}
+	if len(whole.Input) == 0 || whole.Input[0].Role != message.RoleSystem {
+		whole.Input = append(system, whole.Input...)
 	}
 	return message.Content{Input: message.Fuller(each.Input, whole.Input), Output: message.Fuller(each.Output, whole.Output)}
 }

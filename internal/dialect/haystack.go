@@ -33,6 +33,7 @@ var haystack = dialect{
 			r.decide(turn.KindAgent, operationAgent)
 		case name == "haystack.agent.step.tool":
 			r.decide(turn.KindTool, turn.OperationTool)
+			r.failed = r.failed || strings.HasPrefix(r.text(fieldSpanOutput), `{"error":`)
 		case name == "haystack.agent.step.llm" || strings.HasSuffix(component, "Generator"):
 			r.decide(turn.KindModel, turn.OperationChat)
 			// A chat generator describes each reply in it, and any other beside it.
@@ -54,12 +55,20 @@ var haystack = dialect{
 		}
 		for _, element := range list {
 			m, _ := element.(message.Object)
+			// A request that streams cannot be written as JSON, and the repr of a message has private names.
+			if m["_role"] != nil {
+				m["role"], m["content"] = m["_role"], m["_content"]
+			}
 			parts, _ := m["content"].([]any)
 			for i, part := range parts {
 				wrapper, _ := part.(message.Object)
 				if result, ok := wrapper["tool_call_result"].(message.Object); ok {
-					origin, _ := result["origin"].(message.Object)
-					parts[i] = message.Object{"type": "tool_result", "id": origin["id"], "name": origin["tool_name"], "result": result["result"]}
+					wrapper = result
+				}
+				if origin, ok := wrapper["origin"].(message.Object); ok {
+					parts[i] = message.Object{"type": "tool_result", "id": origin["id"], "name": origin["tool_name"], "result": wrapper["result"]}
+				} else if wrapper["tool_name"] != nil {
+					parts[i] = message.Object{"tool_call": wrapper}
 				}
 			}
 		}

@@ -37,22 +37,29 @@ const langChainOpening = 40
 // langChainResult returns the members of the one message that a run returned, if that is all it returned.
 func (r *reading) langChainResult() gjson.Result {
 	text := r.text(fieldSpanOutput)
-	if !containsAny(text[:min(len(text), langChainOpening)], `{"lc":`, `{"content":`) {
+	if !containsAny(text[:min(len(text), langChainOpening)], `{"lc":`, `{"content":`, `{"graph":`) {
 		return gjson.Result{}
 	}
 	result := gjson.Parse(text)
-	for _, wrapper := range []string{"outputs", "messages"} {
-		if inner := first(result, wrapper); inner.Exists() {
+	// Since LangChain 1, an agent's step returns a command, whose update holds the message.
+	for _, wrapper := range []string{"outputs", "update", "messages"} {
+		if inner := first(onlyElement(result), wrapper); inner.Exists() {
 			result = inner
 		}
 	}
-	if result.IsArray() && !result.Get("1").Exists() {
-		result = result.Get("0")
-	}
+	result = onlyElement(result)
 	if first(result, "lc").Exists() {
 		return result.Get("kwargs")
 	}
 	return result
+}
+
+// onlyElement unwraps a list of one.
+func onlyElement(value gjson.Result) gjson.Result {
+	if value.IsArray() && !value.Get("1").Exists() {
+		return value.Get("0")
+	}
+	return value
 }
 
 // readLangChainReply reads a chain that hands on a model's reply. Several instrumentations put less on the

@@ -12,17 +12,19 @@ var liveKit = dialect{
 		fieldToolCallID: {"lk.function_tool.id"},
 	},
 	content: contentKeys{
-		slotSystem:       "lk.instructions",
-		slotRequest:      "lk.chat_ctx",
-		slotQuestion:     "lk.user_input",
-		slotAnswer:       "lk.response.text",
-		slotToolRequests: "lk.response.function_calls",
-		slotArguments:    "lk.function_tool.arguments",
-		slotResult:       "lk.function_tool.output",
-		slotOtherPrompt:  "lk.{input_text,user_transcript}",
+		slotSystem:       "lk.{pii.,}instructions",
+		slotRequest:      "lk.{pii.,}chat_ctx",
+		slotQuestion:     "lk.{pii.,}user_input",
+		slotAnswer:       "lk.{pii.,}response.text",
+		slotToolRequests: "lk.{pii.,}response.function_calls",
+		slotArguments:    "lk.{pii.,}function_tool.arguments",
+		slotResult:       "lk.{pii.,}function_tool.output",
+		slotOtherPrompt:  "lk.{pii.,}{input_text,user_transcript}",
+		slotOther:        "lk.pii.*",
 	},
 	structure: structureKeys{
 		RoleCount: "lk.{function_tool.is_error,interrupted}",
+		RoleUsage: "lk.llm_metrics",
 	},
 	read: func(r *reading) {
 		switch {
@@ -31,6 +33,11 @@ var liveKit = dialect{
 			r.decide(turn.KindTool, turn.OperationTool)
 		case r.name() == "agent_turn":
 			r.decide(turn.KindAgent, operationAgent)
+		case r.name() == "llm_request":
+			// Only the total shows Gemini's thoughts.
+			metrics := r.usageDocument("lk.llm_metrics")
+			r.fallback(fieldTotal, metrics.Get("total_tokens").Raw)
+			r.fallback(fieldFirstTokenSeconds, metrics.Get("ttft").Raw)
 		}
 	},
 }

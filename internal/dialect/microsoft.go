@@ -24,6 +24,7 @@ var microsoft = dialect{
 				r.doubts |= turn.DoubtGuessedCount
 			}
 		}
+		r.reasoningOutside = r.isGemini()
 		switch r.name() {
 		case "workflow.build":
 			r.decide(turn.KindChain, turn.OperationSetup)

@@ -70,6 +70,9 @@ var openInference = dialect{
 		if r.inScope("llama_index") && containsAny(r.name(), "._prepare_", "._validate_") {
 			r.decide(turn.KindChain, "")
 		}
+		if r.inScope("llama_index") && strings.HasSuffix(r.name(), ".parse_agent_output") {
+			r.readLlamaIndexStep()
+		}
 		r.decideByLabel(label)
 		// Versions differ on Bedrock's cache, and the total of a Converse call shows which this one is.
 		totalTells := strings.Contains(r.name(), "converse") && r.has(fieldTotal)

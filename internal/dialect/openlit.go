@@ -1,6 +1,7 @@
 package dialect
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
@@ -38,9 +39,16 @@ var openLIT = dialect{
 		if !r.inScope("openlit") && r.attribute("telemetry.sdk.name") != "openlit" && !r.source.resourceIs("telemetry.sdk.name", "openlit") {
 			return
 		}
-		normalises := r.inScope("litellm", "claude", "langchain", "langgraph", "vercel", "pydantic")
-		r.cacheOutside = r.rawAPILeavesCacheOut() && !normalises
-		r.reasoningOutside = r.isGemini() && !normalises
+		if !r.inScope("litellm", "claude", "langchain", "langgraph", "vercel", "pydantic") {
+			r.countsAsProviderDoes()
+		}
+		// Some failed calls have no attributes, only a name such as "chat gpt-5".
+		if operation, model, ok := strings.Cut(r.name(), " "); ok && (operation == turn.OperationChat || operation == turn.OperationEmbeddings) {
+			r.fallback(fieldRequestModel, model)
+			r.fallback(fieldOperation, operation)
+		}
+		// This is a sum of its own two counts, whatever they leave out.
+		r.unread = slices.DeleteFunc(r.unread, func(u unreadCount) bool { return u.key == "gen_ai.client.token.usage" })
 		// Without a stream, its time to first token is the whole duration.
 		if r.attribute("gen_ai.request.is_stream") == "false" {
 			r.forget(fieldFirstTokenSeconds)

@@ -3,6 +3,8 @@ package dialect
 import (
 	"strings"
 
+	"go.opentelemetry.io/collector/pdata/ptrace"
+
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
@@ -115,7 +117,10 @@ var semconv = dialect{
 }
 
 // scopesThatInclude follow the conventions even where the provider's API leaves the cache out of input.
-var scopesThatInclude = []string{"opentelemetry.instrumentation.anthropic", "opentelemetry.instrumentation.langchain", "opentelemetry.util.genai"}
+var scopesThatInclude = []string{
+	"opentelemetry.instrumentation.anthropic", "opentelemetry.instrumentation.langchain", "opentelemetry.util.genai",
+	"opentelemetry.instrumentation.genai.", "opentelemetry.instrumentation.google_genai",
+}
 
 const keyServerFirstToken = "gen_ai.server.time_to_first_token"
 
@@ -166,6 +171,9 @@ func (r *reading) decideByKeys() {
 		}
 		r.decide(turn.KindModel, turn.OperationChat)
 	case namespaced(fieldResponseModel) || namespaced(fieldResponseID) && named:
+		r.decide(turn.KindModel, turn.OperationChat)
+	// A call that failed has its request, and nothing of a response.
+	case named && r.has(fieldPrompt) && r.span.Status().Code() == ptrace.StatusCodeError:
 		r.decide(turn.KindModel, turn.OperationChat)
 	case namespaced(fieldToolName):
 		r.decide(turn.KindTool, turn.OperationTool)

@@ -22,8 +22,13 @@ var strands = dialect{
 		eventChoice:           {"message": slotResult},
 		"gen_ai.client.inference.operation.details": {"gen_ai.input.messages": slotArguments, "gen_ai.output.messages": slotResult},
 	},
-	envelopes: []envelope{{sign: `"tool_call"`, when: `0.parts.#(type=="tool_call")`, arguments: "0.parts.0.arguments"}},
-	pauses:    []string{"InterruptException"},
+	envelopes: []envelope{
+		{sign: `"tool_call"`, when: `0.parts.#(type=="tool_call")`, arguments: "0.parts.0.arguments"},
+		{sign: `"tool_call_response"`, when: `0.parts.#(type=="tool_call_response")`, result: "0.parts.0.response"},
+		// What is left of either once masking has dropped it.
+		{sign: `[{"role":"tool","parts":[{"type":"text"`, when: "0.role", arguments: "0.parts.0.content", result: "0.parts.0.content"},
+	},
+	pauses: []string{"InterruptException"},
 	read: func(r *reading) {
 		// JavaScript puts OTEL_SERVICE_NAME in the place of both its scope and the provider.
 		if r.text(fieldProvider) == r.source.scope {
@@ -35,6 +40,10 @@ var strands = dialect{
 		r.cumulative = r.kind != turn.KindModel
 		// Bedrock's total shows where the cache is; with Anthropic's client nothing does.
 		r.cacheOutside = r.provider() == providerAnthropic || r.provider() == providerBedrock && !r.has(fieldTotal)
+		// Python now adds the cache to input. It sends no version, but older ones lack this key.
+		if r.attribute("gen_ai.usage.cache_read.input_tokens") != "" && r.inScope("strands.telemetry") {
+			r.cacheOutside = false
+		}
 		r.fallback(fieldFirstTokenMillis, r.attribute(keyServerFirstToken))
 	},
 }

@@ -38,6 +38,9 @@ func (r *reading) noteUnread(key string, value pcommon.Value) {
 // guessUsage reads the counts of an instrumentation that no dialect knows, by the words in their keys. A span
 // that also names a model is a call. Any other may be a sum, so it is only marked.
 func (r *reading) guessUsage() {
+	if r.kind == turn.KindModel && r.reportsUsage() {
+		r.guessParts()
+	}
 	if len(r.unread) < 2 || r.reportsUsage() || r.kind != turn.KindOther && r.kind != turn.KindModel {
 		return
 	}
@@ -70,6 +73,30 @@ func (r *reading) guessUsage() {
 		r.fallback(fieldCacheRead, cached.AsString())
 	}
 	r.doubts |= turn.DoubtGuessedCount
+}
+
+// guessParts reads the cache and the reasoning of a call, where they are spelt in a way that no dialect knows.
+func (r *reading) guessParts() {
+	for _, u := range r.unread {
+		key := strings.ToLower(u.key)
+		if !containsAny(key, "usage", "token_count") ||
+			containsAny(key, "audio", "image", "text", "video", "miss", "uncached", "nocache", "non_cache", "no_cache", "ephemeral", "5m", "1h") {
+			continue
+		}
+		part, embedded := fieldCacheRead, r.embedded.CacheRead
+		switch {
+		case containsAny(key, "reasoning", "thinking", "thought"):
+			part, embedded = fieldReasoning, r.embedded.Reasoning
+		case !strings.Contains(key, "cache"):
+			continue
+		case containsAny(key, "writ", "creat"):
+			part, embedded = fieldCacheWrite, r.embedded.CacheWrite
+		}
+		if !r.has(part) && !embedded.Known() {
+			r.fallback(part, u.value.AsString())
+			r.doubts |= turn.DoubtGuessedCount
+		}
+	}
 }
 
 // unexplained returns the keys that look like usage, and whose numbers are none of those that were read.

@@ -71,6 +71,11 @@ func (r *reading) guesses(c *counts) bool {
 	return (cacheInDoubt || thoughtsInDoubt) && !r.embedded.Known() && r.dialect() == nil && !r.inScope(scopesThatInclude...)
 }
 
+// countsAsProviderDoes is for an instrumentation that passes on the counts of each provider's API as they are.
+func (r *reading) countsAsProviderDoes() {
+	r.cacheOutside, r.reasoningOutside = r.rawAPILeavesCacheOut(), r.isGemini()
+}
+
 // agrees reports whether a part lies outside a count, given the true whole.
 func agrees(count turn.Count, part int64, whole turn.Count, otherwise bool) bool {
 	switch whole.Value() {

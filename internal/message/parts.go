@@ -175,11 +175,21 @@ func (m *Message) addRequest(call Object) {
 	}
 	request.Name = FirstText(call, "name", "toolName", "tool_name")
 	request.Arguments = ArgumentsText(First(call, "arguments", "args", "input", "tool_kwargs", "server_tool_call"))
-	// Some dialects list a request both among the parts and beside them.
-	if request != (ToolRequest{}) && (request.ID == "" ||
-		!slices.ContainsFunc(m.ToolCalls, func(other ToolRequest) bool { return other.ID == request.ID })) {
+	switch i := slices.IndexFunc(m.ToolCalls, request.repeats); {
+	case i >= 0:
+		m.ToolCalls[i].ID = cmp.Or(m.ToolCalls[i].ID, request.ID)
+	case request != ToolRequest{}:
 		m.ToolCalls = append(m.ToolCalls, request)
 	}
+}
+
+// repeats reports whether a request is listed twice. Some dialects have it both among the parts and beside them,
+// and LangChain repeats Gemini's without an id.
+func (r ToolRequest) repeats(other ToolRequest) bool {
+	if r.ID == "" && other.ID == "" {
+		return false
+	}
+	return r.ID == other.ID || (r.ID == "" || other.ID == "") && r.Name == other.Name && r.Arguments == other.Arguments
 }
 
 // ArgumentsText returns arguments as they were sent, less a second layer of JSON quoting.

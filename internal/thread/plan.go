@@ -168,6 +168,8 @@ func (p *planner) addAnswers() {
 	for _, n := range p.speakers(func(c Content) bool { return shows(c.Output, RoleAssistant) || slices.ContainsFunc(c.Output, dropped) }) {
 		output, inner := p.turn.Content(n.id).Output, p.within(n)
 		switch {
+		case n.failed && len(inner) > 0 && inner[len(inner)-1].Status == turn.StatusError:
+			continue // its output is the error
 		case !shows(output, RoleAssistant):
 			if len(inner) > 0 && !n.failed {
 				p.add(n.end(), func() { p.droppedAnswer(n.id, n.end()) })

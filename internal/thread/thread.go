@@ -125,7 +125,7 @@ func (w *writer) input(messages []Message, span turn.SpanID, at time.Time) {
 		case message.Raw && len(w.asked) > 0:
 		case message.Role == RoleTool:
 			w.result(entry, replies)
-		case message.Role == RoleUser && message.Omitted && w.awaitsResults && (i == 0 || messages[i-1].Role != RoleTool):
+		case message.Role == RoleUser && message.Omitted && w.awaitsResults && !besideResult(messages, i):
 			entry.Role = RoleTool // Anthropic's API has the user bring tools' results
 			w.result(entry, replies)
 		case i == lastQuestion:
@@ -138,6 +138,11 @@ func (w *writer) input(messages []Message, span turn.SpanID, at time.Time) {
 			w.write(entry)
 		}
 	}
+}
+
+// besideResult reports whether a tool's result comes just before or after a message.
+func besideResult(messages []Message, i int) bool {
+	return i > 0 && messages[i-1].Role == RoleTool || i+1 < len(messages) && messages[i+1].Role == RoleTool
 }
 
 // fillReply completes a reply that was not captured from the next prompt, which repeats it.
@@ -160,9 +165,9 @@ func (w *writer) answer(messages []Message, span turn.SpanID, at time.Time) {
 	w.write(Entry{Message: message, SpanID: span, Time: at})
 }
 
-// droppedAnswer ends a thread whose agent answered from a tool's result, in words that masking dropped.
+// droppedAnswer ends a thread whose agent answered from a tool's result or after a failed call, in words that masking dropped.
 func (w *writer) droppedAnswer(span turn.SpanID, at time.Time) {
-	if n := len(w.entries); n > 0 && w.entries[n-1].Role == RoleTool {
+	if n := len(w.entries); n > 0 && w.entries[n-1].Role != RoleAssistant {
 		w.write(Entry{Message: Message{Role: RoleAssistant, Omitted: true}, SpanID: span, Time: at})
 	}
 }
@@ -209,7 +214,7 @@ func (w *writer) result(entry Entry, replies int) {
 		// Some instrumentations give a call one id on the tool's span and another in the prompt.
 		i = slices.IndexFunc(w.results, func(at int) bool {
 			shown := &w.entries[at]
-			return shown.ToolCallID == "" || entry.ToolCallID == "" || entry.Text == shown.Text ||
+			return shown.ToolCallID == "" || entry.ToolCallID == "" || withoutBlanks(entry.Text) == withoutBlanks(shown.Text) ||
 				shown.Omitted && !w.shown[w.identity(&entry.Message)]
 		})
 	}
@@ -229,6 +234,9 @@ func (w *writer) result(entry Entry, replies int) {
 	w.results = slices.Delete(w.results, i, i+1)
 	w.remember(&entry.Message)
 }
+
+// withoutBlanks makes equal what two writers of JSON space differently.
+func withoutBlanks(text string) string { return strings.ReplaceAll(text, " ", "") }
 
 // maxPending bounds the requests and results that wait for their counterpart, which keeps matching linear.
 const maxPending = 256

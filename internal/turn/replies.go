@@ -33,7 +33,7 @@ func addReplies(t *tree, calls []*group) {
 		switch {
 		case call != nil:
 		case n.Operation == OperationReply:
-			call = onlyCallDuring(n, calls)
+			call = cmp.Or(onlyCallDuring(n, calls), sameCallBefore(n, calls))
 		default:
 			call = openStream(n, calls)
 		}
@@ -70,6 +70,19 @@ func onlyCallDuring(chain *node, calls []*group) *group {
 	}
 	if output := call.usage.Output.Value(); output > 0 && output != reply.Usage.Output.Value() &&
 		output != reply.Usage.Output.Value()-reply.Usage.Reasoning.Value() {
+		return nil
+	}
+	return call
+}
+
+// sameCallBefore returns the last call before a step that was handed its reply, if their counts agree.
+func sameCallBefore(step *node, calls []*group) *group {
+	before := calls[:firstCallFrom(calls, step.Start)]
+	if len(before) == 0 || step.Model == nil {
+		return nil
+	}
+	call, reply := before[len(before)-1], step.Model
+	if reply.GatewayCached || idsConflict(call.id, reply.ResponseID) || call.usage.Input != reply.Usage.Input || call.usage.Output != reply.Usage.Output {
 		return nil
 	}
 	return call

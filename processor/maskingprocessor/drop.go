@@ -76,6 +76,9 @@ func (w *worker) dropValue(value pcommon.Value, info *keyInfo) {
 		return
 	}
 	text := contentText(value)
+	if text == "[]" { // a note would pass for a message
+		return
+	}
 	// The findings tell an operator that secrets reach the model, even when no content is kept.
 	place := info.Place
 	if place == dialect.PlaceOther {

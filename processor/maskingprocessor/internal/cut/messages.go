@@ -57,7 +57,8 @@ func messagesAt(text string, i int, spare []span, depth int) (list span, message
 
 // isBodyKey reports whether a member of this name holds what a message says.
 func isBodyKey(key string) bool {
-	return key == "content" || key == "parts" || key == "contents" || key == "blocks" || key == "text" || key == "tool_calls" || key == "kwargs" || key == "data" || key == "output"
+	return key == "content" || key == "parts" || key == "contents" || key == "blocks" || key == "text" || key == "tool_calls" || key == "kwargs" || key == "data" ||
+		key == "output" || key == "call_id"
 }
 
 // roleOf returns the role of a message, or "" for any other value, such as a user's record with a role.
@@ -100,7 +101,7 @@ func roleOfType(name string) string {
 		return "system"
 	case "human", "HumanMessage":
 		return "user"
-	case "ai", "AIMessage", "AIMessageChunk":
+	case "ai", "AIMessage", "AIMessageChunk", "function_call":
 		return "assistant"
 	case "ToolMessage", "function_call_output":
 		return "tool"
@@ -129,13 +130,26 @@ func Messages(text string) []Message {
 	var messages []Message
 	for _, s := range spans {
 		one := s.in(text)
-		role := cmp.Or(roleOf(one), "unknown")
+		role := roleOf(one)
+		if role == "" && hasMember(one, "output") { // a whole response, which some list after the request
+			role = "assistant"
+		}
+		role = cmp.Or(role, "unknown")
 		if role == "user" && bringsResults(one) {
 			role = "tool"
 		}
 		messages = append(messages, Message{Role: role, Text: textOf(one)})
 	}
 	return messages
+}
+
+func hasMember(object, name string) bool {
+	for key := range members(object, 0) {
+		if unquoted(key.in(object)) == name {
+			return true
+		}
+	}
+	return false
 }
 
 // bringsResults reports whether a user's message holds nothing but the results of tools, as some APIs have it.
