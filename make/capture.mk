@@ -14,7 +14,7 @@ tools/capture/agents/node_modules/.package-lock.json: tools/capture/agents/packa
 
 capture-sdks: $(CAPTURE_KIT)/installed
 	PATH=$(EXAMPLE_TOOLS)/bin:$$PATH $(CAPTURE_KIT)/bin/python tools/capture/capture.py $(if $(UPGRADE),--upgrade) \
-		--work $(TOOLS)/capture --out testdata/turns/captured $(SETUP)
+		--work $(TOOLS)/capture --out testdata/captures $(SETUP)
 
 lint: lint-capture
 

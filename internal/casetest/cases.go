@@ -62,6 +62,11 @@ func Load(t testing.TB) []Case {
 	return LoadFolder(t, filepath.Join(collectortest.Root(t), "testdata", "turns"))
 }
 
+// LoadCaptures returns the cases that the capture kit writes. They are many, so only the tests of reading use them.
+func LoadCaptures(t testing.TB) []Case {
+	return LoadFolder(t, filepath.Join(collectortest.Root(t), "testdata", "captures"))
+}
+
 // LoadFolder returns the cases under a folder.
 func LoadFolder(t testing.TB, root string) []Case {
 	var cases []Case

@@ -16,7 +16,7 @@ import (
 )
 
 func TestGoldenCases(t *testing.T) {
-	for _, c := range casetest.Load(t) {
+	for _, c := range append(casetest.Load(t), casetest.LoadCaptures(t)...) {
 		if len(c.Traces) == 0 || len(c.Turns) == 0 {
 			continue
 		}
@@ -35,7 +35,7 @@ func TestGoldenCases(t *testing.T) {
 }
 
 func TestStampedFactsAreAllThatTheFoldNeeds(t *testing.T) {
-	for _, c := range casetest.Load(t) {
+	for _, c := range append(casetest.Load(t), casetest.LoadCaptures(t)...) {
 		all := casetest.Join(c.Traces...)
 		before := FactsOf(all)
 		for i, span := range casetest.Spans(all) {

@@ -52,6 +52,9 @@ func TestMaskingKeepsTheRolesOfAThread(t *testing.T) {
 	paths, err := filepath.Glob("../../testdata/turns/captured/*/traces.jsonl")
 	require.NoError(t, err)
 	require.NotEmpty(t, paths)
+	captures, err := filepath.Glob("../../testdata/captures/*/traces.jsonl")
+	require.NoError(t, err)
+	paths = append(paths, captures...)
 	roles := func(t *testing.T, lines []byte) (roles []Role) {
 		conversation := New()
 		for _, one := range turnsOf(t, lines, nil) {

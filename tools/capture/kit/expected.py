@@ -52,10 +52,15 @@ def expectations(setup: Setup, turns: list[shop.Turn], served: list[Served], req
             notes["A call is in no trace"].append(_label(turn))
 
     records, threads, labels = {}, {}, {}
+    opened: set[int] = set()
     for trace in (trace for trace in traces if trace.calls):
         turn = turn_of[trace.calls[0].id]
         counts, unsent = _counts(trace)
-        want = _record(setup, turn, trace) | counts | _thread(turn, trace)
+        want = _record(setup, turn, trace) | counts
+        # A sender that gives each call a trace has the question, in later ones, only as history.
+        if turn.order not in opened:
+            want |= _thread(turn, trace)
+        opened.add(turn.order)
         if unsent:
             notes["Not sent: " + ", ".join(unsent)].append(_label(turn))
         for fault in setup.faults:
@@ -108,15 +113,12 @@ def _record(setup: Setup, turn: shop.Turn, trace: Trace) -> Json:
         record["status"] = "ok"
     if tools:
         record["tools"] = tools
-    # Gemini has three names in the conventions, and a sender may not know which of them it reached.
-    if turn.provider != "gemini":
-        record["provider"] = "anthropic" if turn.provider == "anthropic" else "openai"
-    answered = [call for call in trace.calls if call.reply.status == 200]
-    names = {
-        call.model if call in answered and call.model in trace.text else call.request.model for call in trace.calls
-    }
+    names = {call.model if call.model in trace.text else call.request.model for call in trace.calls}
     if all(name in trace.text for name in names):
         record["models"] = sorted(names)
+        # Gemini has three names in the conventions, and a sender may not know which of them it reached.
+        if turn.provider != "gemini":
+            record["provider"] = "anthropic" if turn.provider == "anthropic" else "openai"
     return record
 
 
@@ -134,7 +136,8 @@ def _counts(trace: Trace) -> tuple[Json, list[str]]:
         "reasoning": holds(lambda u: u.reasoning) or (visible and holds(lambda u: u.input + u.output)),
     }
     known["input"] = holds(lambda u: u.input) or (uncached and known["cache_read"] and known["cache_write"])
-    known["output"] = holds(lambda u: u.output) or (visible and known["reasoning"])
+    reasoning_twice = holds(lambda u: u.output + u.reasoning)
+    known["output"] = holds(lambda u: u.output) or ((visible or reasoning_twice) and known["reasoning"])
     if not (known["input"] or known["output"] or uncached or visible):
         return {"input_tokens": None, "output_tokens": None}, ["usage"]
 

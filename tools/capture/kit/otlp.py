@@ -1,5 +1,6 @@
 """Walks over OTLP JSON."""
 
+import base64
 from collections.abc import Iterator
 from typing import Any
 
@@ -22,6 +23,8 @@ def listed(requests: Any, member: str) -> list[Json]:
 
 
 def text_of(value: Any) -> str:
-    """Returns all the values of attributes, bodies and statuses, one a line."""
-    members = ("stringValue", "intValue", "doubleValue", "message")
-    return "\n".join(str(holder[member]) for holder in objects(value) for member in members if member in holder)
+    """Returns all the names and values of spans, attributes, bodies and statuses, one a line."""
+    members = ("name", "stringValue", "intValue", "doubleValue", "message")
+    lines = [str(holder[member]) for holder in objects(value) for member in members if member in holder]
+    lines += [base64.b64decode(holder["bytesValue"]).decode() for holder in objects(value) if "bytesValue" in holder]
+    return "\n".join(lines)

@@ -29,13 +29,15 @@ def foreign_prose(requests: Iterable[Request], ours: list[str]) -> list[str]:
     return sorted(pieces, key=lambda piece: (-len(piece), piece))
 
 
-def scrub(requests: list[Json], prose: list[str], folders: list[Path], cut_keys: list[str]) -> None:
-    """Changes OTLP JSON in place. The values of attributes that match `cut_keys` go whole."""
+def scrub(requests: list[Json], prose: list[str], folders: list[Path], patterns: list[str]) -> None:
+    """Changes OTLP JSON in place. Text that matches one of the patterns is cut too."""
     places = [str(folder) for folder in [*folders, Path(sys.base_prefix)]]
     host = re.compile(rf"\b{re.escape(socket.gethostname())}\b")
 
     def clean(text: str) -> str:
         text = _without_frames(text)
+        for pattern in patterns:
+            text = re.sub(pattern, CUT, text)
         for piece in prose:
             text = text.replace(piece, CUT)
         text = re.sub(rf"{re.escape(CUT)}(?:(?:\\+n|[\s.,:-])*{re.escape(CUT)})+", CUT, text)
@@ -46,8 +48,6 @@ def scrub(requests: list[Json], prose: list[str], folders: list[Path], cut_keys:
     for holder in otlp.objects(requests):
         if "attributes" in holder:
             holder["attributes"] = [pair for pair in holder["attributes"] if not MACHINE_KEYS.fullmatch(pair["key"])]
-        if any(re.fullmatch(pattern, holder.get("key", "")) for pattern in cut_keys):
-            holder["value"] = {"stringValue": CUT}
         for member in ("stringValue", "message", "name"):
             if member in holder:
                 holder[member] = clean(holder[member])
@@ -57,7 +57,7 @@ def scrub(requests: list[Json], prose: list[str], folders: list[Path], cut_keys:
 
 
 def _without_frames(text: str) -> str:
-    """Drops the frames of Python's and JavaScript's stack traces, which quote others' code."""
-    text = re.sub(r'\n[ |]+File "[^\n]*(\n[ |]{4,}[^\n]*)*', "", text)
+    """Drops the frames of Python's, Java's and JavaScript's stack traces, which quote others' code."""
+    text = re.sub(r'(^|\n)[ |]+File "[^\n]*(\n[ |]{4,}[^\n]*)*', "", text)
     text = re.sub(r'(\\+n)[ |]+File \\+".*?(?=\\n(?!   |  File))', "", text)
-    return re.sub(r"(\n|\\+n) {4}at [^\n\\\"]*", "", text)
+    return re.sub(r"(\n|\\+n)( {4}|\t+)at [^\n\\\"]*", "", text)

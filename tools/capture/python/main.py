@@ -23,6 +23,7 @@ SETTINGS = {
     "CREWAI_TRACING_ENABLED": "false",
     "HAYSTACK_TELEMETRY_ENABLED": "false",
     "MLFLOW_DISABLE_TELEMETRY": "true",
+    "ORT_DISABLE_TELEMETRY": "1",
     "TRACELOOP_TELEMETRY": "false",
     "FASTMCP_CHECK_FOR_UPDATES": "off",
     "OTEL_SEMCONV_STABILITY_OPT_IN": "gen_ai_latest_experimental",

@@ -86,22 +86,13 @@ def laminar() -> Flush:
 
 
 def traceai() -> Flush:
-    from traceai_anthropic import AnthropicInstrumentor
     from traceai_google_genai import GoogleGenAIInstrumentor
     from traceai_openai import OpenAIInstrumentor
 
     flush = plain()
-    for instrumentor in (OpenAIInstrumentor, AnthropicInstrumentor, GoogleGenAIInstrumentor):
+    for instrumentor in (OpenAIInstrumentor, GoogleGenAIInstrumentor):
         instrumentor().instrument()
     return flush
-
-
-def langtrace() -> Flush:
-    os.environ["LANGTRACE_ERROR_REPORTING"] = "False"
-    from langtrace_python_sdk import langtrace
-
-    langtrace.init(custom_remote_exporter=OTLPSpanExporter(), disable_logging=True)
-    return _flush_global
 
 
 def mlflow() -> Flush:

@@ -2,7 +2,7 @@ from typing import ClassVar
 
 from smolagents import LiteLLMModel, Tool, ToolCallingAgent
 
-from scenario import TOOL_SCHEMA, Turn, lookup_order
+from scenario import INSTRUCTIONS, TOOL_SCHEMA, Turn, lookup_order
 
 
 class LookupOrder(Tool):
@@ -17,4 +17,6 @@ class LookupOrder(Tool):
 
 def ask(turn: Turn) -> None:
     model = LiteLLMModel(turn.litellm_model)
-    ToolCallingAgent([LookupOrder()], model, stream_outputs=turn.stream, verbosity_level=-1).run(turn.question)
+    agent = ToolCallingAgent([LookupOrder()], model, stream_outputs=turn.stream, verbosity_level=-1)
+    agent.prompt_templates["system_prompt"] = INSTRUCTIONS  # Its own is long, and not ours to commit.
+    agent.run(turn.question)

@@ -9,7 +9,7 @@ import org.springframework.ai.tool.annotation.Tool;
 import org.springframework.boot.CommandLineRunner;
 import org.springframework.boot.SpringApplication;
 import org.springframework.boot.autoconfigure.SpringBootApplication;
-import org.springframework.boot.json.BasicJsonParser;
+import org.springframework.boot.json.JsonParserFactory;
 import org.springframework.context.annotation.Bean;
 
 /** Plays the turns in $TURNS, on Spring AI 1 or 2. The words are those of kit/shop.py. */
@@ -35,7 +35,7 @@ public class Shop {
   @Bean
   CommandLineRunner play(Map<String, ChatModel> models, ObservationRegistry observations) {
     return args -> {
-      List<Object> turns = new BasicJsonParser().parseList(System.getenv("TURNS"));
+      List<Object> turns = JsonParserFactory.getJsonParser().parseList(System.getenv("TURNS"));
       for (Object entry : turns) {
         Map<?, ?> turn = (Map<?, ?>) entry;
         var request =
