@@ -62,16 +62,27 @@ type seriesSet struct {
 	// overflows counts the look-ups that got a row with fewer labels.
 	overflows int64
 
-	// owner is the current turn's, and key is scratch space.
-	owner owner
-	key   []byte
+	// owner is the current turn's, with the tenant of the current call, and key is scratch space.
+	owner  owner
+	tenant string
+	key    []byte
 }
 
 // setOwner makes the rows that are looked up next those of this turn.
-func (s *seriesSet) setOwner(record *turn.Record) {
+func (s *seriesSet) setOwner(record *turn.Record) { s.setOwnerAndTenant(record, record.TenantID) }
+
+// useTenantOf makes them those of the tenant of one of the turn's calls, or for nil of the turn itself.
+func (s *seriesSet) useTenantOf(record *turn.Record, outcome *turn.Outcome) {
+	if tenant := record.OwnerOf(outcome).TenantID; tenant != s.tenant {
+		s.setOwnerAndTenant(record, tenant)
+	}
+}
+
+func (s *seriesSet) setOwnerAndTenant(record *turn.Record, tenant string) {
+	s.tenant = tenant
 	s.owner = owner{s.owner.labels[:0], s.owner.key[:0]}
 	s.addOwnerLabel("service", record.Service)
-	s.addOwnerLabel("tenant", record.TenantID)
+	s.addOwnerLabel("tenant", tenant)
 	if len(record.Labels) == 0 {
 		return
 	}

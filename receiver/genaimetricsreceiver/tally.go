@@ -50,12 +50,15 @@ func (t *tally) count(record *turn.Record, prices *pricing.Table, add counter) {
 	s.setOwner(record)
 	add(s.row(familyTurns, string(record.Status)), 0, 1)
 	for i := range record.Calls {
+		s.useTenantOf(record, &record.Calls[i].Outcome)
 		t.countCall(record.Calls[i:], prices, add)
 	}
 	for i := range record.Tools {
+		s.useTenantOf(record, &record.Tools[i].Outcome)
 		countOutcome(s.toolRow(&record.Tools[i]), &record.Tools[i].Outcome, add)
 	}
 	for i := range record.Steps {
+		s.useTenantOf(record, &record.Steps[i].Outcome)
 		switch step := &record.Steps[i]; step.Kind {
 		case turn.KindMCP:
 			countOutcome(s.row(familyMCP, step.Operation, step.Server, step.Transport), &step.Outcome, add)
@@ -63,6 +66,7 @@ func (t *tally) count(record *turn.Record, prices *pricing.Table, add counter) {
 			add(s.row(familyChecks, step.Operation, step.Name, step.Result), 0, 1)
 		}
 	}
+	s.useTenantOf(record, nil)
 	for kind, spans := range record.Masked {
 		class := "personal"
 		if mask.IsSecretKind(kind) {
@@ -133,12 +137,14 @@ func (t *tally) observe(record, previous *turn.Record) {
 	}
 	for i := range calls {
 		call := &calls[i]
+		s.useTenantOf(record, &call.Outcome)
 		r := s.row(familyCalls, call.Provider, call.Model, call.Operation)
 		if r.observe(callDuration, call.DurationMs); call.FirstTokenMs > 0 {
 			r.observe(callFirstToken, call.FirstTokenMs)
 		}
 	}
 	for i := range tools {
+		s.useTenantOf(record, &tools[i].Outcome)
 		s.toolRow(&tools[i]).observe(toolDuration, tools[i].DurationMs)
 	}
 }

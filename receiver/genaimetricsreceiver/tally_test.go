@@ -250,3 +250,12 @@ func BenchmarkTurn(b *testing.B) {
 		counted.add(r, nil, counted.prices)
 	}
 }
+
+func TestACallCountsForItsOwnTenant(t *testing.T) {
+	r := record("acme", call(1, "one", "small", 100), call(2, "one", "small", 100), call(3, "one", "small", 100))
+	r.Calls[1].Owner = &turn.Owner{TenantID: "globex"}
+	got := newBench(t).settle(r)
+	name := families[familyCalls].instruments[callCount].name
+	assert.Equal(t, []float64{2, 1}, []float64{got.sum(name, "tenant=acme"), got.sum(name, "tenant=globex")})
+	assert.Zero(t, got.sum("genai.turns", "tenant=globex"))
+}

@@ -93,7 +93,9 @@ func (a *aggregation) planRows(rows *entries) {
 	a.from = rows.from()
 	a.addRows("counted", "row_ms", "row_failed", a.query.Percentiles)
 	a.addTimes("counted")
-	a.addSteps()
+	if a.query.Source == store.SourceRetrievals {
+		a.addSteps()
+	}
 	// Counting distinct ids is slow, and needless where each turn of a group is counted in it.
 	if a.query.Source == store.SourceTurns && !a.query.Timed() {
 		a.addTurns("countIf(counted AND %s)")

@@ -36,8 +36,8 @@ var entryColumns = func() map[string]string {
 	return columns
 }()
 
-// turnColumns are what every entry has of its turn.
-const turnColumns = "trace_id, status, has_rag, has_tools, tool_band, tool_calls, doubts"
+// conversationColumns are what a conversation needs of its turns.
+const conversationColumns = "status, has_rag, has_tools, tool_band, tool_calls"
 
 func (e *entries) ofTurns() bool {
 	return e.query.Source == store.SourceTurns || e.query.Source == store.SourceConversations
@@ -96,12 +96,14 @@ func (e *entries) calls() string {
 }
 
 func (e *entries) steps(source store.Source) string {
-	own := e.counting(source)
-	own["step_top_k"], own["step_documents"] = "step_top_k", "step_documents"
+	own, arrays := e.counting(source), []string{"step_duration", "step_failed"}
 	if source == store.SourceTools {
 		own["tools"] = "toInt64(1)"
+	} else {
+		own["step_top_k"], own["step_documents"] = "step_top_k", "step_documents"
+		arrays = append(arrays, "step_top_k", "step_documents")
 	}
-	return e.join(listSteps, e.rowTests(source), own, nil, "step_source", "step_top_k", "step_documents", "step_duration", "step_failed")
+	return e.join(listSteps, e.rowTests(source), own, nil, arrays...)
 }
 
 // counting returns the columns that count a source's rows, if it is the one that is queried.
@@ -117,12 +119,16 @@ func (e *entries) counting(source store.Source) map[string]string {
 // read the arrays that are named and more columns of the turn.
 func (e *entries) join(l list, tests elementTests, own map[string]string, more []string, arrays ...string) string {
 	arrays = append(arrays, l.column("start"))
-	for _, field := range listFields[l] {
-		arrays = append(arrays, l.fieldColumn(field))
+	for _, test := range tests {
+		arrays = append(arrays, test.array)
 	}
-	columns := []string{
-		turnColumns, fmt.Sprintf("greatest(%s, %s) AS moment", l.column("start"), e.q.integer(e.plan.From)),
-		"toString(" + l.fieldColumn(store.FieldNamed(store.DimensionConversation)) + ") AS conversation",
+	columns := []string{"trace_id", "doubts", fmt.Sprintf("greatest(%s, %s) AS moment", l.column("start"), e.q.integer(e.plan.From))}
+	if e.query.Source == store.SourceConversations {
+		columns = append(columns, conversationColumns)
+	}
+	if e.query.Source == store.SourceConversations || e.query.Conversations {
+		conversation := l.fieldColumn(store.FieldNamed(store.DimensionConversation))
+		arrays, columns = append(arrays, conversation), append(columns, conversation+" AS conversation")
 	}
 	for _, name := range slices.Sorted(maps.Keys(entryColumns)) {
 		if value := cmp.Or(own[name], entryColumns[name]); value == name {
@@ -136,12 +142,14 @@ func (e *entries) join(l list, tests elementTests, own map[string]string, more [
 		switch {
 		case field.OfOwner != nil || field.IsOf(e.query.Source):
 			key = l.fieldColumn(field)
+			arrays = append(arrays, key)
 		case field.ManyOfTurn != nil:
 			more = append(more, "arrayJoin("+e.valuesOf(field)+") AS "+key)
 		default:
 			more = append(more, e.valueOf(field)+" AS "+key)
 		}
-		columns = append(columns, fmt.Sprintf("toString(%s) AS k%d", key, i))
+		columns = append(columns, fmt.Sprintf("%s AS k%d", key, i))
 	}
+	arrays = slices.Compact(slices.Sorted(slices.Values(arrays)))
 	return "SELECT " + strings.Join(columns, ", ") + e.selection.from(more...) + " ARRAY JOIN " + strings.Join(arrays, ", ") + " WHERE " + tests.joined()
 }
