@@ -1,6 +1,7 @@
 package filter
 
 import (
+	"math/rand/v2"
 	"regexp"
 	"strings"
 	"testing"
@@ -103,26 +104,41 @@ func FuzzParse(f *testing.F) {
 	for text := range bad {
 		f.Add(text[:min(len(text), 200)])
 	}
-	numbers, escape := regexp.MustCompile(store.NumberPattern), strings.NewReplacer(`\`, `\\`, `"`, `\"`)
-	f.Fuzz(func(t *testing.T, text string) {
-		terms, err := Parse(text)
-		if err != nil {
-			var mistake *Error
-			require.ErrorAs(t, err, &mistake)
-			require.True(t, mistake.Position >= 1 && mistake.Position <= utf8.RuneCountInString(text)+1)
-		} else {
-			filter := store.Filter{Terms: terms, Prices: &pricing.Table{}}
-			require.NoError(t, filter.Validate())
-			require.Equal(t, strings.TrimSpace(text) != "", filter.Narrows())
+	f.Fuzz(checkAnyText)
+}
+
+func TestRandomFilters(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	pieces := strings.Split(`user|status|cost_usd|attr.|ok|1|e|.|+|-|:|:|,|*|"|“|”|\|<|>|=|!| | |é|`+"\xff|\u3000", "|")
+	for range 50_000 {
+		var text strings.Builder
+		for range random.IntN(9) {
+			text.WriteString(pieces[random.IntN(len(pieces))])
 		}
-		if _, ok := store.ParseNumber(text); ok {
-			require.Regexp(t, numbers, text)
-		}
-		// Any text at all can be a value.
-		if len(text) < maxBytes/4 {
-			terms, err = Parse(`user_id:"` + escape.Replace(text) + `"`)
-			require.NoError(t, err)
-			require.Equal(t, []store.Term{term("user_id", is(text))}, terms)
-		}
-	})
+		checkAnyText(t, text.String())
+	}
+}
+
+var numbers, escape = regexp.MustCompile(store.NumberPattern), strings.NewReplacer(`\`, `\\`, `"`, `\"`)
+
+func checkAnyText(t *testing.T, text string) {
+	terms, err := Parse(text)
+	if err != nil {
+		var mistake *Error
+		require.ErrorAs(t, err, &mistake)
+		require.True(t, mistake.Position >= 1 && mistake.Position <= utf8.RuneCountInString(text)+1)
+	} else {
+		filter := store.Filter{Terms: terms, Prices: &pricing.Table{}}
+		require.NoError(t, filter.Validate())
+		require.Equal(t, strings.TrimSpace(text) != "", filter.Narrows())
+	}
+	if _, ok := store.ParseNumber(text); ok {
+		require.Regexp(t, numbers, text)
+	}
+	// Any text at all can be a value.
+	if len(text) < maxBytes/4 {
+		terms, err = Parse(`user_id:"` + escape.Replace(text) + `"`)
+		require.NoError(t, err)
+		require.Equal(t, []store.Term{term("user_id", is(text))}, terms)
+	}
 }

@@ -86,10 +86,10 @@ func (s *selection) passes(c store.Condition, value string) string {
 		tests = append(tests, "lower(hex("+value+")) IN "+s.q.hexTexts(maps.Keys(c.OneOf)))
 	}
 	for _, test := range c.Tests {
-		switch {
-		case test.Operator == store.OperatorIs:
+		switch test.Operator {
+		case store.OperatorIs:
 			tests = append(tests, value+" = "+s.q.text(test.Text))
-		case test.Operator == store.OperatorPrefix:
+		case store.OperatorPrefix:
 			tests = append(tests, fmt.Sprintf("%s != '' AND startsWith(%[1]s, %s)", value, s.q.text(test.Text)))
 		default:
 			tests = append(tests, fmt.Sprintf("match(%s, %s) AND isFinite(toFloat64OrZero(%[1]s)) AND %[3]s",
