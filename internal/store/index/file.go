@@ -143,6 +143,8 @@ func Load(path string) (*Table, []byte, error) {
 	for i := range saved.turns {
 		t.link(i)
 	}
+	// The checksum has read every page, and a start that loads all days must not hold them all.
+	saved.mapping.release()
 	return t, note, nil
 }
 
