@@ -271,7 +271,7 @@ paths:
         default: {$ref: "#/components/responses/Error"}
     post:
       operationId: setOverride
-      summary: Adds a price or an alias, or replaces the one with the same model, provider and date. It is on disk before the reply.
+      summary: Adds a price or an alias, or replaces the one with the same model, provider, tier, host and date. It is on disk before the reply.
       requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Override"}}}}
       responses:
         "200":
@@ -281,10 +281,12 @@ paths:
         default: {$ref: "#/components/responses/Error"}
     delete:
       operationId: deleteOverride
-      summary: Removes a price or an alias. The same three members may come as a JSON body instead.
+      summary: Removes a price or an alias. The same members may come as a JSON body instead.
       parameters:
         - {name: model, in: query, schema: {type: string}}
         - {name: provider, in: query, schema: {type: string}}
+        - {name: service_tier, in: query, schema: {type: string}}
+        - {name: host, in: query, schema: {type: string}}
         - {name: from, in: query, schema: {type: string}}
       responses:
         "200":
@@ -308,7 +310,7 @@ paths:
   /pricing/unpriced:
     get:
       operationId: listUnpriced
-      summary: The models that have unpriced calls, most calls first.
+      summary: The models with unpriced calls, most tokens first, and those with approximate costs, most money first.
       parameters:
         - $ref: "#/components/parameters/from"
         - $ref: "#/components/parameters/to"
@@ -885,6 +887,7 @@ components:
       allOf:
         - $ref: "#/components/schemas/Outcome"
         - $ref: "#/components/schemas/Tokens"
+        - $ref: "#/components/schemas/Billing"
         - type: object
           required: [operation, cost_usd]
           properties:
@@ -903,6 +906,10 @@ components:
             gateway_cached: {type: boolean, description: "A gateway or a framework answered from its own cache, which costs nothing."}
             doubts: {$ref: "#/components/schemas/Doubts"}
             prompt_hash: {type: integer}
+            summed: {type: boolean, description: "Its usage is that of several calls."}
+            approximate: {$ref: "#/components/schemas/Fallbacks"}
+            cost_lines: {type: array, items: {$ref: "#/components/schemas/CostLine"}, description: "Only in the detail of a turn, as is price_match."}
+            price_match: {$ref: "#/components/schemas/PriceMatch"}
     Tool:
       allOf:
         - $ref: "#/components/schemas/Outcome"
@@ -970,6 +977,9 @@ components:
             masked: {type: object, additionalProperties: {type: integer}, description: "The spans in which masking found each kind of value."}
             cost_usd: {$ref: "#/components/schemas/Cost"}
             unpriced_calls: {type: integer}
+            approximate_calls: {type: integer, description: "Priced calls whose cost rests on a fallback. Absent when there is none."}
+            approximate_cost_usd: {type: string, description: "Their part of the cost."}
+            approximate: {$ref: "#/components/schemas/Fallbacks"}
             reported_cost_usd: {type: string, description: "The sum of the emitters' own figures, where they gave any."}
             truncated: {type: boolean, description: "The lists of calls, tools, steps or spans hold only their earliest. Totals count all."}
     TurnPage:
@@ -1088,6 +1098,9 @@ components:
             total_tokens: {type: integer}
             cost_usd: {$ref: "#/components/schemas/Cost"}
             unpriced_calls: {type: integer}
+            approximate_calls: {type: integer, description: "Priced calls whose cost rests on a fallback. Absent when there is none."}
+            approximate_cost_usd: {type: string, description: "Their part of the cost."}
+            approximate: {$ref: "#/components/schemas/Fallbacks"}
             iterations: {type: integer}
             decisions: {type: array, items: {$ref: "#/components/schemas/Decision"}}
             prompt_budget: {$ref: "#/components/schemas/PromptBudget"}
@@ -1148,6 +1161,37 @@ components:
         paid_calls: {type: integer, description: "Priced calls that cost more than nothing."}
         unpriced_calls: {type: integer}
         paid_share: {type: [number, "null"], description: "Paid calls over model calls."}
+        approximate_calls: {type: integer, description: "Priced calls whose cost rests on a fallback. Absent when there is none."}
+        approximate_cost_usd: {type: string, description: "Their part of the cost."}
+        approximate: {$ref: "#/components/schemas/Fallbacks"}
+    Fallbacks:
+      type: array
+      description: Why a cost is approximate.
+      items:
+        type: object
+        required: [name, sentence]
+        properties:
+          name: {type: string, enum: [requested_model, tier_not_listed, unit_not_listed, summed_calls, unknown_seller]}
+          sentence: {type: string}
+    Billing:
+      type: object
+      properties:
+        units: {type: object, additionalProperties: {type: integer}, description: "Quantities beyond the token counts, such as input_audio_tokens or web_searches."}
+        requested_model: {type: string, description: "Set where another model served."}
+        host: {type: string}
+        region: {type: string}
+        billed_cost_usd: {type: string, description: "What a gateway says that it billed, which is then the cost."}
+    CostLine:
+      type: object
+      required: [unit, quantity, rate, per, cost_usd, source]
+      properties:
+        unit: {type: string}
+        quantity: {type: integer, description: "Less the units within it, which have their own lines."}
+        rate: {type: string, description: "USD for `per` of the unit."}
+        per: {type: integer}
+        cost_usd: {type: string}
+        source: {type: string, enum: [catalogue, override, gateway]}
+        not_listed: {type: boolean, description: "The unit has no rate, so it pays that of text or nothing."}
     UsageTotals:
       allOf:
         - $ref: "#/components/schemas/Tokens"
@@ -1257,6 +1301,7 @@ components:
         hypothetical_cost_usd: {$ref: "#/components/schemas/Cost"}
     QuoteRequest:
       allOf:
+        - $ref: "#/components/schemas/Billing"
         - $ref: "#/components/schemas/Tokens"
         - type: object
           required: [model]
@@ -1279,14 +1324,18 @@ components:
         - type: object
           properties:
             match: {$ref: "#/components/schemas/PriceMatch"}
+            cost_lines: {type: array, items: {$ref: "#/components/schemas/CostLine"}}
             rates: {$ref: "#/components/schemas/Rates"}
     PriceMatch:
       type: object
       required: [source, model]
       properties:
-        source: {type: string, enum: [catalogue, override]}
+        source: {type: string, enum: [catalogue, override, gateway]}
         provider: {type: string}
         model: {type: string}
+        service_tier: {type: string, description: "Set when the tier's own rates apply."}
+        surcharge_percent: {type: string}
+        discount_percent: {type: string}
     Override:
       allOf:
         - $ref: "#/components/schemas/Rates"
@@ -1298,6 +1347,10 @@ components:
             from: {type: string, description: "A date, from 00:00 UTC; all time when absent."}
             alias_of: {type: string, description: "Prices the model as this one, in place of rates."}
             alias_provider: {type: string}
+            service_tier: {type: string, description: "Any tier when absent."}
+            host: {type: string, description: "Any host when absent."}
+            unit_rates: {type: object, additionalProperties: {type: string}, description: "Rates of other units by name. Alone, they leave the other rates as they are."}
+            discount_percent: {type: string, description: "Lowers list prices, in place of rates."}
             read_only: {type: boolean, description: "Set in the collector's config, and so not removable here."}
     Overrides:
       type: object
@@ -1312,6 +1365,10 @@ components:
         date: {type: string}
         model_count: {type: integer}
         models: {type: array, items: {$ref: "#/components/schemas/CatalogueModel"}}
+        units:
+          type: array
+          description: The units that an override's unit_rates can name, each with the quantity that a rate is for.
+          items: {type: object, required: [name, per], properties: {name: {type: string}, per: {type: integer}}}
     CatalogueModel:
       type: object
       required: [provider, model]
@@ -1321,9 +1378,20 @@ components:
         rates: {$ref: "#/components/schemas/Rates"}
     UnpricedModels:
       type: object
-      required: [models]
+      required: [models, approximate]
       properties:
         models: {type: array, items: {$ref: "#/components/schemas/UnpricedModel"}}
+        approximate:
+          type: array
+          items:
+            type: object
+            required: [provider, model, approximate_calls, approximate_cost_usd, approximate]
+            properties:
+              provider: {type: string}
+              model: {type: string}
+              approximate_calls: {type: integer}
+              approximate_cost_usd: {type: string}
+              approximate: {$ref: "#/components/schemas/Fallbacks"}
     UnpricedModel:
       allOf:
         - $ref: "#/components/schemas/Tokens"

@@ -31,8 +31,8 @@ type turnDetail struct {
 	Doubts         []string `json:"doubts"`
 	Calls          []struct {
 		tokens
-		SpanID  string `json:"span_id"`
-		CostUSD string `json:"cost_usd"`
+		SpanID string `json:"span_id"`
+		priced
 	} `json:"calls"`
 	Tools []struct {
 		SpanID    string `json:"span_id"`
@@ -108,9 +108,12 @@ func (a *app) showCommand() *cobra.Command {
 func (t *turnDetail) summary(zone *time.Location) string {
 	usage := fmt.Sprintf("%s in (%s read from cache, %s written), %s out (%s reasoning)",
 		formatTokens(t.Input), formatTokens(t.CacheRead), formatTokens(t.CacheWrite), formatTokens(t.Output), formatTokens(t.Reasoning))
-	cost := formatCost(t.CostUSD, t.UnpricedCalls)
+	cost := t.cost()
 	if t.CostUSD != "" && t.UnpricedCalls > 0 {
 		cost += " (" + counted(t.UnpricedCalls, "unpriced call") + ")"
+	}
+	for _, reason := range t.Approximate {
+		cost += " " + reason.Sentence
 	}
 	var text strings.Builder
 	for _, line := range [][2]string{
@@ -138,7 +141,7 @@ var spanColumns = []column{
 func (t *turnDetail) spanRows() [][]string {
 	figures, routes := map[string][3]string{}, map[string]string{}
 	for _, call := range t.Calls {
-		figures[call.SpanID] = [3]string{formatTokens(call.Input), formatTokens(call.Output), formatCost(call.CostUSD, 0)}
+		figures[call.SpanID] = [3]string{formatTokens(call.Input), formatTokens(call.Output), call.cost()}
 	}
 	for _, tool := range t.Tools {
 		routes[tool.SpanID] = strings.TrimSpace(tool.Server + " " + tool.Transport)

@@ -85,17 +85,31 @@ func formatTokens(count *int64) string {
 	return grouped(*count)
 }
 
-// formatCost marks with a plus a cost that leaves some calls out.
-func formatCost(usd string, unpricedCalls int64) string {
+// priced is the cost of a call, a turn or a total.
+type priced struct {
+	CostUSD       string `json:"cost_usd"`
+	UnpricedCalls int64  `json:"unpriced_calls"`
+	Approximate   []struct {
+		Sentence string `json:"sentence"`
+	} `json:"approximate"`
+}
+
+// cost marks with a plus a cost that leaves some calls out, and with a tilde one that is approximate.
+func (p *priced) cost() string {
 	switch {
-	case usd == "" && unpricedCalls > 0:
+	case p.CostUSD == "" && p.UnpricedCalls > 0:
 		return "unpriced"
-	case usd == "":
+	case p.CostUSD == "":
 		return unknown
-	case unpricedCalls > 0:
-		return "$" + usd + "+"
 	}
-	return "$" + usd
+	text := "$" + p.CostUSD
+	if len(p.Approximate) > 0 {
+		text = "~" + text
+	}
+	if p.UnpricedCalls > 0 {
+		text += "+"
+	}
+	return text
 }
 
 func formatDuration(ms float64) string {

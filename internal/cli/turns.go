@@ -11,18 +11,17 @@ import (
 
 // turn is the members of the API's turn that tables show. A null cost is empty.
 type turn struct {
-	TraceID       string    `json:"trace_id"`
-	Service       string    `json:"service"`
-	Start         time.Time `json:"start"`
-	DurationMs    float64   `json:"duration_ms"`
-	Status        string    `json:"status"`
-	Failure       string    `json:"failure"`
-	Model         string    `json:"model"`
-	Models        []string  `json:"models"`
-	TotalTokens   *int64    `json:"total_tokens"`
-	ToolCalls     int64     `json:"tool_calls"`
-	CostUSD       string    `json:"cost_usd"`
-	UnpricedCalls int64     `json:"unpriced_calls"`
+	TraceID     string    `json:"trace_id"`
+	Service     string    `json:"service"`
+	Start       time.Time `json:"start"`
+	DurationMs  float64   `json:"duration_ms"`
+	Status      string    `json:"status"`
+	Failure     string    `json:"failure"`
+	Model       string    `json:"model"`
+	Models      []string  `json:"models"`
+	TotalTokens *int64    `json:"total_tokens"`
+	ToolCalls   int64     `json:"tool_calls"`
+	priced
 }
 
 // The widths are for tail, which cannot look ahead.
@@ -38,7 +37,7 @@ func (t *turn) row(zone *time.Location) []string {
 	}
 	return []string{
 		t.Start.In(zone).Format(time.DateTime), t.TraceID, t.Status, formatDuration(t.DurationMs), formatTokens(t.TotalTokens),
-		grouped(t.ToolCalls), formatCost(t.CostUSD, t.UnpricedCalls), orUnknown(t.Service), model,
+		grouped(t.ToolCalls), t.cost(), orUnknown(t.Service), model,
 	}
 }
 

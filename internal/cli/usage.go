@@ -21,11 +21,10 @@ type tokens struct {
 
 type usageTotals struct {
 	tokens
-	Keys           []string         `json:"keys"`
-	Turns          int64            `json:"turns"`
-	ModelCalls     int64            `json:"model_calls"`
-	CostUSD        string           `json:"cost_usd"`
-	UnpricedCalls  int64            `json:"unpriced_calls"`
+	Keys       []string `json:"keys"`
+	Turns      int64    `json:"turns"`
+	ModelCalls int64    `json:"model_calls"`
+	priced
 	EstimatedCalls int64            `json:"estimated_calls"`
 	Doubts         map[string]int64 `json:"doubts"`
 }
@@ -78,7 +77,7 @@ func (a *app) printUsage(summary *usageSummary) error {
 		}
 		rows = append(rows, append(row,
 			grouped(totals.Turns), grouped(totals.ModelCalls), formatTokens(totals.Input), formatTokens(totals.CacheRead),
-			formatTokens(totals.CacheWrite), formatTokens(totals.Output), formatCost(totals.CostUSD, totals.UnpricedCalls), grouped(totals.UnpricedCalls)))
+			formatTokens(totals.CacheWrite), formatTokens(totals.Output), totals.cost(), grouped(totals.UnpricedCalls)))
 	}
 	for i := range summary.Groups {
 		add(&summary.Groups[i], summary.Groups[i].Keys...)
@@ -92,6 +91,9 @@ func (a *app) printUsage(summary *usageSummary) error {
 	}
 	if summary.UnpricedCalls > 0 {
 		fmt.Fprintf(a.stdout, "\nThe cost leaves out %s with no known price or usage.\n", counted(summary.UnpricedCalls, "call"))
+	}
+	for _, reason := range summary.Approximate {
+		fmt.Fprintf(a.stdout, "\nThe cost of some call is approximate (~). %s\n", reason.Sentence)
 	}
 	if summary.EstimatedCalls > 0 {
 		fmt.Fprintf(a.stdout, "\nThe sender estimated the tokens of %s.\n", counted(summary.EstimatedCalls, "call"))

@@ -17,6 +17,7 @@ var anthropicSDK = dialect{
 	keys: spellings{
 		fieldFinishReason: {"anthropic.message.stop_reason"},
 		fieldServiceTier:  {"anthropic.usage.service_tier", "anthropic.response.service_tier"},
+		fieldRegion:       {"anthropic.usage.inference_geo", "anthropic.response.inference_geo"},
 	},
 	content: contentKeys{
 		slotResult: "anthropic.tool_result.content",

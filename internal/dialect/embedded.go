@@ -118,6 +118,7 @@ func (r *reading) embed(usage gjson.Result) {
 
 // readUsageExtras finds what a usage object says beside its counts.
 func (r *reading) readUsageExtras(usage gjson.Result) {
+	r.readBilling(usage)
 	if strings.Contains(usage.Raw, `"iterations"`) {
 		r.readCompaction(usage.Get("iterations"))
 	}
@@ -139,6 +140,7 @@ func (r *reading) embedResponse(response gjson.Result) {
 	}
 	r.fallback(fieldServiceTier, strings.Clone(first(response, "service_tier", "usage.service_tier").Str))
 	r.embed(first(response, "usage", "usage_metadata", "usageMetadata", "token_usage"))
+	r.countHostedSearches(response)
 	if r.kind == turn.KindModel && !r.has(fieldFinishReason) {
 		r.fallback(fieldFinishReason, strings.Clone(first(response, "finish_reason", "stop_reason").Str))
 	}

@@ -31,6 +31,9 @@ const (
 	fieldResponseID
 	fieldFinishReason
 	fieldServiceTier
+	fieldRequestTier
+	fieldRegion
+	fieldBaseURL
 	fieldInput
 	fieldOutput
 	fieldTotal

@@ -3,6 +3,8 @@ package dialect
 import (
 	"slices"
 	"strings"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
 // dialectSet has one bit for each entry of all.
@@ -11,6 +13,7 @@ type dialectSet uint64
 // meaning is what an attribute key says of a span's facts.
 type meaning struct {
 	field        field
+	unit         uint8  // its place in turn.Units, or 0
 	rank         uint16 // the lowest wins
 	marks, hints dialectSet
 }
@@ -70,6 +73,7 @@ func newTables(dialects []*dialect) tables {
 	}
 	t.lastNamespacedRank = ranks
 	t.spell(bareKeys, &ranks)
+	t.spellUnits()
 	for i, d := range dialects {
 		t.addMarks(d, 1<<i)
 	}
@@ -84,6 +88,14 @@ func (t *tables) spell(keys spellings, ranks *[fieldCount]uint16) {
 			if role := f.role(); role != RoleContent {
 				t.described[generalise(key)] = Key{Role: role}
 			}
+		}
+	}
+}
+
+func (t *tables) spellUnits() {
+	for unit, keys := range unitKeys {
+		for _, key := range keys {
+			t.meanings[key], t.described[generalise(key)] = meaning{unit: uint8(turn.UnitNamed(unit))}, Key{Role: RoleCount}
 		}
 	}
 }

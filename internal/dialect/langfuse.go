@@ -61,6 +61,9 @@ var langfuse = dialect{
 			return
 		}
 		r.fallback(fieldCost, r.usageDocument("langfuse.observation.cost_details").Get("total").Raw)
+		if parameters := r.attribute("langfuse.observation.model.parameters"); strings.Contains(parameters, "service_tier") {
+			r.fallback(fieldRequestTier, strings.Clone(gjson.Get(parameters, "service_tier").Str))
+		}
 		if first(usage, "input", "output").Exists() {
 			r.embedded = r.langfuseBuckets(usage)
 			if usage.Get("total_cost").Raw == "0" { // passed on from a reply out of LangChain's cache
@@ -72,6 +75,19 @@ var langfuse = dialect{
 	},
 }
 
+// readLangfuseBucket finds a unit, or the tier that served, in a bucket's name.
+func (r *reading) readLangfuseBucket(name string, quantity float64) {
+	switch side, rest, _ := strings.Cut(name, "_"); {
+	case strings.Contains(name, "_1h"):
+		r.noteUnit("cache_write_1h_tokens", quantity)
+	case strings.HasPrefix(rest, "flex"), strings.HasPrefix(rest, "priority"):
+		tier, _, _ := strings.Cut(rest, "_")
+		r.fallback(fieldServiceTier, strings.Clone(tier))
+	case containsAny(rest, "audio", "image", "video"):
+		r.noteUnit(side+"_"+strings.TrimSuffix(rest, "_tokens")+"_tokens", quantity)
+	}
+}
+
 // langfuseBuckets adds up flat usage, in which every bucket is apart from the others.
 func (r *reading) langfuseBuckets(usage gjson.Result) turn.Usage {
 	var sum, plain turn.Usage
@@ -81,6 +97,7 @@ func (r *reading) langfuseBuckets(usage gjson.Result) turn.Usage {
 		if !ok || value.Type != gjson.Number {
 			return true
 		}
+		r.readLangfuseBucket(key.Str, value.Num)
 		switch name := key.Str; {
 		case name == "input":
 			plain.Input = count

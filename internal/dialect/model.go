@@ -3,7 +3,6 @@ package dialect
 import (
 	"cmp"
 	"math"
-	"strconv"
 	"strings"
 	"time"
 
@@ -25,8 +24,9 @@ func (r *reading) modelFacts() *turn.ModelFacts {
 		Retries:       int(min(r.number(fieldRetries), maxRetries)),
 	}
 	if cost := r.reportedCost(); cost > 0 && cost < 1e9 {
-		facts.ReportedCost = strconv.FormatFloat(math.Round(cost*1e9)/1e9, 'f', -1, 64)
+		facts.ReportedCost = dollars(cost)
 	}
+	facts.Billing = r.billingFacts(facts.Model)
 	if ms := r.firstTokenMs(); ms > 0 && ms < 1e9 {
 		facts.FirstTokenMs = math.Round(ms*1e3) / 1e3
 	}
@@ -74,8 +74,11 @@ func (r *reading) reportedCost() float64 {
 	return r.number(fieldInputCost) + r.number(fieldOutputCost)
 }
 
+const tierFast = "fast"
+
+// serviceTier returns the tier that served, or else the one that was asked for.
 func (r *reading) serviceTier() string {
-	switch tier := strings.ToLower(r.text(fieldServiceTier)); tier {
+	switch tier := strings.ToLower(undoubled(cmp.Or(r.text(fieldServiceTier), r.text(fieldRequestTier)))); tier {
 	case "default", "auto", "standard", "normal", "on_demand":
 		return ""
 	default:

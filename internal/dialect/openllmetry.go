@@ -14,6 +14,7 @@ var openLLMetry = dialect{
 		Conversation: "Put session_id among the association properties.",
 	},
 	keys: spellings{
+		fieldBaseURL:      {"gen_ai.openai.api_base", "openai.api_base"},
 		fieldTotal:        {"llm.usage.total_tokens"},
 		fieldReasoning:    {"llm.usage.reasoning_tokens"},
 		fieldFinishReason: {"gen_ai.completion.0.finish_reason", "llm.response.finish_reason", "llm.response.stop_reason"},

@@ -46,6 +46,7 @@ type findings struct {
 	overrules bool
 	// compaction is what the provider billed for summarising the history, apart from the call's own usage.
 	compaction turn.Usage
+	billing    turn.Billing
 
 	problems Problems
 }
@@ -61,10 +62,16 @@ func (r *reading) scan(attributes pcommon.Map) (marked, hinted dialectSet) {
 	for key, value := range attributes.All() {
 		m, ok := index.meanings[key]
 		if !ok {
-			r.noteUnread(key, value)
+			if !r.readNamedUnit(key, value) {
+				r.noteUnread(key, value)
+			}
 			continue
 		}
 		marked, hinted = marked|m.marks, hinted|m.hints
+		if m.unit != 0 {
+			quantity, _ := numberOf(value)
+			r.noteUnit(turn.Units[m.unit].Name, quantity)
+		}
 		if rank := m.rank + rankOverride; m.field != noField && (r.ranks[m.field] == 0 || rank < r.ranks[m.field]) && usable(m.field, value) {
 			r.values[m.field], r.ranks[m.field] = value, rank
 		}

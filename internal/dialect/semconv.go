@@ -31,11 +31,11 @@ var semconv = dialect{
 		},
 		fieldServiceTier: {
 			"gen_ai.response.service_tier", "openai.response.service_tier", "gen_ai.openai.response.service_tier",
-			"gen_ai.request.service_tier", "openai.request.service_tier", "gen_ai.openai.request.service_tier",
 		},
-		fieldInput:  {"gen_ai.usage.input_tokens", "gen_ai.usage.prompt_tokens"},
-		fieldOutput: {"gen_ai.usage.output_tokens", "gen_ai.usage.completion_tokens"},
-		fieldTotal:  {"gen_ai.usage.total_tokens"},
+		fieldRequestTier: {"gen_ai.request.service_tier", "openai.request.service_tier", "gen_ai.openai.request.service_tier"},
+		fieldInput:       {"gen_ai.usage.input_tokens", "gen_ai.usage.prompt_tokens"},
+		fieldOutput:      {"gen_ai.usage.output_tokens", "gen_ai.usage.completion_tokens"},
+		fieldTotal:       {"gen_ai.usage.total_tokens"},
 		fieldCacheRead: {
 			"gen_ai.usage.cache_read.input_tokens", "gen_ai.usage.cache_read_input_tokens", "gen_ai.usage.cache_read_tokens",
 			"gen_ai.usage.input_cached_tokens", "gen_ai.usage.cached_input_tokens", "gen_ai.usage.prompt_tokens_details.cached_tokens",

@@ -24,6 +24,7 @@ const (
 	keyVersion = FactPrefix + "v"
 	keyKind    = FactPrefix + "kind"
 	labelGroup = "label."
+	unitGroup  = "unit."
 
 	// KeyMasked is where the masking processor lists what it found in a span.
 	KeyMasked = "masking.found"
@@ -129,6 +130,17 @@ func Stamp(facts *turn.Span, attributes pcommon.Map) {
 		s.real(FactPrefix+"time_to_first_token_ms", m.FirstTokenMs)
 		s.Text(FactPrefix+"reported_cost_usd", m.ReportedCost)
 		s.whole(FactPrefix+"prompt_hash", int(m.PromptHash))
+		if b := m.Billing; b != nil {
+			s.Text(FactPrefix+"requested_model", b.RequestedModel)
+			s.Text(FactPrefix+"host", b.Host)
+			s.Text(FactPrefix+"region", b.Region)
+			s.Text(FactPrefix+"billed_cost_usd", b.BilledCost)
+			for _, unit := range turn.Units[turn.FirstOtherUnit:] {
+				if quantity := b.Units[unit.Name]; quantity > 0 {
+					s.PutInt(FactPrefix+unitGroup+unit.Name, quantity)
+				}
+			}
+		}
 	}
 	if t := facts.Target; t != nil {
 		s.Text(FactPrefix+"target", t.Name)

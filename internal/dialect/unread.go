@@ -108,6 +108,10 @@ func (r *reading) unexplained(usage turn.Usage) []string {
 		input, output, read, written, reasoning, input + output,
 		uncached, uncached + output, input - read, read + written, output - reasoning,
 	}
+	// What is left of a count beside a unit within it, such as its text beside its audio.
+	for _, part := range r.billing.Units {
+		explained = append(explained, input-part, output-part, read-part, written-part)
+	}
 	var keys []string
 	for _, u := range r.unread {
 		if !slices.Contains(explained, u.count) {

@@ -2,6 +2,7 @@ package dialect
 
 import (
 	"math"
+	"strconv"
 	"strings"
 
 	"go.opentelemetry.io/collector/pdata/pcommon"
@@ -15,6 +16,8 @@ func made[T any](pointer **T) *T {
 	}
 	return *pointer
 }
+
+func billingOf(facts *turn.Span) *turn.Billing { return made(&made(&facts.Model).Billing) }
 
 // unstamp reads one stamped fact. Any sender can write these keys, so their values are checked again.
 func unstamp(facts *turn.Span, name string, v pcommon.Value) {
@@ -77,6 +80,16 @@ func unstampText(facts *turn.Span, name, text string) {
 		made(&facts.Model).ServiceTier = text
 	case "reported_cost_usd":
 		made(&facts.Model).ReportedCost = text
+	case "requested_model":
+		billingOf(facts).RequestedModel = text
+	case "host":
+		billingOf(facts).Host = text
+	case "region":
+		billingOf(facts).Region = text
+	case "billed_cost_usd":
+		if cost, err := strconv.ParseFloat(text, 64); err == nil && isBillable(cost) {
+			billingOf(facts).BilledCost = dollars(cost)
+		}
 	case "target":
 		made(&facts.Target).Name = text
 	case "call_id":
@@ -119,6 +132,10 @@ func unstampCount(facts *turn.Span, name string, count turn.Count) {
 		made(&facts.Target).TopK = count
 	case "documents":
 		made(&facts.Target).Documents = count
+	default:
+		if unit, ok := strings.CutPrefix(name, unitGroup); ok && turn.UnitNamed(unit) >= turn.FirstOtherUnit {
+			billingOf(facts).Raise(strings.Clone(unit), count.Value())
+		}
 	}
 }
 

@@ -114,7 +114,7 @@ func (c *cacheCheck) observe(record *turn.Record, call *turn.Call, prices *prici
 }
 
 func (c *cacheCheck) report(record *turn.Record, call *turn.Call, p *prompt, prices *pricing.Table) {
-	rates := prices.Tariff(call.Provider, call.Model, call.ServiceTier).RatesAt(call.Start.Unix(), call.Input.Value())
+	rates := prices.Tariff(call.Provider, call.Model, pricing.TermsOf(call)).RatesAt(call.Start.Unix(), call.Input.Value())
 	if rates == nil {
 		return
 	}

@@ -196,7 +196,7 @@ func (g generator) fill(v reflect.Value) {
 		v.SetString(g.text())
 	case reflect.Bool:
 		v.SetBool(g.IntN(2) == 0)
-	case reflect.Int:
+	case reflect.Int, reflect.Int64:
 		v.SetInt(g.Int64N(3))
 	case reflect.Uint8, reflect.Uint16:
 		v.SetUint(g.Uint64N(200))

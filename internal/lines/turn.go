@@ -112,6 +112,14 @@ func appendCall(b []byte, c *turn.Call) []byte {
 	if c.GatewayCached {
 		b = append(b, `,"gateway_cached":true`...)
 	}
+	b = objectMember(b, `,"units":`, c.Units, func(b []byte, n int64) []byte { return strconv.AppendInt(b, n, 10) })
+	b = TextMember(b, `,"requested_model":`, c.RequestedModel)
+	b = TextMember(b, `,"host":`, c.Host)
+	b = TextMember(b, `,"region":`, c.Region)
+	b = TextMember(b, `,"billed_cost_usd":`, c.BilledCost)
+	if c.Summed {
+		b = append(b, `,"summed":true`...)
+	}
 	b = TextsMember(b, `,"doubts":`, c.Doubts.Names())
 	return append(numberMember(b, `,"prompt_hash":`, int64(c.PromptHash)), '}')
 }

@@ -131,10 +131,10 @@ func (b *Book) SetOverride(ctx context.Context, written Override) error {
 	})
 }
 
-// DeleteOverride removes the override or alias with this model, provider and date.
-func (b *Book) DeleteOverride(ctx context.Context, model, provider, from string) error {
+// DeleteOverride removes the override or alias with this one's model, provider, tier, host and date.
+func (b *Book) DeleteOverride(ctx context.Context, like Override) error {
 	return b.edit(ctx, func(doc *document, table *Table) error {
-		key, err := Override{Model: model, Provider: provider, From: from}.keyIn(table.catalogue)
+		key, err := like.keyIn(table.catalogue)
 		if err != nil {
 			return err
 		}

@@ -107,7 +107,7 @@ func TestConfigOverridesStayApart(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, "0.15", inputRate(t, book, "", "house", "2026-04-30"))
 	assert.Equal(t, "0.2", inputRate(t, book, "", "house", "2026-05-01"))
-	assert.ErrorContains(t, book.DeleteOverride(ctx, "house", "", ""), "config")
+	assert.ErrorContains(t, book.DeleteOverride(ctx, Override{Model: "house"}), "config")
 
 	require.NoError(t, book.SetOverride(ctx, priced("house", "", "", "8")))
 	require.NoError(t, book.SetOverride(ctx, priced("HOUSE", "", "", "9")))
@@ -117,9 +117,9 @@ func TestConfigOverridesStayApart(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, []Override{priced("HOUSE", "", "", "9")}, unconfigured.Overrides())
 
-	require.NoError(t, book.DeleteOverride(ctx, "house", "", ""))
+	require.NoError(t, book.DeleteOverride(ctx, Override{Model: "house"}))
 	assert.Equal(t, "0.15", inputRate(t, book, "", "house", "2026-04-30"))
-	assert.ErrorIs(t, book.DeleteOverride(ctx, "other", "", ""), ErrNotFound)
+	assert.ErrorIs(t, book.DeleteOverride(ctx, Override{Model: "other"}), ErrNotFound)
 
 	assert.ErrorContains(t, Config{Overrides: []OverrideConfig{{Model: "m", InputPerMillion: -1}}}.Validate(), "overrides[0]: input_per_million")
 	assert.ErrorContains(t, Config{Overrides: []OverrideConfig{{Model: "m", AliasOf: "nothing"}}}.Validate(), "overrides[0]: alias_of")

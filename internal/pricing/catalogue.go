@@ -7,10 +7,13 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"sync"
 	"time"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
 const catalogueFormat = 1
@@ -26,10 +29,14 @@ type catalogue struct {
 	Version   string      `json:"version"`
 	Date      string      `json:"date"`
 	Providers []*provider `json:"providers"`
+
+	surcharges []surcharge
+	discounts  []usualDiscount
 }
 
 type provider struct {
 	ID            string   `json:"id"`
+	APIPattern    hostRule `json:"api_pattern"`
 	ProviderMatch rule     `json:"provider_match"`
 	ModelMatch    rule     `json:"model_match"`
 	Fallbacks     []string `json:"fallback_model_providers"`
@@ -71,9 +78,9 @@ func loadCatalogue(path string) (*catalogue, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	// The published list says nothing of itself, so the file's name and date stand in.
-	if info, err := os.Stat(path); err == nil && c.Version == "" {
-		c.Version, c.Date = info.Name(), info.ModTime().UTC().Format(time.DateOnly)
+	// The published list says nothing of itself. The file's name stands in, but its date would be that of a copy.
+	if c.Version == "" {
+		c.Version = filepath.Base(path)
 	}
 	return c, nil
 }
@@ -100,7 +107,7 @@ func parseCatalogue(data []byte) (*catalogue, error) {
 	case c.modelCount() == 0:
 		return nil, errors.New("it lists no models")
 	}
-	return c, nil
+	return c, c.addOurOwn()
 }
 
 func (c *catalogue) modelCount() int {
@@ -158,11 +165,11 @@ func (c *catalogue) lookUp(p *provider, name string) *entry {
 	return nil
 }
 
-func (e *entry) listing(serviceTier string) *listing {
-	l := &listing{match: Match{SourceCatalogue, e.provider.ID, e.model.ID}, history: e.model.Prices}
+func (e *entry) listing(s sale) *listing {
+	l := &listing{match: Match{Source: SourceCatalogue, Provider: e.provider.ID, Model: e.model.ID}, history: e.model.Prices, sale: s}
 	for _, variant := range e.model.Variants {
 		// One vendor's batch or priority rates say nothing of a reseller's.
-		if !e.borrowed && variant.isFor(serviceTier) {
+		if !e.borrowed && variant.isFor(s.tier) {
 			l.variants = append(l.variants, variant)
 		}
 	}
@@ -175,6 +182,14 @@ type CatalogueView struct {
 	Date       string           `json:"date"`
 	ModelCount int              `json:"model_count"`
 	Models     []CatalogueModel `json:"models"`
+	// Units are those that an override's unit_rates can name.
+	Units []PricedUnit `json:"units"`
+}
+
+// PricedUnit is a unit, and the quantity of it that a rate is for.
+type PricedUnit struct {
+	Name string `json:"name"`
+	Per  int64  `json:"per"`
 }
 
 // CatalogueModel is a model's list price for a short call on the standard tier.
@@ -189,6 +204,9 @@ type CatalogueModel struct {
 func (t *Table) SearchCatalogue(query string, limit int, at time.Time) CatalogueView {
 	c := t.catalogue
 	view := CatalogueView{Version: c.Version, Date: c.Date, ModelCount: c.modelCount(), Models: []CatalogueModel{}}
+	for _, unit := range append([]turn.Unit{turn.Units[turn.UnitReasoning]}, turn.Units[turn.FirstOtherUnit:]...) {
+		view.Units = append(view.Units, PricedUnit{unit.Name, unit.Per})
+	}
 	words := strings.Fields(strings.ToLower(query))
 	// The entry that prices a name comes first. Its id need not hold the name: an SDK reports a dated snapshot.
 	var best Match
@@ -205,7 +223,7 @@ func (t *Table) SearchCatalogue(query string, limit int, at time.Time) Catalogue
 				continue
 			}
 			found := CatalogueModel{Provider: p.ID, Model: m.ID}
-			if rates := (&listing{history: m.Prices}).ratesAt(moment{at.Unix(), secondOfDay(at.Unix()), 0}); rates != nil {
+			if rates := (&listing{history: m.Prices}).ratesAt(moment{at.Unix(), secondOfDay(at.Unix()), 0}); rates.Covers(&Usage{}) {
 				found.Rates = new(rates.Prices())
 			}
 			view.Models = append(view.Models, found)

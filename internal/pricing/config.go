@@ -16,16 +16,20 @@ type Config struct {
 
 // OverrideConfig is an Override in YAML, where a rate or a date may come with quotes or without.
 type OverrideConfig struct {
-	Model                string `mapstructure:"model"`
-	Provider             string `mapstructure:"provider"`
-	From                 any    `mapstructure:"from"`
-	InputPerMillion      any    `mapstructure:"input_per_million"`
-	OutputPerMillion     any    `mapstructure:"output_per_million"`
-	CacheReadPerMillion  any    `mapstructure:"cache_read_per_million"`
-	CacheWritePerMillion any    `mapstructure:"cache_write_per_million"`
-	PerRequest           any    `mapstructure:"per_request"`
-	AliasOf              string `mapstructure:"alias_of"`
-	AliasProvider        string `mapstructure:"alias_provider"`
+	Model                string         `mapstructure:"model"`
+	Provider             string         `mapstructure:"provider"`
+	ServiceTier          string         `mapstructure:"service_tier"`
+	Host                 string         `mapstructure:"host"`
+	From                 any            `mapstructure:"from"`
+	InputPerMillion      any            `mapstructure:"input_per_million"`
+	OutputPerMillion     any            `mapstructure:"output_per_million"`
+	CacheReadPerMillion  any            `mapstructure:"cache_read_per_million"`
+	CacheWritePerMillion any            `mapstructure:"cache_write_per_million"`
+	PerRequest           any            `mapstructure:"per_request"`
+	UnitRates            map[string]any `mapstructure:"unit_rates"`
+	DiscountPercent      any            `mapstructure:"discount_percent"`
+	AliasOf              string         `mapstructure:"alias_of"`
+	AliasProvider        string         `mapstructure:"alias_provider"`
 }
 
 // Validate reads the catalogue file, if there is one, and checks every override against it.
@@ -43,7 +47,8 @@ func (cfg Config) table() (*Table, error) {
 	written := make([]Override, len(cfg.Overrides))
 	for i, o := range cfg.Overrides {
 		written[i] = Override{
-			Model: o.Model, Provider: o.Provider, From: scalarText(o.From),
+			Model: o.Model, Provider: o.Provider, ServiceTier: o.ServiceTier, Host: o.Host, From: scalarText(o.From),
+			UnitRates: decimals(o.UnitRates), DiscountPercent: Decimal(scalarText(o.DiscountPercent)),
 			AliasOf: o.AliasOf, AliasProvider: o.AliasProvider,
 			Prices: Prices{
 				InputPerMillion:      Decimal(scalarText(o.InputPerMillion)),
@@ -84,6 +89,17 @@ func compileAll(c *catalogue, written []Override, readOnly bool) ([]*override, e
 		places[compiled[i].key] = i
 	}
 	return compiled, nil
+}
+
+func decimals(values map[string]any) map[string]Decimal {
+	if len(values) == 0 {
+		return nil
+	}
+	texts := make(map[string]Decimal, len(values))
+	for name, value := range values {
+		texts[name] = Decimal(scalarText(value))
+	}
+	return texts
 }
 
 func scalarText(value any) string {

@@ -8,6 +8,8 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
 // Decimal is a number as its user wrote it. JSON may give it as a string or a number; it is written as a string.
@@ -33,6 +35,8 @@ var (
 	perMillion   = unit{places: 9, limit: 1e15}
 	perRequest   = unit{places: 15, limit: 1e18}
 	perThousand  = unit{places: 12, limit: 1e18}
+	perBillion   = unit{places: 9, limit: turn.MaxQuantity}
+	percentage   = unit{places: 4, limit: wholeInMillionths}
 	exchangeRate = unit{places: 9, limit: 1e18}
 
 	// The bounds keep a typed exponent from making a number of millions of digits.
@@ -64,6 +68,28 @@ func (u unit) round(d Decimal) (value uint64, exact bool, err error) {
 }
 
 func (u unit) format(value uint64) Decimal { return Decimal(shortDecimal(formatUint(value), u.places)) }
+
+// parseRate returns what one of a unit costs, given the price of per of them.
+func parseRate(price Decimal, per int64) (rate uint64, err error) {
+	scaled, _, err := parseScaled(string(price), amountPlaces)
+	if err != nil {
+		return 0, err
+	}
+	divisor := big.NewInt(per)
+	scaled.Quo(scaled.Add(scaled, big.NewInt(per/2)), divisor)
+	if !scaled.IsUint64() || scaled.Uint64() > perRequest.limit {
+		return 0, errTooLarge
+	}
+	return scaled.Uint64(), nil
+}
+
+// formatRate is the inverse of parseRate, to nine places.
+func formatRate(rate uint64, per int64) Decimal {
+	const unitsPerDigit = 1e6
+	price := product(rate, uint64(per)).Add(Amount{lo: unitsPerDigit / 2})
+	digits := price.digits()
+	return Decimal(shortDecimal(digits[:max(0, len(digits)-6)], 9))
+}
 
 // parseScaled returns the number times 10^places, rounded half up.
 func parseScaled(text string, places int) (scaled *big.Int, exact bool, err error) {

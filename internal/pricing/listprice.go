@@ -8,6 +8,8 @@ import (
 	"math"
 	"slices"
 	"time"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
 // listRate is one unit's price in the catalogue. Tiers are cliffs: past one, every token takes its price.
@@ -21,7 +23,7 @@ type listTier struct {
 	price      uint64
 }
 
-func parseListRate(data json.RawMessage, u unit) (*listRate, error) {
+func parseListRate(data json.RawMessage, per int64) (*listRate, error) {
 	var tiered struct {
 		Base  Decimal `json:"base"`
 		Tiers []struct {
@@ -36,13 +38,13 @@ func parseListRate(data json.RawMessage, u unit) (*listRate, error) {
 	if err := json.Unmarshal(data, target); err != nil {
 		return nil, err
 	}
-	base, _, err := u.round(tiered.Base)
+	base, err := parseRate(tiered.Base, per)
 	if err != nil {
 		return nil, err
 	}
 	rate := &listRate{base: base}
 	for _, tier := range tiered.Tiers {
-		price, _, err := u.round(tier.Price)
+		price, err := parseRate(tier.Price, per)
 		if err != nil {
 			return nil, err
 		}
@@ -54,11 +56,8 @@ func parseListRate(data json.RawMessage, u unit) (*listRate, error) {
 	return rate, nil
 }
 
-// at returns the price for a call of this much input, or otherwise when the unit has none.
-func (r *listRate) at(inputTokens int64, otherwise uint64) uint64 {
-	if r == nil {
-		return otherwise
-	}
+// at returns the price for a call of this much input.
+func (r *listRate) at(inputTokens int64) uint64 {
 	best := listTier{price: r.base}
 	for _, tier := range r.tiers {
 		if inputTokens >= tier.leastInput && tier.leastInput >= best.leastInput {
@@ -68,32 +67,11 @@ func (r *listRate) at(inputTokens int64, otherwise uint64) uint64 {
 	return best.price
 }
 
-// The places of the units in listPrices.
-const (
-	unitInput = iota
-	unitCacheRead
-	unitCacheWrite
-	unitOutput
-	unitRequest
-	unitCount
-)
-
-var listUnits = [unitCount]struct {
-	key  string
-	unit unit
-}{
-	unitInput:      {"input_mtok", perMillion},
-	unitCacheRead:  {"cache_read_mtok", perMillion},
-	unitCacheWrite: {"cache_write_mtok", perMillion},
-	unitOutput:     {"output_mtok", perMillion},
-	unitRequest:    {"requests_kcount", perThousand},
-}
-
-// listPrices is one set of prices. With no rate at all it is free.
+// listPrices is one set of prices, by the place of each unit in turn.Units.
 type listPrices struct {
-	rates [unitCount]*listRate
-	// otherUnits is set for a model that is billed only by what calls do not report, such as pages or hours.
-	otherUnits bool
+	rates map[int]*listRate
+	// free is set when it names no price at all, in any unit.
+	free bool
 }
 
 func (p *listPrices) UnmarshalJSON(data []byte) error {
@@ -101,16 +79,18 @@ func (p *listPrices) UnmarshalJSON(data []byte) error {
 	if err := json.Unmarshal(data, &byKey); err != nil {
 		return err
 	}
-	for i, u := range listUnits {
-		if raw, ok := byKey[u.key]; ok && string(raw) != "null" {
-			rate, err := parseListRate(raw, u.unit)
-			if err != nil {
-				return fmt.Errorf("%s %w", u.key, err)
+	p.rates, p.free = make(map[int]*listRate, len(byKey)), len(byKey) == 0
+	for place, unit := range turn.Units {
+		for _, key := range slices.Backward(unit.PriceKeys) {
+			if raw, ok := byKey[key]; ok && string(raw) != "null" {
+				rate, err := parseListRate(raw, unit.Per)
+				if err != nil {
+					return fmt.Errorf("%s %w", key, err)
+				}
+				p.rates[place] = rate
 			}
-			p.rates[i] = rate
 		}
 	}
-	p.otherUnits = len(byKey) > 0 && p.rates == [unitCount]*listRate{}
 	return nil
 }
 
@@ -160,7 +140,8 @@ type conditionalPrices struct {
 }
 
 func (c *conditionalPrices) isFor(serviceTier string) bool {
-	return serviceTier != "" && len(c.When) == 1 && (c.When["service_tier"] == serviceTier || c.When["processing"] == serviceTier)
+	named := []string{c.When["service_tier"], c.When["processing"], c.When["speed"]}
+	return serviceTier != "" && len(c.When) == 1 && slices.Contains(named, serviceTier)
 }
 
 // priceHistory is written as one set of prices, or as a list of conditional ones of which the last that holds wins.
@@ -176,9 +157,12 @@ func (h *priceHistory) UnmarshalJSON(data []byte) error {
 
 // listing is a catalogue model as one provider sells it on one service tier.
 type listing struct {
-	match    Match
-	history  priceHistory
-	variants []conditionalPrices
+	match                    Match
+	history                  priceHistory
+	variants                 []conditionalPrices
+	sale                     sale
+	surcharge, usualDiscount Decimal
+	fallbacks                Fallbacks
 }
 
 func (l *listing) breakpoints() Breakpoints {
@@ -186,9 +170,6 @@ func (l *listing) breakpoints() Breakpoints {
 	for _, entry := range slices.Concat(l.history, l.variants) {
 		breaks.add(Breakpoints{UnixSeconds: entry.Constraint.from, DaySeconds: entry.Constraint.window})
 		for _, rate := range entry.Prices.rates {
-			if rate == nil {
-				continue
-			}
 			for _, tier := range rate.tiers {
 				breaks.InputTokens = append(breaks.InputTokens, tier.leastInput)
 			}
@@ -198,30 +179,80 @@ func (l *listing) breakpoints() Breakpoints {
 }
 
 func (l *listing) ratesAt(at moment) *Rates {
-	prices := *l.history[0].Prices
+	rates := l.listedAt(at)
+	if !l.sale.summed || rates == nil {
+		return rates
+	}
+	// A sum does not show that any one of its calls was long.
+	at.inputTokens = 0
+	if short := l.listedAt(at); short.per != rates.per {
+		return short.with(FallbackSummed)
+	}
+	return rates
+}
+
+func (l *listing) standardAt(at moment) *listPrices {
+	prices := l.history[0].Prices
 	for _, entry := range l.history {
 		if entry.Constraint.holds(at) {
-			prices = *entry.Prices
+			prices = entry.Prices
 		}
 	}
-	if prices.otherUnits {
-		return nil
-	}
-	// Unit by unit, the first variant that holds wins.
+	return prices
+}
+
+// applyTier reports whether the tier has rates at a moment. Unit by unit, the first variant that holds wins.
+func (l *listing) applyTier(rates *Rates, at moment) bool {
 	for _, variant := range slices.Backward(l.variants) {
-		for i, rate := range variant.Prices.rates {
-			if rate != nil && variant.Constraint.holds(at) {
-				prices.rates[i] = rate
+		if variant.Constraint.holds(at) {
+			rates.match.ServiceTier = l.sale.tier
+			for unit, rate := range variant.Prices.rates {
+				rates.set(unit, rate.at(at.inputTokens))
 			}
 		}
 	}
-	input := prices.rates[unitInput].at(at.inputTokens, 0)
-	return &Rates{
-		input:      input,
-		cacheRead:  prices.rates[unitCacheRead].at(at.inputTokens, input),
-		cacheWrite: prices.rates[unitCacheWrite].at(at.inputTokens, input),
-		output:     prices.rates[unitOutput].at(at.inputTokens, 0),
-		fee:        prices.rates[unitRequest].at(at.inputTokens, 0),
-		match:      l.match,
+	return rates.match.ServiceTier != ""
+}
+
+// guessTier is for a tier with no rates at a moment. Its first date is often only the day when the catalogue
+// began to list it, so its first rates stand in while the standard ones are the same.
+func (l *listing) guessTier(rates *Rates, at moment) {
+	rates.fallbacks |= FallbackTier
+	var starts []int64
+	for _, variant := range l.variants {
+		starts = append(starts, variant.Constraint.from...)
 	}
+	if len(starts) > 0 {
+		listed := at
+		listed.unixSeconds = slices.Min(starts)
+		if l.standardAt(listed) == l.standardAt(at) && l.applyTier(rates, listed) {
+			return
+		}
+	}
+	if millionths, err := percentage.parse(l.usualDiscount); err == nil {
+		rates.scaleTokens(wholeInMillionths - millionths)
+	}
+}
+
+func (l *listing) listedAt(at moment) *Rates {
+	prices := l.standardAt(at)
+	rates := &Rates{match: l.match, fallbacks: l.fallbacks}
+	for unit, rate := range prices.rates {
+		rates.set(unit, rate.at(at.inputTokens))
+	}
+	if l.sale.tier != "" && !l.applyTier(rates, at) {
+		l.guessTier(rates, at)
+	}
+	// A model that is billed by the hour or the page has no price for a call that counts only tokens.
+	if prices.free || rates.own.Has(turn.UnitOutput) || rates.own.Has(turn.UnitRequest) {
+		rates.own |= 1 << turn.UnitInput
+	}
+	if rates.own == 0 {
+		return nil
+	}
+	if millionths, err := percentage.parse(l.surcharge); err == nil {
+		rates.match.SurchargePercent = l.surcharge
+		rates.scaleTokens(wholeInMillionths + millionths)
+	}
+	return rates.inherit()
 }

@@ -151,8 +151,8 @@ func (s search) find(p *provider, name string) *entry {
 	switch {
 	case p.ID == "openai" && hasPrefix:
 		return s.throughGateway(name)
-	case p.ID == "openai" && !openWeights.MatchString(name):
-		// Many vendors speak OpenAI's protocol, and its SDK reports them all as openai.
+	case (p.ID == "openai" || p.ID == "anthropic") && !hasPrefix && !openWeights.MatchString(name):
+		// Many vendors speak the protocols of these two, whose SDKs and coding agents report them all under one name.
 		return s.lookUp(s.vendorOf(name), name)
 	case hasPrefix && s.providerNamed(prefix) == p:
 		return s.lookUp(p, rest)

@@ -18,7 +18,7 @@ import (
 type quoteCase struct {
 	Provider    string    `json:"provider"`
 	Model       string    `json:"model"`
-	ServiceTier string    `json:"service_tier"`
+	ServiceTier Terms     `json:"service_tier"`
 	Time        time.Time `json:"time"`
 	Input       int64     `json:"input_tokens"`
 	CacheRead   int64     `json:"cache_read_tokens"`
@@ -26,22 +26,18 @@ type quoteCase struct {
 	Output      int64     `json:"output_tokens"`
 	CostUSD     string    `json:"cost_usd"`
 	About       string    `json:"about"`
-
-	PackageUSD   *float64 `json:"package_usd"`
-	PackageModel string   `json:"package_model"`
-	OtherUnits   bool     `json:"other_units"`
 }
 
 func (c quoteCase) quote(table *Table) *Quote {
-	return table.Quote(c.Provider, c.Model, c.ServiceTier, c.Time, Usage{c.Input, c.Output, c.CacheRead, c.CacheWrite})
+	return table.Quote(c.Provider, c.Model, c.ServiceTier, c.Time, Usage{Input: c.Input, Output: c.Output, CacheRead: c.CacheRead, CacheWrite: c.CacheWrite})
 }
 
-func readCases(t *testing.T, path string) []quoteCase {
+func readCases[Case any](t *testing.T, path string) []Case {
 	data, err := os.ReadFile(path)
 	require.NoError(t, err)
-	var cases []quoteCase
+	var cases []Case
 	for line := range bytes.Lines(data) {
-		var c quoteCase
+		var c Case
 		require.NoError(t, json.Unmarshal(line, &c))
 		cases = append(cases, c)
 	}
@@ -67,45 +63,9 @@ func total(quote *Quote) string {
 
 func TestQuotes(t *testing.T) {
 	table := newTestBook(t).Table()
-	for _, c := range readCases(t, "testdata/quotes.jsonl") {
+	for _, c := range readCases[quoteCase](t, "testdata/quotes.jsonl") {
 		assert.Equal(t, c.CostUSD, total(c.quote(table)), "%s %s: %s", c.Provider, c.Model, c.About)
 	}
-}
-
-// docs/pricing.md explains each kind of difference that this test allows.
-func TestAgreesWithThePackage(t *testing.T) {
-	path := os.Getenv("PACKAGE_QUOTES")
-	if path == "" {
-		t.Skip("needs Node: run make test-prices")
-	}
-	table := newTestBook(t).Table()
-	kinds := map[string]int{}
-	for _, c := range readCases(t, path) {
-		quote := c.quote(table)
-		switch {
-		case c.PackageUSD == nil && quote == nil:
-			kinds["unknown to both"]++
-		case c.PackageUSD == nil:
-			assert.Contains(t, []string{"", "litellm", "openai", "anthropic", "google", "azure"}, c.Provider, c.Model)
-			kinds["a name that only we know"]++
-		case c.OtherUnits:
-			assert.Nil(t, quote, c.Model)
-			kinds["not billed by the token"]++
-		case assert.NotNil(t, quote, "%s %s", c.Provider, c.Model):
-			assert.Equal(t, c.PackageModel, quote.Match.Model, "%s %s", c.Provider, c.Model)
-			// A rate that was cut to nine places is off by at most half a unit of Amount for each token.
-			tolerance := 1e-12 + 0.5e-15*float64(c.Input+c.Output)
-			assert.InDelta(t, *c.PackageUSD, quote.Cost.Total().Float64(), tolerance, "%+v", c)
-			if total(quote) == fmt.Sprintf("%.6f", *c.PackageUSD) {
-				kinds["equal"]++
-			} else {
-				assert.Regexp(t, `\.\d{6}5$`, quote.Cost.Total().Exact(), "%+v", c)
-				kinds["a tie that floats round down"]++
-			}
-		}
-	}
-	t.Log(kinds)
-	assert.Greater(t, kinds["equal"], 3000)
 }
 
 var someTime = time.Date(2026, 12, 1, 12, 0, 0, 0, time.UTC)
@@ -141,6 +101,7 @@ func TestNames(t *testing.T) {
 		{"anthropic", "us.anthropic.claude-sonnet-4-5-20250929-v1:0", "aws regional.anthropic.claude-sonnet-4-5-20250929-v1:0"},
 		{"anthropic", "claude-sonnet-5[1m]", "anthropic claude-sonnet-5"},
 		{"openrouter", "openai/gpt-4o:nitro", "openrouter openai/gpt-4o"},
+		{"openai", "ft:gpt-4.1-2025-04-14:acme::x", "openai ft:gpt-4.1"},
 
 		{"", "deepseek-r1:8b", ""},
 		{"openai", "deepseek-r1:latest", ""},
@@ -149,7 +110,7 @@ func TestNames(t *testing.T) {
 		{"openai", "meta-llama/Llama-3.3-70B-Instruct", ""},
 		{"litellm", "ollama/deepseek-r1", ""},
 		{"ollama", "mistral-nemo", ""},
-		{"openai", "ft:gpt-4.1-2025-04-14:acme::x", ""},
+		{"openai", "ft:gpt-9-2029-04-14:acme::x", ""},
 		{"azure", "o4-mini-2025-04-16.ft-0a1b", ""},
 		{"aws.bedrock", "arn:aws:bedrock:us-east-1:111122223333:application-inference-profile/a1b2", ""},
 		{"ibm.watsonx.ai", "mistral-large", ""},
@@ -167,7 +128,7 @@ func TestNames(t *testing.T) {
 
 func TestServiceTiers(t *testing.T) {
 	table := newTestBook(t).Table()
-	for tier, want := range map[string]string{"": "2.000000", "auto": "2.000000", "batch": "1.000000", "PRIORITY": "3.500000"} {
+	for tier, want := range map[Terms]string{"": "2.000000", "auto": "2.000000", "batch": "1.000000", "PRIORITY": "3.500000"} {
 		assert.Equal(t, want, total(table.Quote("openai", "gpt-4.1", tier, someTime, Usage{Input: 1e6})), tier)
 	}
 }
@@ -194,7 +155,7 @@ func TestCacheOfTariffsIsBounded(t *testing.T) {
 func TestSearchCatalogue(t *testing.T) {
 	view := newTestBook(t).Table().SearchCatalogue("4O-mini openai/", 1, someTime)
 	assert.Greater(t, view.ModelCount, 1000)
-	assert.Equal(t, []CatalogueModel{{"openai", "ft:gpt-4o-mini", &Prices{"0.3", "1.2", "0.3", "0.3", ""}}}, view.Models)
+	assert.Equal(t, []CatalogueModel{{"openai", "ft:gpt-4o-mini", &Prices{"0.3", "1.2", "0.15", "0.3", ""}}}, view.Models)
 
 	for query, want := range map[string]string{"GPT-4o": "openai/gpt-4o", "claude-sonnet-4-5-20250929": "anthropic/claude-sonnet-4-5"} {
 		var names []string
@@ -240,7 +201,10 @@ func TestGroupsAddUpToTheTotal(t *testing.T) {
 		}
 		b := buckets[key]
 		require.Same(t, b.rates, rates)
-		b.sum = Usage{b.sum.Input + usage.Input, b.sum.Output + usage.Output, b.sum.CacheRead + usage.CacheRead, b.sum.CacheWrite + usage.CacheWrite}
+		b.sum = Usage{
+			Input: b.sum.Input + usage.Input, Output: b.sum.Output + usage.Output,
+			CacheRead: b.sum.CacheRead + usage.CacheRead, CacheWrite: b.sum.CacheWrite + usage.CacheWrite,
+		}
 		b.calls++
 	}
 	var ofGroups, ofBuckets Cost
@@ -260,7 +224,7 @@ func TestCostParts(t *testing.T) {
 	assert.Equal(t, "1 0.3 2.5 5 2.2", fmt.Sprint(cost.Input.Exact(), " ", cost.CacheRead.Exact(), " ", cost.CacheWrite.Exact(), " ", cost.Output.Exact(), " ", cost.Saved().Exact()))
 
 	assert.Equal(t, "0.1", rates.Cost(Usage{Input: 5, CacheRead: 1e6, Output: -1}).Total().Exact())
-	assert.Equal(t, "58568412434027.82637445", rates.Cost(Usage{math.MaxInt64, math.MaxInt64, math.MaxInt64, math.MaxInt64}).Total().Exact())
+	assert.Equal(t, "58568412434027.82637445", rates.Cost(Usage{Input: math.MaxInt64, Output: math.MaxInt64, CacheRead: math.MaxInt64, CacheWrite: math.MaxInt64}).Total().Exact())
 }
 
 func BenchmarkCharge(b *testing.B) {

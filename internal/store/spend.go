@@ -14,13 +14,16 @@ type Spend struct {
 	PricedCalls, PaidCalls int64
 	// UnpricedCalls have no known price, or no known usage.
 	UnpricedCalls int64
+	// ApproximateCalls are the priced calls whose cost rests on some Fallbacks, and Approximate is their cost.
+	ApproximateCalls int64
+	Approximate      pricing.Amount
+	Fallbacks        pricing.Fallbacks
 }
 
 // Billable is what the price of one call depends on, besides its tariff.
 type Billable struct {
 	UnixSeconds int64
 	Usage       pricing.Usage
-	UsageKnown  bool
 	Failed      bool
 	// GatewayCached is set for any call that turn.Call.CostsNothing.
 	GatewayCached bool
@@ -32,23 +35,25 @@ func (s *Spend) Charge(tariff *pricing.Tariff, call *Billable) {
 		s.PricedCalls++
 		return
 	}
-	if !call.UsageKnown && call.Failed {
+	if !call.Usage.Known() && call.Failed {
 		return
 	}
-	var rates *pricing.Rates
-	if call.UsageKnown && tariff != nil {
-		rates = tariff.RatesAt(call.UnixSeconds, call.Usage.Input)
-	}
-	if rates == nil {
+	rates := tariff.RatesAt(call.UnixSeconds, call.Usage.Input)
+	if !rates.Covers(&call.Usage) {
 		s.UnpricedCalls++
 		return
 	}
 	s.PricedCalls++
-	if total := rates.Charge(&s.Cost, call.Usage); !total.IsZero() {
+	total := rates.Charge(&s.Cost, call.Usage)
+	if !total.IsZero() {
 		s.PaidCalls++
 		if total.Cmp(s.Dearest) > 0 {
 			s.Dearest = total
 		}
+	}
+	if fallbacks := rates.FallbacksOf(&call.Usage); fallbacks != 0 {
+		s.ApproximateCalls++
+		s.Approximate, s.Fallbacks = s.Approximate.Add(total), s.Fallbacks|fallbacks
 	}
 }
 
@@ -58,6 +63,8 @@ func (s *Spend) Merge(other *Spend) {
 	s.PricedCalls += other.PricedCalls
 	s.PaidCalls += other.PaidCalls
 	s.UnpricedCalls += other.UnpricedCalls
+	s.ApproximateCalls += other.ApproximateCalls
+	s.Approximate, s.Fallbacks = s.Approximate.Add(other.Approximate), s.Fallbacks|other.Fallbacks
 	if other.Dearest.Cmp(s.Dearest) > 0 {
 		s.Dearest = other.Dearest
 	}
@@ -68,13 +75,9 @@ func SpendOf(prices *pricing.Table, calls ...turn.Call) Spend {
 	var spend Spend
 	for i := range calls {
 		call := &calls[i]
-		spend.Charge(prices.Tariff(call.Provider, call.Model, call.ServiceTier), &Billable{
-			UnixSeconds: call.Start.Unix(),
-			Usage: pricing.Usage{
-				Input: call.Input.Value(), Output: call.Output.Value(),
-				CacheRead: call.CacheRead.Value(), CacheWrite: call.CacheWrite.Value(),
-			},
-			UsageKnown:    call.Known(),
+		spend.Charge(prices.Tariff(call.Provider, call.Model, pricing.TermsOf(call)), &Billable{
+			UnixSeconds:   call.Start.Unix(),
+			Usage:         pricing.UsageOf(call),
 			Failed:        call.Status == turn.StatusError,
 			GatewayCached: call.CostsNothing(),
 		})

@@ -91,7 +91,7 @@ func modelCalls(t *tree, notes notes) []Call {
 func (g *group) call() Call {
 	call := Call{
 		Outcome: g.outcome(), Operation: g.counted().Operation, Usage: g.usage, ResponseID: g.id,
-		UsageInLaterCall: g.usageInLaterCall, GatewayCached: g.replayed,
+		UsageInLaterCall: g.usageInLaterCall, GatewayCached: g.replayed, Summed: g.summed,
 	}
 	served, measured := false, false
 	for _, m := range g.members {
@@ -106,6 +106,13 @@ func (g *group) call() Call {
 		if m.weak {
 			continue
 		}
+		if facts.Billing != nil {
+			call.merge(facts.Billing)
+			// The host of a gateway's client says nothing of whom the gateway called.
+			if facts.Provider == call.Provider {
+				call.Host = cmp.Or(call.Host, facts.Billing.Host)
+			}
+		}
 		call.ServiceTier = cmp.Or(call.ServiceTier, facts.ServiceTier)
 		call.FinishReason = cmp.Or(call.FinishReason, facts.FinishReason)
 		call.FirstTokenMs = cmp.Or(call.FirstTokenMs, facts.FirstTokenMs)
@@ -116,6 +123,7 @@ func (g *group) call() Call {
 		call.Estimated = call.Estimated || facts.Estimated
 		measured = measured || facts.Usage.Known() && !facts.Estimated
 	}
+	call.RequestedModel = OtherModel(call.RequestedModel, call.Model)
 	call.Estimated = call.Estimated && !measured
 	call.Doubts = g.doubts(&call)
 	return call
@@ -136,8 +144,11 @@ func addAgentUsage(t *tree, calls []*group, notes notes) []*group {
 				notes.add(n, Attribution{Kind: kind, Reason: reasonAgentSum})
 			case n.lastCall != nil:
 				n.lastCall.add(member{node: n, reason: reasonAgentOwn})
+				first := firstCallFrom(modelSpans, n.Start)
+				n.lastCall.summed = first < len(modelSpans) && modelSpans[first] != n.lastCall
 			default:
 				n.lastCall = t.newGroup(n)
+				n.lastCall.summed = true
 				calls = append(calls, n.lastCall)
 			}
 			n.usageBeneath = true

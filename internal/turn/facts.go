@@ -116,6 +116,7 @@ type ModelFacts struct {
 	FirstTokenMs  float64
 	// ReportedCost is the emitter's own figure in USD, as a decimal string.
 	ReportedCost string
+	Billing      *Billing
 	// PromptHash is a 16-bit hash of the prompt's opening, or 0: enough to see a repeat, too little to
 	// guess the text from.
 	PromptHash uint16

@@ -40,6 +40,8 @@ type group struct {
 	usageInLaterCall bool
 	// replayed is set on a call that got an earlier call's response from a cache.
 	replayed bool
+	// summed is set when the usage is that of several calls.
+	summed bool
 }
 
 func (g *group) counted() *node { return g.members[0].node }

@@ -79,6 +79,9 @@ type Call struct {
 	ResponseID   string `json:"response_id,omitempty"`
 	FinishReason string `json:"finish_reason,omitempty"`
 	Usage
+	Billing
+	// Summed is set when the usage is that of several calls, which nothing tells apart.
+	Summed        bool    `json:"summed,omitempty"`
 	Retries       int     `json:"retries,omitempty"`
 	FirstTokenMs  float64 `json:"time_to_first_token_ms,omitempty"`
 	ReportedCost  string  `json:"reported_cost_usd,omitempty"`

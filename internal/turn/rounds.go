@@ -35,6 +35,7 @@ func separateRounds(t *tree, calls []*group) {
 			// A streamed round starts inside the one before, whose span may show the final total too.
 			if outer.total == current.total {
 				outer.call.usage, outer.call.usageInLaterCall, outer.call.members[0].reason = Usage{}, true, reasonRounds
+				call.summed = true
 			} else if covers(outer.total, current.total) {
 				outer.call.subtract(current.total)
 			} else if covers(current.total, outer.total) {

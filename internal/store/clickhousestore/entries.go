@@ -28,6 +28,7 @@ var entryColumns = func() map[string]string {
 		// since and until bound a part, and tools is the number of tool calls that the entry adds.
 		"since": "toInt64(0)", "until": "toInt64(0)", "is_part": "toUInt8(0)", "tools": "toInt64(0)", "turn_tools": "toInt64(0)",
 		"is_call": "toUInt8(0)", "call_tariff": "toUInt64(0)", "call_billing": "toUInt8(0)", "call_second": "toInt64(0)",
+		"call_present": "toUInt32(0)", "call_split": "emptyArrayUInt64()",
 		"call_first_token": "toFloat32(0)", "call_estimated": "toUInt8(0)", "step_top_k": "toInt64(-1)", "step_documents": "toInt64(-1)",
 	}
 	for _, column := range tokenColumns {

@@ -22,13 +22,14 @@ type measure struct {
 type measures struct {
 	list []measure
 
-	row           store.Totals
-	first, last   int64
-	tokens, known [5]int64
-	cost          [6]big.Int
-	dearest       big.Int
-	buckets       []uint32
-	bucketCounts  []uint64
+	row                  store.Totals
+	first, last          int64
+	tokens, known        [5]int64
+	cost                 [6]big.Int
+	dearest, approximate big.Int
+	fallbacks            uint8
+	buckets              []uint32
+	bucketCounts         []uint64
 }
 
 func (m *measures) add(name, merge, sql string, target any) {
@@ -94,6 +95,9 @@ func (m *measures) addSpend() {
 		m.add(part, "sum", "sum("+part+")", &m.cost[i])
 	}
 	m.add("dearest", "max", "max(cost)", &m.dearest)
+	m.add("approximate_cost", "sum", "sumIf(cost, fallbacks != 0)", &m.approximate)
+	m.add("fallbacks", "groupBitOr", "groupBitOr(fallbacks)", &m.fallbacks)
+	m.count("approximate", "fallbacks != 0", &m.row.ApproximateCalls)
 	m.count("paid", "cost > 0", &m.row.PaidCalls)
 	m.count("priced", priced("is_call"), &m.row.PricedCalls)
 	m.count("unpriced", fmt.Sprintf("is_call AND NOT has_price AND call_billing IN (%d, %d)", billedByUsage, billedUnknown), &m.row.UnpricedCalls)
@@ -138,6 +142,7 @@ func (m *measures) totals() store.Totals {
 		*amount = amountOf(&m.cost[i])
 	}
 	t.Cost, t.Dearest = cost, amountOf(&m.dearest)
+	t.Approximate, t.Fallbacks = amountOf(&m.approximate), pricing.Fallbacks(m.fallbacks)
 	if t.Count > 0 {
 		t.First, t.Last = time.Unix(0, m.first).UTC(), time.Unix(0, m.last).UTC()
 	}

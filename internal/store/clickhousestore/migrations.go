@@ -12,6 +12,15 @@ import (
 var migrations = []func(*Options) []string{
 	func(o *Options) []string { return o.create(firstTables...) },
 	partsAndFields,
+	units,
+}
+
+// units gives each call its other quantities. An earlier call has none, and counts tokens or nothing.
+func units(o *Options) []string {
+	return o.addColumns("turns", []string{
+		"call_present Array(UInt32) DEFAULT arrayMap((i, o) -> toUInt32(i >= 0 OR o >= 0), call_input, call_output)",
+		"call_split Array(Array(UInt64)) DEFAULT arrayMap(s -> emptyArrayUInt64(), call_second)",
+	})
 }
 
 // partsAndFields gives each call its own time and owner, and any field a place. Rows from before it work out the

@@ -31,7 +31,7 @@ func billingOf(c *turn.Call) uint8 {
 		return billedNothing
 	case spend.UnpricedCalls == 0:
 		return notBilled
-	case c.Known():
+	case c.Known() || pricing.UsageOf(c).Split != nil:
 		return billedByUsage
 	}
 	return billedUnknown
@@ -39,7 +39,7 @@ func billingOf(c *turn.Call) uint8 {
 
 // tariffID stands for the names that choose a call's tariff.
 func tariffID(c *turn.Call) uint64 {
-	sum := sha256.Sum256([]byte(c.Provider + "\x00" + c.Model + "\x00" + c.ServiceTier))
+	sum := sha256.Sum256([]byte(c.Provider + "\x00" + c.Model + "\x00" + string(pricing.TermsOf(c))))
 	return binary.BigEndian.Uint64(sum[:])
 }
 
@@ -52,7 +52,7 @@ func (w *Writer) noteTariffs(ctx context.Context, records []*turn.Record) error 
 			c := &record.Calls[i]
 			id := tariffID(c)
 			if day, _ := w.tariffs.get(id); day != today && !noted[id] {
-				rows, noted[id] = append(rows, []any{id, c.Provider, c.Model, c.ServiceTier, today.Time()}), true
+				rows, noted[id] = append(rows, []any{id, c.Provider, c.Model, string(pricing.TermsOf(c)), today.Time()}), true
 			}
 		}
 	}
@@ -65,7 +65,7 @@ func (w *Writer) noteTariffs(ctx context.Context, records []*turn.Record) error 
 	return nil
 }
 
-// maxTariffs bounds the combinations of provider, model and service tier that are priced. Past it, those
+// maxTariffs bounds the combinations of provider, model and terms that are priced. Past it, those
 // used least lately are unpriced.
 const maxTariffs = 20_000
 
@@ -74,9 +74,8 @@ const maxTariffs = 20_000
 type priceList struct {
 	ids, firstCells []uint64
 	breakpoints     [3][][]int64 // by axis, then tariff
-	// priced and rates are by cell. The first cell has no price.
-	priced []uint64
-	rates  [5][]uint64
+	// The rest are by cell, of which the first has no price. rates has a run of turn.Units for each.
+	own, missing, fallbacks, rates []uint64
 }
 
 // axes are the SQL of what each list of breakpoints divides.
@@ -91,7 +90,7 @@ func (s *Store) priceList(ctx context.Context, prices *pricing.Table) (*priceLis
 	)
 	list.add(0, nil)
 	return &list, s.each(ctx, &q, "SELECT id, provider, model, tier FROM tariffs GROUP BY ALL ORDER BY max(day) DESC LIMIT "+q.integer(maxTariffs), func() error {
-		if tariff := prices.Tariff(provider, model, tier); tariff != nil {
+		if tariff := prices.Tariff(provider, model, pricing.Terms(tier)); tariff != nil {
 			list.add(id, tariff)
 		}
 		return nil
@@ -100,7 +99,7 @@ func (s *Store) priceList(ctx context.Context, prices *pricing.Table) (*priceLis
 
 func (l *priceList) add(id uint64, tariff *pricing.Tariff) {
 	points := tariff.Breakpoints()
-	l.ids, l.firstCells = append(l.ids, id), append(l.firstCells, uint64(len(l.priced)+1))
+	l.ids, l.firstCells = append(l.ids, id), append(l.firstCells, uint64(len(l.own)+1))
 	for axis, values := range [3][]int64{points.UnixSeconds, points.DaySeconds, points.InputTokens} {
 		l.breakpoints[axis] = append(l.breakpoints[axis], values)
 	}
@@ -129,15 +128,9 @@ func rangeStarts(points []int64) []int64 {
 }
 
 func (l *priceList) addCell(rates *pricing.Rates) {
-	var unit pricing.Cost
-	if rates != nil {
-		unit = rates.Cost(pricing.Usage{Input: 3, CacheRead: 1, CacheWrite: 1, Output: 1})
-	}
-	l.priced = append(l.priced, uint64(flagColumn(rates != nil)))
-	for i, amount := range [5]pricing.Amount{unit.Input, unit.CacheRead, unit.CacheWrite, unit.Output, unit.Fees} {
-		_, rate := amount.Words()
-		l.rates[i] = append(l.rates[i], rate)
-	}
+	cell := rates.Cell()
+	l.own, l.missing = append(l.own, uint64(cell.Own)), append(l.missing, uint64(cell.Missing))
+	l.fallbacks, l.rates = append(l.fallbacks, uint64(cell.Fallbacks)), append(l.rates, cell.Per...)
 }
 
 // costParts names the parts of a call's cost, in the order of costAmounts.
@@ -147,7 +140,7 @@ func costAmounts(c *pricing.Cost) [6]*pricing.Amount {
 	return [...]*pricing.Amount{&c.Input, &c.CacheRead, &c.CacheWrite, &c.Output, &c.Fees, &c.Uncached}
 }
 
-// with returns a WITH clause that defines costParts, cost and has_price for the call of a row. Amounts
+// with returns a WITH clause that defines costParts, cost, has_price and fallbacks for the call of a row. Amounts
 // are 128-bit integers, as pricing.Amount is, and are nothing for a call that does not count.
 func (l *priceList) with(q *statement, counts string) string {
 	places := make([]uint64, len(l.ids))
@@ -174,19 +167,37 @@ func (l *priceList) with(q *statement, counts string) string {
 			offset = fmt.Sprintf("(%s * %s[tariff]%s)", offset, q.integers(ranges), reached)
 		}
 	}
-	rate := func(kind int) string { return "toUInt128(" + q.unsigneds(l.rates[kind]) + "[cell])" }
+	rates := q.unsigneds(l.rates)
+	rate := func(unit any) string {
+		return fmt.Sprintf("toUInt128(%s[(cell - 1) * %d + %v + 1])", rates, len(turn.Units), unit)
+	}
 	tokens := func(column string) string { return "toUInt64(greatest(" + column + ", 0))" }
+	// A call with other units has all its quantities in call_split.
+	part := func(part turn.Part, ofTokens string) string {
+		var units []uint64
+		for place, unit := range turn.Units {
+			if unit.Part == part {
+				units = append(units, uint64(place))
+			}
+		}
+		ofSplit := fmt.Sprintf("arraySum(arrayMap(u -> %s * call_split[u + 1], if(empty(call_split), [], %s)))", rate("u"), q.unsigneds(units))
+		return fmt.Sprintf("if(empty(call_split), %s, %s) AS %s", ofTokens, ofSplit, costParts[part])
+	}
 	return "WITH " + strings.Join([]string{
 		fmt.Sprintf("transform(call_tariff, %s, %s, toUInt64(1)) AS tariff", q.unsigneds(l.ids), q.unsigneds(places)),
-		fmt.Sprintf("if(%s AND call_billing = %d, toUInt32(%s[tariff] + %s), 1) AS cell", counts, billedByUsage, q.unsigneds(l.firstCells), offset),
-		q.unsigneds(l.priced) + "[cell] = 1 AS has_price",
+		fmt.Sprintf("if(%s AND call_billing = %d, toUInt32(%s[tariff] + %s), 1) AS listed_cell", counts, billedByUsage, q.unsigneds(l.firstCells), offset),
+		"bitAnd(" + q.unsigneds(l.own) + "[listed_cell], call_present) != 0 AS has_price",
+		"if(has_price, listed_cell, 1) AS cell",
+		fmt.Sprintf("toUInt8(bitOr(%s[cell], if(bitAnd(%s[cell], call_present) != 0, %d, 0))) AS fallbacks",
+			q.unsigneds(l.fallbacks), q.unsigneds(l.missing), pricing.FallbackUnit),
 		"greatest(call_cache_read, 0) + greatest(call_cache_write, 0) AS cached",
-		rate(0) + " AS input_rate",
-		"input_rate * " + tokens("call_input - cached") + " AS cost_input",
-		rate(1) + " * " + tokens("call_cache_read") + " AS cost_cache_read",
-		rate(2) + " * " + tokens("call_cache_write") + " AS cost_cache_write",
-		rate(3) + " * " + tokens("call_output") + " AS cost_output",
-		rate(4) + " AS cost_fees",
+		"least(greatest(call_reasoning, 0), greatest(call_output, 0)) AS thoughts",
+		rate(turn.UnitInput) + " AS input_rate",
+		part(turn.PartInput, "input_rate * "+tokens("call_input - cached")),
+		part(turn.PartCacheRead, rate(turn.UnitCacheRead)+" * "+tokens("call_cache_read")),
+		part(turn.PartCacheWrite, rate(turn.UnitCacheWrite)+" * "+tokens("call_cache_write")),
+		part(turn.PartOutput, rate(turn.UnitOutput)+" * "+tokens("call_output - thoughts")+" + "+rate(turn.UnitReasoning)+" * toUInt64(thoughts)"),
+		part(turn.PartFees, rate(turn.UnitRequest)),
 		"input_rate * toUInt64(cached) AS cost_uncached",
 		"cost_input + cost_cache_read + cost_cache_write + cost_output + cost_fees AS cost",
 	}, ", ") + " "

@@ -3,6 +3,7 @@ package clickhousestore
 import (
 	"slices"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
 	"github.com/otelcolgenai/otelcol-genai/internal/store/intake"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
@@ -173,6 +174,14 @@ func (r *namedRow) putCalls(record *turn.Record, calls []store.Row) {
 	r.putRows(listCalls, record, calls)
 	putArray(r, "call_tariff", calls, func(c store.Row) uint64 { return tariffID(c.Call) })
 	putArray(r, "call_billing", calls, func(c store.Row) uint8 { return billingOf(c.Call) })
+	putArray(r, "call_present", calls, func(c store.Row) uint32 { return uint32(new(pricing.UsageOf(c.Call)).Present()) })
+	putArray(r, "call_split", calls, func(c store.Row) []uint64 {
+		split := []uint64{}
+		for _, quantity := range pricing.UsageOf(c.Call).Split {
+			split = append(split, uint64(quantity))
+		}
+		return split
+	})
 	putArray(r, "call_second", calls, func(c store.Row) int64 { return c.Start.Unix() })
 	putArray(r, "call_first_token", calls, func(c store.Row) float32 { return durationColumn(c.Call.FirstTokenMs) })
 	putArray(r, "call_estimated", calls, func(c store.Row) uint8 { return flagColumn(c.Call.Estimated) })

@@ -217,7 +217,7 @@ func (s *selection) from(more ...string) string {
 }
 
 // priceArrays are those that a priceList reads.
-var priceArrays = append([]string{"call_tariff", "call_billing", "call_second"}, tokenColumns[:]...)
+var priceArrays = append([]string{"call_tariff", "call_billing", "call_second", "call_present", "call_split"}, tokenColumns[:]...)
 
 // withAllCalls returns a row for each call, fitting or not, whose place counts from 1, and one of place 0 for a
 // turn that has none.

@@ -16,7 +16,7 @@ import (
 // An index file is the rows and shapes as they lie in memory. The magic number, which is written in the
 // machine's own byte order, changes with their layout and with the table of fields; a file with another one is
 // simply made again.
-var magic = 0x6765_6e61_6969_7802 ^ store.FieldsDigest()
+var magic = 0x6765_6e61_6969_7803 ^ store.FieldsDigest()
 
 // ErrDamaged means that an index file cannot be used.
 var ErrDamaged = errors.New("the index is damaged or from another release")

@@ -94,6 +94,8 @@ type callRow struct {
 	shape                                           uint32
 	duration, firstToken                            float32
 	input, cacheRead, cacheWrite, output, reasoning uint32
+	// split is where the quantities of a call with other units lie among what is spilled, plus one.
+	split, _ uint32
 }
 
 type stepRow struct {

@@ -225,7 +225,7 @@ func (v *View) tariffsOf(prices *pricing.Table) tariffs {
 	all := make(tariffs, len(v.rowShapes))
 	for i := range v.rowShapes {
 		if shape := &v.rowShapes[i]; shape.source == sourceCalls {
-			all[i] = prices.Tariff(copyOf(v.rowWord(shape, provider)), copyOf(v.rowWord(shape, model)), copyOf(shape.tier))
+			all[i] = prices.Tariff(copyOf(v.rowWord(shape, provider)), copyOf(v.rowWord(shape, model)), pricing.Terms(copyOf(shape.terms)))
 		}
 	}
 	return all
@@ -257,8 +257,8 @@ func (v *View) charge(spend *store.Spend, tariffs tariffs, call *callRow) {
 		UnixSeconds: seconds,
 		Usage: pricing.Usage{
 			Input: orZero(call.input), Output: orZero(call.output), CacheRead: orZero(call.cacheRead), CacheWrite: orZero(call.cacheWrite),
+			Reasoning: orZero(call.reasoning), NoTokens: call.input == unknown && call.output == unknown, Split: v.splitOf(call),
 		},
-		UsageKnown:    call.input != unknown || call.output != unknown,
 		Failed:        flags&flagFailed != 0,
 		GatewayCached: flags&flagGatewayCached != 0,
 	})

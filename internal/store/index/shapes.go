@@ -6,6 +6,7 @@ import (
 	"slices"
 	"unsafe"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
@@ -68,7 +69,7 @@ func (l *lists) intern(numbers map[string]uint32, entries []entry) (list uint32,
 type rowShape struct {
 	source uint32 // an index into store.RowSources
 	values uint32 // a list in rowValues
-	tier   uint32
+	terms  uint32
 	topK   uint32
 	flags  uint32
 }
@@ -270,7 +271,7 @@ func (t *Table) rowShape(row store.Row) uint32 {
 	shape.values, _ = t.rowValues.intern(w.rowValues, w.scratch)
 	shape.flags = flagIf(row.Status == turn.StatusError, flagFailed)
 	if call := row.Call; call != nil {
-		shape.tier = t.word(call.ServiceTier)
+		shape.terms = t.word(string(pricing.TermsOf(call)))
 		shape.flags |= flagIf(call.Estimated, flagEstimated) | flagIf(call.CostsNothing(), flagGatewayCached) |
 			flagIf(call.Start.UnixNano() != row.At, flagUndated)
 	}

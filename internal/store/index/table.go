@@ -165,7 +165,7 @@ func (t *Table) addPart(p *store.Part) {
 			t.fresh.calls = append(t.fresh.calls, callRow{
 				at: row.At, shape: shape, duration: duration, firstToken: milliseconds(call.FirstTokenMs),
 				input: packed(call.Input), cacheRead: packed(call.CacheRead), cacheWrite: packed(call.CacheWrite),
-				output: packed(call.Output), reasoning: packed(call.Reasoning),
+				output: packed(call.Output), reasoning: packed(call.Reasoning), split: t.addSplit(call),
 			})
 			part.calls++
 		case row.Tool != nil:

@@ -75,11 +75,22 @@ func pick[T any](random *rand.Rand, values ...T) T { return values[random.IntN(l
 // models have flat prices, tiers, dates, daily windows, fees, overrides and no price.
 var models = [][2]string{
 	{"openai", "gpt-4o"}, {"openai", "gpt-5.4"}, {"anthropic", "claude-opus-4-6"}, {"deepseek", "deepseek-flash"},
-	{"perplexity", "sonar"}, {"acme", "dated"}, {"acme", "dear"}, {"acme", awkward}, {},
+	{"perplexity", "sonar"}, {"perplexity", "sonar-deep-research"}, {"openai", "whisper-1"}, {"acme", "dated"}, {"acme", "dear"}, {"acme", awkward}, {},
 }
 
 // contents are searched for. One holds JSON escapes, as a message that an SDK encoded does.
 var contents = []string{"", "", "plain words", `{"text":"Gr\u00FC\u00DFe aus K\u00F6ln \ud83d\ude00"}`, "ΟΔΟΣ <b>", awkward}
+
+func randomBilling(random *rand.Rand) *turn.Billing {
+	billing := &turn.Billing{
+		RequestedModel: pick(random, "", "gpt-4o"), Host: pick(random, "", "eu.api.openai.com", "localhost"),
+		Region: pick(random, "", "us"), BilledCost: pick(random, "", "", "", "", "0", "0.0212"),
+	}
+	for range random.IntN(4) {
+		billing.Raise(pick(random, turn.Units[turn.FirstOtherUnit:]...).Name, pick[int64](random, 1, 250, turn.MaxCount))
+	}
+	return billing
+}
 
 // randomTurn returns a request for each span of a turn.
 func randomTurn(random *rand.Rand, trace int) []ptrace.Traces {
@@ -125,10 +136,13 @@ func randomTurn(random *rand.Rand, trace int) []ptrace.Traces {
 				Provider: model[0], Model: model[1], ServiceTier: pick(random, "", "", "flex"), FirstTokenMs: pick(random, 0, 12.5, 80),
 				Estimated: random.IntN(8) == 0, GatewayCached: random.IntN(12) == 0,
 			}
+			if random.IntN(3) == 0 {
+				span.Model.Billing = randomBilling(random)
+			}
 			if random.IntN(6) > 0 {
 				span.Model.Usage = turn.Usage{
 					Input:     count(-1, 0, 900, 200_000, 200_001, 272_000, 272_001, turn.MaxCount),
-					CacheRead: count(-1, 0, 640), CacheWrite: count(-1, -1, 300), Output: count(-1, 0, 77), Reasoning: count(-1, 0),
+					CacheRead: count(-1, 0, 640), CacheWrite: count(-1, -1, 300), Output: count(-1, 0, 77), Reasoning: count(-1, 0, 30),
 				}
 			}
 		case turn.KindTool:

@@ -111,6 +111,7 @@ func (s *Server) turnDetail(ctx context.Context, p *params) (turnDetail, error) 
 	})
 	reply.Runs = runsOf(prices, detail.Record, reply.Spans, logs)
 	reply.cutSpans()
+	reply.openCosts(prices)
 	reply.renumberResources()
 	return reply, nil
 }

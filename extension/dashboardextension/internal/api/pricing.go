@@ -22,15 +22,17 @@ type quoteRequest struct {
 	CacheRead   int64  `json:"cache_read_tokens"`
 	CacheWrite  int64  `json:"cache_write_tokens"`
 	Output      int64  `json:"output_tokens"`
-	// Reasoning and Total are taken so that a call's own members can be sent. No price depends on them.
-	Reasoning int64 `json:"reasoning_tokens"`
-	Total     int64 `json:"total_tokens"`
+	Reasoning   int64  `json:"reasoning_tokens"`
+	// Total is taken so that a call's own members can be sent. No price depends on it.
+	Total int64 `json:"total_tokens"`
+	turn.Billing
 }
 
 type quoteReply struct {
 	spendView
 	Match *pricing.Match  `json:"match,omitempty"`
 	Rates *pricing.Prices `json:"rates,omitempty"`
+	Lines []pricing.Line  `json:"cost_lines,omitempty"`
 }
 
 func (s *Server) quote(_ context.Context, q quoteRequest) (quoteReply, error) {
@@ -52,15 +54,20 @@ func (s *Server) quote(_ context.Context, q quoteRequest) (quoteReply, error) {
 	if !ok {
 		return quoteReply{}, badField("time", "must be a time such as 2026-01-31T09:00:00Z, or a date")
 	}
-	tariff := s.prices().Tariff(q.Provider, q.Model, q.ServiceTier)
+	for name, quantity := range q.Units {
+		if turn.UnitNamed(name) < turn.FirstOtherUnit || quantity < 0 {
+			return quoteReply{}, badField("units", "has %q, which is no unit or is negative", name)
+		}
+	}
+	call := &turn.Call{Provider: q.Provider, Model: q.Model, ServiceTier: q.ServiceTier, Billing: q.Billing}
+	usage := pricing.Usage{Input: q.Input, Output: q.Output, CacheRead: q.CacheRead, CacheWrite: q.CacheWrite, Reasoning: q.Reasoning}
+	usage.NoTokens = len(q.Units) > 0 && q.Input == 0 && q.Output == 0
+	prices, terms, usage := s.prices(), pricing.TermsOf(call), usage.With(&q.Billing)
 	var spend store.Spend
-	spend.Charge(tariff, &store.Billable{
-		UnixSeconds: at.Unix(), UsageKnown: true,
-		Usage: pricing.Usage{Input: q.Input, Output: q.Output, CacheRead: q.CacheRead, CacheWrite: q.CacheWrite},
-	})
+	spend.Charge(prices.Tariff(q.Provider, q.Model, terms), &store.Billable{UnixSeconds: at.Unix(), Usage: usage})
 	reply := quoteReply{spendView: viewSpend(&spend, 1)}
-	if rates := tariff.RatesAt(at.Unix(), q.Input); rates != nil {
-		reply.Match, reply.Rates = new(rates.Match()), new(rates.Prices())
+	if quote := prices.Quote(q.Provider, q.Model, terms, at, usage); quote != nil {
+		reply.Match, reply.Rates, reply.Lines = &quote.Match, &quote.Rates, quote.Lines
 	}
 	return reply, nil
 }
@@ -96,7 +103,9 @@ func (s *Server) setOverride(ctx context.Context, override pricing.Override) (ov
 
 func (s *Server) deleteOverride(w *response, r *http.Request) error {
 	p, ctx := paramsOf(r), r.Context()
-	o := pricing.Override{Model: p.text("model"), Provider: p.text("provider"), From: p.text("from")}
+	o := pricing.Override{
+		Model: p.text("model"), Provider: p.text("provider"), ServiceTier: p.text("service_tier"), Host: p.text("host"), From: p.text("from"),
+	}
 	if o.Model == "" && r.ContentLength != 0 {
 		p.err = readBody(w, r, &o)
 	}
@@ -104,7 +113,7 @@ func (s *Server) deleteOverride(w *response, r *http.Request) error {
 		return p.err
 	}
 	err := s.changePrices(ctx, "delete_override", o, func(ctx context.Context) error {
-		return s.Prices.DeleteOverride(ctx, o.Model, o.Provider, o.From)
+		return s.Prices.DeleteOverride(ctx, o)
 	})
 	if err != nil {
 		return err
@@ -125,8 +134,16 @@ type unpricedModel struct {
 	turn.Usage
 }
 
+type approximateModel struct {
+	Provider string `json:"provider"`
+	Model    string `json:"model"`
+	approximation
+}
+
 type unpricedList struct {
 	Models []unpricedModel `json:"models"`
+	// Approximate has the models with the most money at stake first.
+	Approximate []approximateModel `json:"approximate"`
 }
 
 // byModel measures the selected calls of each provider and model.
@@ -138,7 +155,7 @@ func (s *Server) byModel(ctx context.Context, filter store.Filter, prices *prici
 }
 
 func (s *Server) listUnpriced(ctx context.Context, p *params) (unpricedList, error) {
-	filter, prices, list := p.filter(s.prices()), s.prices(), unpricedList{[]unpricedModel{}}
+	filter, prices, list := p.filter(s.prices()), s.prices(), unpricedList{[]unpricedModel{}, []approximateModel{}}
 	if p.err != nil {
 		return list, p.err
 	}
@@ -146,13 +163,23 @@ func (s *Server) listUnpriced(ctx context.Context, p *params) (unpricedList, err
 	for i := range result.Groups {
 		if g := &result.Groups[i]; g.UnpricedCalls > 0 {
 			model := unpricedModel{g.Keys[0], g.Keys[1], g.UnpricedCalls, "no_usage", g.Last.UTC(), g.Usage}
-			if prices.Tariff(model.Provider, model.Model, "").RatesAt(g.First.Unix(), 0) == nil {
+			// With usage and no cost at all, it is the price that lacks: the model's, or the one at its host.
+			if prices.Tariff(model.Provider, model.Model, "").RatesAt(g.First.Unix(), 0) == nil || g.PricedCalls == 0 && g.Usage.Known() {
 				model.Reason = "no_price"
 			}
 			list.Models = append(list.Models, model)
 		}
 	}
-	slices.SortStableFunc(list.Models, func(a, b unpricedModel) int { return cmp.Compare(b.UnpricedCalls, a.UnpricedCalls) })
+	// Without a price, tokens are the best measure of the money at stake.
+	slices.SortStableFunc(list.Models, func(a, b unpricedModel) int {
+		return cmp.Or(cmp.Compare(b.Total().Value(), a.Total().Value()), cmp.Compare(b.UnpricedCalls, a.UnpricedCalls))
+	})
+	slices.SortStableFunc(result.Groups, func(a, b store.Group) int { return b.Approximate.Cmp(a.Approximate) })
+	for i := range result.Groups {
+		if g := &result.Groups[i]; g.ApproximateCalls > 0 {
+			list.Approximate = append(list.Approximate, approximateModel{g.Keys[0], g.Keys[1], approximationOf(&g.Spend)})
+		}
+	}
 	return list, err
 }
 

@@ -32,6 +32,7 @@ type runView struct {
 	Iterations    int           `json:"iterations,omitempty"`
 	Decisions     []decision    `json:"decisions,omitempty"`
 	PromptBudget  *promptBudget `json:"prompt_budget,omitempty"`
+	approximation
 
 	outer      *runView
 	spend      store.Spend
@@ -80,7 +81,7 @@ func runsOf(prices *pricing.Table, record *turn.Record, spans []*spanView, logs 
 	}
 	for _, run := range slices.Backward(runs) {
 		run.TotalTokens, run.Cost, run.UnpricedCalls = run.Total(), costOf(&run.spend), run.spend.UnpricedCalls
-		run.Iterations = len(run.iterations)
+		run.approximation, run.Iterations = approximationOf(&run.spend), len(run.iterations)
 		slices.SortStableFunc(run.Decisions, func(a, b decision) int { return a.Time.Compare(b.Time) })
 		if outer := run.outer; outer != nil {
 			outer.spend.Merge(&run.spend)

@@ -1,8 +1,11 @@
 package api
 
 import (
+	"strings"
+
 	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
+	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
 // spendView is a Spend, rounded. Its amounts are nil when no call has a price.
@@ -19,10 +22,52 @@ type spendView struct {
 	PaidCalls      int64    `json:"paid_calls"`
 	UnpricedCalls  int64    `json:"unpriced_calls"`
 	PaidShare      *float64 `json:"paid_share"`
+	approximation
+}
+
+// approximation is the part of a cost that rests on a fallback, and why. It is absent when none does.
+type approximation struct {
+	ApproximateCalls int64              `json:"approximate_calls,omitempty"`
+	ApproximateCost  *string            `json:"approximate_cost_usd,omitempty"`
+	Reasons          []pricing.Fallback `json:"approximate,omitempty"`
+}
+
+func approximationOf(spend *store.Spend) approximation {
+	if spend.ApproximateCalls == 0 {
+		return approximation{}
+	}
+	return approximation{spend.ApproximateCalls, usd(spend.Approximate), spend.Fallbacks.List()}
+}
+
+// unitColumns has one column for each unit beyond a call's own counts.
+func unitColumns[Row any](callsOf func(Row) []turn.Call) []column[Row] {
+	var columns []column[Row]
+	for _, unit := range turn.Units[turn.FirstOtherUnit:] {
+		columns = append(columns, column[Row]{unit.Name, func(row Row) any {
+			var sum turn.Count
+			for calls, i := callsOf(row), 0; i < len(calls); i++ {
+				if quantity, ok := calls[i].Units[unit.Name]; ok {
+					sum = sum.Add(turn.NewCount(quantity))
+				}
+			}
+			return sum
+		}})
+	}
+	return columns
+}
+
+// namesOf puts reasons in one cell of a table.
+func namesOf(reasons []pricing.Fallback) string {
+	names := make([]string, len(reasons))
+	for i, reason := range reasons {
+		names[i] = reason.Name
+	}
+	return strings.Join(names, " ")
 }
 
 func viewSpend(spend *store.Spend, modelCalls int64) spendView {
 	view := spendView{Cost: costOf(spend), PricedCalls: spend.PricedCalls, PaidCalls: spend.PaidCalls, UnpricedCalls: spend.UnpricedCalls}
+	view.approximation = approximationOf(spend)
 	if modelCalls > 0 {
 		view.PaidShare = new(float64(spend.PaidCalls) / float64(modelCalls))
 	}

@@ -103,13 +103,14 @@ func remainder(result *store.Result, source store.Source) *store.Totals {
 		for count, listed := range map[*int64]int64{
 			&rest.Turns: g.Turns, &rest.ModelCalls: g.ModelCalls, &rest.ToolCalls: g.ToolCalls, &rest.EstimatedCalls: g.EstimatedCalls,
 			&rest.PricedCalls: g.PricedCalls, &rest.PaidCalls: g.PaidCalls, &rest.UnpricedCalls: g.UnpricedCalls,
+			&rest.ApproximateCalls: g.ApproximateCalls,
 		} {
 			*count = max(*count-listed, 0) // a turn can be in several groups
 		}
 		for bit, turns := range g.Doubts {
 			rest.Doubts[bit] = max(rest.Doubts[bit]-turns, 0)
 		}
-		rest.Cost = subtractCost(rest.Cost, g.Cost)
+		rest.Cost, rest.Approximate = subtractCost(rest.Cost, g.Cost), rest.Approximate.Sub(g.Approximate)
 		u.Input, u.Output, u.Reasoning = less(u.Input, g.Usage.Input), less(u.Output, g.Usage.Output), less(u.Reasoning, g.Usage.Reasoning)
 		u.CacheRead, u.CacheWrite = less(u.CacheRead, g.Usage.CacheRead), less(u.CacheWrite, g.Usage.CacheWrite)
 	}
@@ -139,6 +140,9 @@ var summaryColumns = []column[usageGroup]{
 	{"cache_savings_usd", func(g usageGroup) any { return g.CacheSavings }},
 	{"unpriced_calls", func(g usageGroup) any { return g.UnpricedCalls }},
 	{"estimated_calls", func(g usageGroup) any { return g.EstimatedCalls }},
+	{"approximate_calls", func(g usageGroup) any { return g.ApproximateCalls }},
+	{"approximate_cost_usd", func(g usageGroup) any { return g.ApproximateCost }},
+	{"approximate", func(g usageGroup) any { return namesOf(g.Reasons) }},
 }
 
 func (s *Server) usageSummary(w *response, r *http.Request) error {

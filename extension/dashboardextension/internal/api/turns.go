@@ -4,6 +4,7 @@ import (
 	"context"
 	"math/big"
 	"net/http"
+	"slices"
 	"strings"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
@@ -21,11 +22,31 @@ type turnView struct {
 	UnpricedCalls int64       `json:"unpriced_calls"`
 	ReportedCost  string      `json:"reported_cost_usd,omitempty"`
 	Truncated     bool        `json:"truncated,omitempty"`
+	approximation
 }
 
 type callView struct {
 	*turn.Call
-	Cost *string `json:"cost_usd"`
+	Cost        *string            `json:"cost_usd"`
+	Approximate []pricing.Fallback `json:"approximate,omitempty"`
+	// Lines and Match are only in the detail of a turn.
+	Lines []pricing.Line `json:"cost_lines,omitempty"`
+	Match *pricing.Match `json:"price_match,omitempty"`
+}
+
+func viewCall(call *turn.Call, spend *store.Spend) callView {
+	return callView{Call: call, Cost: costOf(spend), Approximate: spend.Fallbacks.List()}
+}
+
+// openCosts gives each priced call the lines of its cost.
+func (v *turnView) openCosts(prices *pricing.Table) {
+	for i := range v.Calls {
+		call := &v.Calls[i]
+		quote := prices.Quote(call.Provider, call.Model, pricing.TermsOf(call.Call), call.Start, pricing.UsageOf(call.Call))
+		if quote != nil && !call.CostsNothing() {
+			call.Lines, call.Match = quote.Lines, &quote.Match
+		}
+	}
 }
 
 func viewTurn(prices *pricing.Table, record *turn.Record) turnView {
@@ -37,9 +58,9 @@ func viewTurn(prices *pricing.Table, record *turn.Record) turnView {
 	for i := range record.Calls {
 		spend := store.SpendOf(prices, record.Calls[i])
 		total.Merge(&spend)
-		view.Calls[i] = callView{&record.Calls[i], costOf(&spend)}
+		view.Calls[i] = viewCall(&record.Calls[i], &spend)
 	}
-	view.Cost, view.UnpricedCalls = costOf(&total), total.UnpricedCalls
+	view.Cost, view.UnpricedCalls, view.approximation = costOf(&total), total.UnpricedCalls, approximationOf(&total)
 	return view
 }
 
@@ -111,12 +132,14 @@ var turnColumns = []column[turnView]{
 	{"cost_usd", func(t turnView) any { return t.Cost }},
 	{"unpriced_calls", func(t turnView) any { return t.UnpricedCalls }},
 	{"reported_cost_usd", func(t turnView) any { return &t.ReportedCost }},
+	{"approximate_calls", func(t turnView) any { return t.ApproximateCalls }},
+	{"approximate", func(t turnView) any { return namesOf(t.Reasons) }},
 }
 
 func (s *Server) exportTurns(w *response, r *http.Request) error {
 	p, prices := paramsOf(r), s.prices()
 	filter, format := p.filter(s.prices()), p.format()
-	return export(s, w, r, p, table[turnView]{"turns", format, turnColumns}, func(yield func(turnView) bool) error {
+	return export(s, w, r, p, table[turnView]{"turns", format, slices.Concat(turnColumns, unitColumns(func(t turnView) []turn.Call { return t.Record.Calls }))}, func(yield func(turnView) bool) error {
 		return store.EachTurn(r.Context(), s.Store, filter, func(record *turn.Record) bool { return yield(viewTurn(prices, record)) })
 	})
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"math"
 	"net/http"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -27,7 +28,7 @@ func rowOf(prices *pricing.Table, record *turn.Record, call *turn.Call) usageRow
 	spend := store.SpendOf(prices, *call)
 	identity, owner := record.Identity, record.OwnerOf(&call.Outcome)
 	identity.ConversationID, identity.UserID, identity.TenantID = owner.ConversationID, owner.UserID, owner.TenantID
-	return usageRow{record.TraceID, record.Service, identity, callView{call, costOf(&spend)}, call.Total()}
+	return usageRow{record.TraceID, record.Service, identity, viewCall(call, &spend), call.Total()}
 }
 
 func fitsCall(plan *store.Plan, record *turn.Record, call *turn.Call) bool {
@@ -133,6 +134,8 @@ var usageColumns = []column[usageRow]{
 	{"reported_cost_usd", func(r usageRow) any { return r.ReportedCost }},
 	{"estimated", func(r usageRow) any { return r.Estimated }},
 	{"gateway_cached", func(r usageRow) any { return r.GatewayCached }},
+	{"approximate", func(u usageRow) any { return namesOf(u.Approximate) }},
+	{"host", func(u usageRow) any { return u.Host }},
 }
 
 // usage is a page of calls, or with a format all of them.
@@ -146,7 +149,8 @@ func (s *Server) usage(w *response, r *http.Request) error {
 func (s *Server) exportUsage(w *response, r *http.Request) error {
 	p, prices := paramsOf(r), s.prices()
 	filter, format := p.filter(s.prices()), p.format()
-	return export(s, w, r, p, table[usageRow]{"usage", format, usageColumns}, func(yield func(usageRow) bool) error {
+	columns := slices.Concat(usageColumns, unitColumns(func(u usageRow) []turn.Call { return []turn.Call{*u.Call} }))
+	return export(s, w, r, p, table[usageRow]{"usage", format, columns}, func(yield func(usageRow) bool) error {
 		plan := filter.Plan(store.SourceCalls)
 		return store.EachTurn(r.Context(), s.Store, filter, func(record *turn.Record) bool {
 			for i := range record.Calls {

@@ -269,9 +269,9 @@ export interface paths {
         /** Users' own prices and aliases. */
         get: operations["listOverrides"];
         put?: never;
-        /** Adds a price or an alias, or replaces the one with the same model, provider and date. It is on disk before the reply. */
+        /** Adds a price or an alias, or replaces the one with the same model, provider, tier, host and date. It is on disk before the reply. */
         post: operations["setOverride"];
-        /** Removes a price or an alias. The same three members may come as a JSON body instead. */
+        /** Removes a price or an alias. The same members may come as a JSON body instead. */
         delete: operations["deleteOverride"];
         options?: never;
         head?: never;
@@ -302,7 +302,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** The models that have unpriced calls, most calls first. */
+        /** The models with unpriced calls, most tokens first, and those with approximate costs, most money first. */
         get: operations["listUnpriced"];
         put?: never;
         post?: never;
@@ -798,7 +798,7 @@ export interface components {
         };
         /** @description Reasons why the figures may be wrong, such as no_usage or sampled. */
         Doubts: string[];
-        Call: components["schemas"]["Outcome"] & components["schemas"]["Tokens"] & {
+        Call: components["schemas"]["Outcome"] & components["schemas"]["Tokens"] & components["schemas"]["Billing"] & {
             operation: string;
             provider?: string;
             model?: string;
@@ -818,6 +818,12 @@ export interface components {
             gateway_cached?: boolean;
             doubts?: components["schemas"]["Doubts"];
             prompt_hash?: number;
+            /** @description Its usage is that of several calls. */
+            summed?: boolean;
+            approximate?: components["schemas"]["Fallbacks"];
+            /** @description Only in the detail of a turn, as is price_match. */
+            cost_lines?: components["schemas"]["CostLine"][];
+            price_match?: components["schemas"]["PriceMatch"];
         };
         Tool: components["schemas"]["Outcome"] & {
             name: string;
@@ -885,6 +891,11 @@ export interface components {
             };
             cost_usd: components["schemas"]["Cost"];
             unpriced_calls: number;
+            /** @description Priced calls whose cost rests on a fallback. Absent when there is none. */
+            approximate_calls?: number;
+            /** @description Their part of the cost. */
+            approximate_cost_usd?: string;
+            approximate?: components["schemas"]["Fallbacks"];
             /** @description The sum of the emitters' own figures, where they gave any. */
             reported_cost_usd?: string;
             /** @description The lists of calls, tools, steps or spans hold only their earliest. Totals count all. */
@@ -1001,6 +1012,11 @@ export interface components {
             total_tokens?: number;
             cost_usd: components["schemas"]["Cost"];
             unpriced_calls: number;
+            /** @description Priced calls whose cost rests on a fallback. Absent when there is none. */
+            approximate_calls?: number;
+            /** @description Their part of the cost. */
+            approximate_cost_usd?: string;
+            approximate?: components["schemas"]["Fallbacks"];
             iterations?: number;
             decisions?: components["schemas"]["Decision"][];
             prompt_budget?: components["schemas"]["PromptBudget"];
@@ -1059,6 +1075,42 @@ export interface components {
             unpriced_calls: number;
             /** @description Paid calls over model calls. */
             paid_share: number | null;
+            /** @description Priced calls whose cost rests on a fallback. Absent when there is none. */
+            approximate_calls?: number;
+            /** @description Their part of the cost. */
+            approximate_cost_usd?: string;
+            approximate?: components["schemas"]["Fallbacks"];
+        };
+        /** @description Why a cost is approximate. */
+        Fallbacks: {
+            /** @enum {string} */
+            name: "requested_model" | "tier_not_listed" | "unit_not_listed" | "summed_calls" | "unknown_seller";
+            sentence: string;
+        }[];
+        Billing: {
+            /** @description Quantities beyond the token counts, such as input_audio_tokens or web_searches. */
+            units?: {
+                [key: string]: number;
+            };
+            /** @description Set where another model served. */
+            requested_model?: string;
+            host?: string;
+            region?: string;
+            /** @description What a gateway says that it billed, which is then the cost. */
+            billed_cost_usd?: string;
+        };
+        CostLine: {
+            unit: string;
+            /** @description Less the units within it, which have their own lines. */
+            quantity: number;
+            /** @description USD for `per` of the unit. */
+            rate: string;
+            per: number;
+            cost_usd: string;
+            /** @enum {string} */
+            source: "catalogue" | "override" | "gateway";
+            /** @description The unit has no rate, so it pays that of text or nothing. */
+            not_listed?: boolean;
         };
         UsageTotals: components["schemas"]["Tokens"] & components["schemas"]["Spend"] & {
             turns: number;
@@ -1159,7 +1211,7 @@ export interface components {
             cost_usd: components["schemas"]["Cost"];
             hypothetical_cost_usd: components["schemas"]["Cost"];
         };
-        QuoteRequest: components["schemas"]["Tokens"] & {
+        QuoteRequest: components["schemas"]["Billing"] & components["schemas"]["Tokens"] & {
             provider?: string;
             model: string;
             service_tier?: string;
@@ -1178,13 +1230,18 @@ export interface components {
         };
         Quote: components["schemas"]["Spend"] & {
             match?: components["schemas"]["PriceMatch"];
+            cost_lines?: components["schemas"]["CostLine"][];
             rates?: components["schemas"]["Rates"];
         };
         PriceMatch: {
             /** @enum {string} */
-            source: "catalogue" | "override";
+            source: "catalogue" | "override" | "gateway";
             provider?: string;
             model: string;
+            /** @description Set when the tier's own rates apply. */
+            service_tier?: string;
+            surcharge_percent?: string;
+            discount_percent?: string;
         };
         Override: components["schemas"]["Rates"] & {
             model: string;
@@ -1195,6 +1252,16 @@ export interface components {
             /** @description Prices the model as this one, in place of rates. */
             alias_of?: string;
             alias_provider?: string;
+            /** @description Any tier when absent. */
+            service_tier?: string;
+            /** @description Any host when absent. */
+            host?: string;
+            /** @description Rates of other units by name. Alone, they leave the other rates as they are. */
+            unit_rates?: {
+                [key: string]: string;
+            };
+            /** @description Lowers list prices, in place of rates. */
+            discount_percent?: string;
             /** @description Set in the collector's config, and so not removable here. */
             read_only?: boolean;
         };
@@ -1206,6 +1273,11 @@ export interface components {
             date: string;
             model_count: number;
             models: components["schemas"]["CatalogueModel"][];
+            /** @description The units that an override's unit_rates can name, each with the quantity that a rate is for. */
+            units?: {
+                name: string;
+                per: number;
+            }[];
         };
         CatalogueModel: {
             provider: string;
@@ -1214,6 +1286,13 @@ export interface components {
         };
         UnpricedModels: {
             models: components["schemas"]["UnpricedModel"][];
+            approximate: {
+                provider: string;
+                model: string;
+                approximate_calls: number;
+                approximate_cost_usd: string;
+                approximate: components["schemas"]["Fallbacks"];
+            }[];
         };
         UnpricedModel: components["schemas"]["Tokens"] & {
             provider: string;
@@ -2162,6 +2241,8 @@ export interface operations {
             query?: {
                 model?: string;
                 provider?: string;
+                service_tier?: string;
+                host?: string;
                 from?: string;
             };
             header?: never;

@@ -1,3 +1,4 @@
+import type { Schemas } from "../api/types";
 import { decimal, plural, UNKNOWN } from "../format/number";
 import { exactMoney, money } from "../state/collector";
 import { pageHref, priceHref } from "../state/scope";
@@ -7,14 +8,27 @@ import type { Column } from "./Table";
 interface Priced {
   cost_usd: string | null;
   unpriced_calls?: number;
+  approximate_calls?: number;
+  approximate?: Schemas["Fallbacks"];
   input_tokens?: number;
   output_tokens?: number;
+}
+
+export function whyApproximate({ approximate = [] }: Pick<Priced, "approximate">): string {
+  return approximate.map(({ sentence }) => sentence).join(" ");
 }
 
 /** A cost that never passes off what is unpriced as free. `model` is the one to offer a price for. */
 export function Cost({ of, model }: { of: Priced; model?: string }) {
   const cost = decimal(of.cost_usd);
   const unpriced = of.unpriced_calls ?? 0;
+  if (unpriced === 0 && of.approximate) {
+    return (
+      <a class="tone-warn" href={pageHref("/pricing")} title={`Approximate. ${whyApproximate(of)}`}>
+        ≈ {money(cost)}
+      </a>
+    );
+  }
   if (unpriced === 0) {
     return cost === undefined ? (
       <span class="muted">{UNKNOWN}</span>
@@ -27,7 +41,7 @@ export function Cost({ of, model }: { of: Priced; model?: string }) {
     <a
       class={cost === undefined ? "badge warn" : "tone-warn"}
       href={model && hasUsage && cost === undefined ? priceHref(model) : pageHref("/pricing")}
-      title={`${plural(unpriced, "call")} with no known price or usage`}
+      title={`${plural(unpriced, "call")} with no known price or usage${of.approximate ? `. ${whyApproximate(of)}` : ""}`}
     >
       {cost !== undefined ? `≥ ${money(cost)}` : hasUsage ? "unpriced" : "no usage"}
     </a>
@@ -45,12 +59,10 @@ export function costColumn<T extends Priced>(model?: (row: T) => string | undefi
 
 export function costReading(of: Priced): Reading {
   const cost = decimal(of.cost_usd);
-  const reading = { text: money(cost), exact: exactMoney(cost) };
-  if (!of.unpriced_calls) return reading;
-  return {
-    ...reading,
-    detail: `${plural(of.unpriced_calls, "call")} unpriced`,
-    detailTone: "warn",
-    detailHref: pageHref("/pricing"),
-  };
+  const reading = { text: (of.approximate ? "≈ " : "") + money(cost), exact: exactMoney(cost) };
+  const caveats = Object.entries({ unpriced: of.unpriced_calls, approximate: of.approximate_calls }).flatMap(
+    ([kind, calls]) => (calls ? `${plural(calls, "call")} ${kind}` : []),
+  );
+  if (caveats.length === 0) return reading;
+  return { ...reading, detail: caveats.join(", "), detailTone: "warn", detailHref: pageHref("/pricing") };
 }

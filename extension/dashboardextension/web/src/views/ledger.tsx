@@ -204,6 +204,7 @@ async function items(rows: Rows, scope: Scope, { by, measure = COUNT, ordered, o
   });
   const key = (group: Group) => group.keys[0] ?? "";
   const unpriced = (group: Group) => (measure === COST ? group.unpriced_calls : 0);
+  const approximate = (group: Group) => (measure === COST && group.approximate ? "approximate" : undefined);
   const shown = groups
     .filter((group) => (measure.of(group) || unpriced(group)) && (!only || only.includes(key(group))))
     .sort((a, b) => (ordered ? inOrder(by)(key(a), key(b)) : (measure.of(b) ?? -1) - (measure.of(a) ?? -1)));
@@ -211,7 +212,7 @@ async function items(rows: Rows, scope: Scope, { by, measure = COUNT, ordered, o
   return shown.map((group, index) => ({
     name: valueName(by, key(group)),
     value: measure.of(group),
-    remark: unpriced(group) ? `${count(unpriced(group))} unpriced` : undefined,
+    remark: unpriced(group) ? `${count(unpriced(group))} unpriced` : approximate(group),
     color: colors[index],
     href: behind(rows, { [by]: key(group), sort: measure === COST ? "cost" : undefined }),
   }));

@@ -7,6 +7,8 @@ import { Segmented } from "../../components/Controls";
 import { ErrorBanner } from "../../components/Feedback";
 import { Field, Form, type Values } from "../../components/Form";
 import { Dialog } from "../../components/Overlay";
+import { integer } from "../../format/number";
+import { unitLabel } from "../trace/CostLines";
 
 type Override = Schemas["Override"];
 
@@ -22,6 +24,7 @@ const KINDS = [
   { id: "rates", label: "Rates" },
   { id: "alias", label: "Same as another model" },
   { id: "free", label: "Free" },
+  { id: "discount", label: "Discount" },
 ] as const;
 
 /** A field for a model's name that suggests the catalogue's. */
@@ -59,8 +62,46 @@ export function ModelField({
   );
 }
 
-export function keyOf({ model, provider, from }: Override) {
-  return { model, provider, from };
+export function keyOf({ model, provider, service_tier, host, from }: Override) {
+  return { model, provider, service_tier, host, from };
+}
+
+const UNIT_FIELD = "unit_rates.";
+
+function UnitRates({ rates = {}, error }: { rates?: Override["unit_rates"]; error?: Error }) {
+  const units = useLoad(() => get("/pricing/models", { limit: 1 })).data?.units;
+  // Until the list has come, the rates that are set still go with the form.
+  const shown = units ?? Object.keys(rates).map((name) => ({ name, per: undefined }));
+  return (
+    <details class="fold" open={Object.keys(rates).length > 0}>
+      <summary>Other units</summary>
+      <div class="fields">
+        {shown.map(({ name, per }) => (
+          <Field
+            key={name}
+            label={unitLabel(name)}
+            name={UNIT_FIELD + name}
+            error={error}
+            inputMode="decimal"
+            placeholder={per === undefined ? "" : `USD for ${integer(per)}`}
+            defaultValue={rates[name]}
+          />
+        ))}
+      </div>
+    </details>
+  );
+}
+
+function overrideOf(values: Values): Override {
+  const given = Object.entries(values).flatMap(([name, value]) => (value ? [[name, value] as const] : []));
+  const units = given.flatMap(([name, rate]) =>
+    name.startsWith(UNIT_FIELD) ? [[name.slice(UNIT_FIELD.length), rate]] : [],
+  );
+  return {
+    ...Object.fromEntries(given.filter(([name]) => !name.startsWith(UNIT_FIELD))),
+    model: values.model ?? "",
+    unit_rates: units.length > 0 ? Object.fromEntries(units) : undefined,
+  };
 }
 
 /** Sets a price. `replaces` is the saved one that is being edited. */
@@ -73,13 +114,15 @@ export function PriceDialog({
   replaces?: Override;
   onClose: () => void;
 }) {
-  const [kind, setKind] = useState<(typeof KINDS)[number]["id"]>(draft.alias_of ? "alias" : "rates");
+  const [kind, setKind] = useState<(typeof KINDS)[number]["id"]>(
+    draft.alias_of ? "alias" : draft.discount_percent ? "discount" : "rates",
+  );
   const { busy, error, run } = useAction();
 
   const save = (values: Values) =>
     run(async () => {
       const free = kind === "free" && { input_per_million: "0", output_per_million: "0" };
-      const override = { ...values, ...free, model: values.model ?? "" };
+      const override = overrideOf({ ...values, ...free });
       await post("/pricing/overrides", override);
       const moved = replaces && JSON.stringify(keyOf(replaces)) !== JSON.stringify(keyOf(override));
       if (moved) await remove("/pricing/overrides", keyOf(replaces));
@@ -111,14 +154,14 @@ export function PriceDialog({
                   name={name}
                   error={error}
                   inputMode="decimal"
-                  required={index < 2}
                   autofocus={index === 0 && Boolean(draft.model)}
                   defaultValue={draft[name]}
                 />
               ))}
             </div>
             <p class="field-help">
-              US dollars for a million tokens, and for one request. An empty cache rate is the input rate.
+              US dollars for a million tokens, and for one request. An empty cache rate is the input rate. To change
+              only other units, leave these empty.
             </p>
           </>
         )}
@@ -134,6 +177,18 @@ export function PriceDialog({
             />
           </div>
         )}
+        {kind === "discount" && (
+          <Field
+            label="Percent off list prices"
+            name="discount_percent"
+            error={error}
+            inputMode="decimal"
+            required
+            defaultValue={draft.discount_percent}
+            help="With * as the model, it is for all of a provider's."
+          />
+        )}
+        {kind !== "free" && <UnitRates rates={draft.unit_rates} error={error} />}
         {kind === "free" && (
           <p class="muted">For a model that you host yourself. Its calls cost 0 and no longer count as unpriced.</p>
         )}
@@ -145,6 +200,14 @@ export function PriceDialog({
             placeholder="Any"
             defaultValue={draft.provider}
           />
+          <Field
+            label="Only on tier"
+            name="service_tier"
+            error={error}
+            placeholder="Any"
+            defaultValue={draft.service_tier}
+          />
+          <Field label="Only at host" name="host" error={error} placeholder="Any" defaultValue={draft.host} />
           <Field
             label="From"
             name="from"

@@ -10,15 +10,18 @@ import { IconButton, SearchBox } from "../../components/Controls";
 import { Await, Banner, ErrorBanner, Placeholder } from "../../components/Feedback";
 import { type Column, figureColumn, Table } from "../../components/Table";
 import { Name, Time } from "../../components/Text";
-import { count, integer } from "../../format/number";
+import { count, decimal, integer } from "../../format/number";
+import { money } from "../../state/collector";
 import { param, setParams } from "../../state/location";
 import { pageHref, windowParams } from "../../state/scope";
 import { ALL_TIME } from "../../state/windows";
 import { NOT_SET } from "../../views/dimensions";
+import { unitLabel } from "../trace/CostLines";
 import { keyOf, PriceDialog, RATES } from "./PriceDialog";
 
 type Override = Schemas["Override"];
 type Unpriced = Schemas["UnpricedModel"];
+type Approximate = Schemas["UnpricedModels"]["approximate"][number];
 type Edit = (draft: Override, replaces?: Override) => void;
 
 function rateColumns<T>(rates: (row: T) => Schemas["Rates"] | undefined): Column<T>[] {
@@ -37,7 +40,44 @@ function rateColumns<T>(rates: (row: T) => Schemas["Rates"] | undefined): Column
   }));
 }
 
+function ApproximateModels({ models, edit }: { models: Approximate[]; edit: Edit }) {
+  const columns: Column<Approximate>[] = [
+    { title: "Model", main: true, cell: ({ model }) => <Name value={model} /> },
+    { title: "Provider", secondary: true, cell: ({ provider }) => <Name value={provider} /> },
+    {
+      title: "Why",
+      cell: ({ approximate }) =>
+        approximate.map(({ name, sentence }) => (
+          <Badge key={name} tone="warn" title={sentence}>
+            {name.replaceAll("_", " ")}
+          </Badge>
+        )),
+    },
+    figureColumn("Calls", (row) => row.approximate_calls, count),
+    figureColumn("At stake", (row) => decimal(row.approximate_cost_usd), money),
+    {
+      title: "Remedy",
+      numeric: true,
+      cell: ({ model, approximate }) =>
+        approximate.every(({ name }) => name === "summed_calls") ? (
+          <span class="muted">Report each call</span>
+        ) : (
+          <button type="button" class="button small" onClick={() => edit({ model })}>
+            Set price
+          </button>
+        ),
+    },
+  ];
+  if (models.length === 0) return null;
+  return (
+    <Card title="Approximate costs" subtitle="in all history" note="Totals include these, and are marked ≈." flush>
+      <Table label="Approximate costs" columns={columns} rows={models} />
+    </Card>
+  );
+}
+
 function UnpricedModels({ edit }: { edit: Edit }) {
+  const loaded = useLoad(() => get("/pricing/unpriced"));
   const columns: Column<Unpriced>[] = [
     { title: "Model", main: true, cell: ({ model }) => <Name value={model || NOT_SET} /> },
     { title: "Provider", secondary: true, cell: ({ provider }) => <Name value={provider} /> },
@@ -60,23 +100,38 @@ function UnpricedModels({ edit }: { edit: Edit }) {
   ];
   const href = ({ model, provider }: Unpriced) => pageHref("/traces", { model, provider, ...windowParams(ALL_TIME) });
   return (
-    <Card
-      title="Unpriced models"
-      subtitle="in all history"
-      note="No total includes these calls. Unknown is not free."
-      flush
-    >
-      <Await loaded={useLoad(() => get("/pricing/unpriced"))}>
-        {({ models }) =>
-          models.length > 0 ? (
-            <Table label="Unpriced models" columns={columns} rows={models} href={href} />
-          ) : (
-            <Placeholder>No call lacks a price.</Placeholder>
-          )
-        }
-      </Await>
-    </Card>
+    <>
+      <Card
+        title="Unpriced models"
+        subtitle="in all history"
+        note="No total includes these calls. Unknown is not free."
+        flush
+      >
+        <Await loaded={loaded}>
+          {({ models }) =>
+            models.length > 0 ? (
+              <Table label="Unpriced models" columns={columns} rows={models} href={href} />
+            ) : (
+              <Placeholder>No call lacks a price.</Placeholder>
+            )
+          }
+        </Await>
+      </Card>
+      <ApproximateModels models={loaded.data?.approximate ?? []} edit={edit} />
+    </>
   );
+}
+
+function termsOf({ alias_of, service_tier, host, discount_percent, unit_rates = {} }: Override): string {
+  return [
+    alias_of && `priced as ${alias_of}`,
+    service_tier && `on ${service_tier}`,
+    host && `at ${host}`,
+    discount_percent && `${discount_percent}% off`,
+    ...Object.entries(unit_rates).map(([unit, rate]) => `${unitLabel(unit)} $${rate}`),
+  ]
+    .filter(Boolean)
+    .join(", ");
 }
 
 function OwnPrices({ edit }: { edit: Edit }) {
@@ -91,9 +146,9 @@ function OwnPrices({ edit }: { edit: Edit }) {
     {
       title: "Model",
       main: true,
-      cell: ({ model, alias_of }) => (
+      cell: (override) => (
         <>
-          <Name value={model} /> {alias_of && <span class="muted">priced as {alias_of}</span>}
+          <Name value={override.model} /> <span class="muted">{termsOf(override)}</span>
         </>
       ),
     },
@@ -167,7 +222,7 @@ function Catalogue({ edit }: { edit: Edit }) {
       ),
     },
   ];
-  const about = loaded.data && `${integer(loaded.data.model_count)} models, as of ${loaded.data.date}`;
+  const about = loaded.data && `${integer(loaded.data.model_count)} models`;
   return (
     <Card
       title="Catalogue"

@@ -10,6 +10,7 @@ import { compact, decimal, duration, integer } from "../../format/number";
 import { exactMoney } from "../../state/collector";
 import { here } from "../../state/location";
 import { traceHref } from "../../state/scope";
+import { CostLines } from "./CostLines";
 import { type Counted, pricedCall } from "./counted";
 
 function Fold({
@@ -55,6 +56,7 @@ function callFacts(call: Schemas["Call"]) {
         ) : (
           exactMoney(decimal(call.cost_usd))
         )}
+        {call.approximate && <Badge tone="warn">approximate</Badge>}
         {call.estimated && <Badge tone="warn">estimated usage</Badge>}
         {call.gateway_cached && <Badge tone="good">from the gateway's cache</Badge>}
       </span>
@@ -63,6 +65,9 @@ function callFacts(call: Schemas["Call"]) {
     "First token": call.time_to_first_token_ms && duration(call.time_to_first_token_ms),
     "Finish reason": call.finish_reason,
     "Service tier": call.service_tier,
+    Host: call.host,
+    Region: call.region,
+    "Asked for": call.requested_model,
     Retries: call.retries || undefined,
   };
 }
@@ -179,6 +184,11 @@ export function SpanPanel({
             }}
           />
         </div>
+        {counted.call?.price_match && (
+          <Fold title="Cost by unit" open={Boolean(counted.call.approximate ?? counted.call.units)}>
+            <CostLines call={counted.call} />
+          </Fold>
+        )}
         {span.content && <Content content={span.content} />}
         <Fold title="Events" size={span.events.length} open={span.status === "error"}>
           {span.events.map((event, index) => (
