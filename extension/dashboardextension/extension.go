@@ -22,7 +22,6 @@ import (
 	"github.com/otelcolgenai/otelcol-genai/extension/dashboardextension/internal/api"
 	"github.com/otelcolgenai/otelcol-genai/extension/dashboardextension/internal/metadata"
 	"github.com/otelcolgenai/otelcol-genai/extension/dashboardextension/web"
-	"github.com/otelcolgenai/otelcol-genai/internal/docstore"
 	"github.com/otelcolgenai/otelcol-genai/internal/findings"
 	"github.com/otelcolgenai/otelcol-genai/internal/misdirected"
 	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
@@ -81,7 +80,7 @@ func (d *dashboard) Start(ctx context.Context, host component.Host) error {
 	if err != nil {
 		return err
 	}
-	prices, err := pricing.NewBook(ctx, d.cfg.Pricing, backend.Document(docstore.NamePrices))
+	prices, err := pricing.OpenBook(ctx, d.cfg.Pricing, backend)
 	if err != nil {
 		return err
 	}

@@ -307,6 +307,63 @@ paths:
           content:
             application/json: {schema: {$ref: "#/components/schemas/Catalogue"}}
         default: {$ref: "#/components/responses/Error"}
+  /pricing/catalogue:
+    get:
+      operationId: describeCatalogue
+      summary: Where the catalogue in use came from, and how old it is.
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/CatalogueInfo"}}
+        default: {$ref: "#/components/responses/Error"}
+    post:
+      operationId: updateCatalogue
+      summary: Checks a list of genai-prices, keeps it in the store and uses it at once.
+      parameters:
+        - {name: source, in: query, schema: {type: string}, description: "A name for the file. Nothing is fetched from it."}
+        - {name: dry_run, in: query, schema: {type: boolean}, description: "Only says what would change."}
+      requestBody: {required: true, description: "The file, of at most 16 MiB.", content: {application/json: {schema: {}}}}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/CatalogueChange"}}
+        default: {$ref: "#/components/responses/Error"}
+    delete:
+      operationId: resetCatalogue
+      summary: Goes back to the built-in catalogue.
+      parameters:
+        - {name: dry_run, in: query, schema: {type: boolean}, description: "Only says what would change."}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/CatalogueChange"}}
+        default: {$ref: "#/components/responses/Error"}
+  /reconcile:
+    post:
+      operationId: reconcile
+      summary: Holds a provider's exports of costs or usage against the calls of their days. It changes nothing.
+      parameters:
+        - {name: provider, in: query, schema: {type: string}, description: "Who sent the bill, where the files do not say."}
+        - {name: date_order, in: query, schema: {type: string}, description: "dmy or mdy, for a date such as 03/04/2026."}
+        - {name: decimal, in: query, schema: {type: string}, description: "point or comma, for a number such as 1,234."}
+        - $ref: "#/components/parameters/tz"
+        - $ref: "#/components/parameters/filter"
+        - $ref: "#/components/parameters/fields"
+      requestBody:
+        required: true
+        description: A list of files, or one file as it is. At most 16 MiB.
+        content:
+          application/json: {schema: {$ref: "#/components/schemas/BillFiles"}}
+          text/csv: {schema: {type: string}}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Reconciliation"}}
+        default: {$ref: "#/components/responses/Error"}
   /pricing/unpriced:
     get:
       operationId: listUnpriced
@@ -1376,6 +1433,113 @@ components:
         provider: {type: string}
         model: {type: string}
         rates: {$ref: "#/components/schemas/Rates"}
+    CatalogueInfo:
+      type: object
+      required: [origin, version, model_count]
+      properties:
+        origin: {type: string, enum: [built_in, catalogue_file, update]}
+        version: {type: string, description: "Its own version, or else the name of its file."}
+        date: {type: string, description: "The date of its prices. Absent when it states none."}
+        updated: {type: string, format: date-time, description: "When the update was applied."}
+        sha256: {type: string, description: "The hash of the update's file."}
+        model_count: {type: integer}
+    CatalogueChange:
+      type: object
+      required: [applied, before, after, added, changed, removed, models]
+      properties:
+        applied: {type: boolean}
+        before: {$ref: "#/components/schemas/CatalogueInfo"}
+        after: {$ref: "#/components/schemas/CatalogueInfo"}
+        added: {type: integer}
+        changed: {type: integer}
+        removed: {type: integer}
+        models: {type: array, items: {$ref: "#/components/schemas/ModelChange"}, description: "Up to 500 of each kind."}
+        effect: {$ref: "#/components/schemas/CatalogueEffect"}
+    ModelChange:
+      type: object
+      required: [change, provider, model]
+      properties:
+        change: {type: string, enum: [added, changed, removed]}
+        provider: {type: string}
+        model: {type: string}
+        before: {$ref: "#/components/schemas/Rates"}
+        after: {$ref: "#/components/schemas/Rates"}
+    CatalogueEffect:
+      type: object
+      description: The calls of the last days, priced by each catalogue.
+      required: [days, cost_usd_before, cost_usd_after, unpriced_calls_before, unpriced_calls_after]
+      properties:
+        days: {type: integer}
+        cost_usd_before: {type: string}
+        cost_usd_after: {type: string}
+        unpriced_calls_before: {type: integer}
+        unpriced_calls_after: {type: integer}
+    BillFiles:
+      type: object
+      required: [files]
+      properties:
+        files:
+          type: array
+          items:
+            type: object
+            required: [content]
+            properties:
+              name: {type: string}
+              content: {type: string, description: "The file, plain or packed with gzip, in base64."}
+    Reconciliation:
+      type: object
+      required: [formats, first_day, last_day, tz, total, causes, offers, models, days, notes]
+      properties:
+        provider: {type: string}
+        formats: {type: array, items: {type: string}, description: "What the files were read as."}
+        first_day: {type: string}
+        last_day: {type: string}
+        tz: {type: string}
+        total: {$ref: "#/components/schemas/ReconciledRow"}
+        causes: {type: array, items: {$ref: "#/components/schemas/DifferenceCause"}, description: "Largest first."}
+        offers: {type: array, items: {$ref: "#/components/schemas/OfferedOverride"}}
+        models: {type: array, items: {$ref: "#/components/schemas/ReconciledRow"}}
+        days: {type: array, items: {$ref: "#/components/schemas/ReconciledRow"}, description: "Up to 10,000."}
+        notes: {type: array, items: {type: string}}
+    ReconciledRow:
+      type: object
+      required: [ours_usd, our_tokens, our_calls, unpriced_calls, approximate_calls, parts]
+      properties:
+        day: {type: string}
+        model: {type: string}
+        billed_usd: {type: string, description: "Absent for an export of usage alone."}
+        ours_usd: {type: string}
+        difference_usd: {type: string, description: "Billed less ours."}
+        billed_tokens: {type: integer}
+        our_tokens: {type: integer}
+        our_calls: {type: integer}
+        unpriced_calls: {type: integer}
+        approximate_calls: {type: integer}
+        parts: {type: array, items: {$ref: "#/components/schemas/DifferencePart"}, description: "They add up to the difference."}
+    DifferencePart:
+      type: object
+      required: [cause, usd]
+      properties:
+        cause:
+          type: string
+          enum: [unseen_traffic, wrong_rate, not_billed, unpriced, other_charge, before_history, cannot_tell, rounding]
+        usd: {type: string}
+        inferred: {type: boolean, description: "It rests on a pattern in the amounts, and not on counts of tokens."}
+    DifferenceCause:
+      allOf:
+        - $ref: "#/components/schemas/DifferencePart"
+        - type: object
+          required: [label, advice, models]
+          properties:
+            label: {type: string}
+            advice: {type: string}
+            models: {type: array, items: {type: string}, description: "The five with the largest shares."}
+    OfferedOverride:
+      type: object
+      required: [override, reason]
+      properties:
+        override: {$ref: "#/components/schemas/Override"}
+        reason: {type: string}
     UnpricedModels:
       type: object
       required: [models, approximate]
@@ -1699,6 +1863,7 @@ components:
         healthy: {type: boolean}
         doubts: {type: object, additionalProperties: {type: string}, description: The sentence for each doubt.}
         store: {$ref: "#/components/schemas/StoreStatus"}
+        prices_failure: {type: string, description: "Why the saved prices cannot be read. The last good ones stay in use."}
         otlp_http: {type: string, description: "Where the collector takes OTLP, if its config says."}
         otlp_grpc: {type: string, description: "Where the collector takes OTLP, if its config says."}
     StoreStatus:

@@ -40,7 +40,9 @@ func flagOf(parameter string) string {
 			return "--" + f.flag
 		}
 	}
-	return map[string]string{"sort": "--sort", "group_by": "--group-by", "signal": "--signals", "tz": "--tz"}[parameter]
+	return map[string]string{
+		"sort": "--sort", "group_by": "--group-by", "signal": "--signals", "tz": "--tz", "date_order": "--date-order", "decimal": "--decimal",
+	}[parameter]
 }
 
 // selection is the flags that choose turns, and the time zone that they are read and shown in.

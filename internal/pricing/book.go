@@ -20,24 +20,42 @@ var ErrNotFound = errors.New("not found")
 // An error of its methods is a *FieldError itself, not wrapped, only when the caller's value is at fault.
 type Book struct {
 	current atomic.Pointer[edition]
+	// failure says why the stored prices cannot be read, while that lasts.
+	failure atomic.Pointer[string]
 
 	// mu orders changes; readers do not take it.
-	mu         sync.Mutex
-	storage    docstore.Document
-	configured *Table
+	mu      sync.Mutex
+	storage docstore.Document
+	// updates keeps the catalogue that has replaced the built-in one.
+	updates docstore.Document
 }
 
 // edition is the state of a Book between two changes.
 type edition struct {
+	base       *base
 	stored     []byte
 	doc        document
 	table      *Table
 	currencies Currencies
 }
 
-// NewBook reads the prices of a config and a storage.
+// Documents is where a store keeps its small texts.
+type Documents interface {
+	Document(name docstore.Name) docstore.Document
+}
+
+// OpenBook reads the prices of a config and a store.
+func OpenBook(ctx context.Context, cfg Config, documents Documents) (*Book, error) {
+	b := &Book{updates: documents.Document(docstore.NameCatalogue)}
+	if err := b.Configure(ctx, cfg, documents.Document(docstore.NamePrices)); err != nil {
+		return nil, err
+	}
+	return b, nil
+}
+
+// NewBook reads the prices of a config and one document. An update of its catalogue ends with the process.
 func NewBook(ctx context.Context, cfg Config, storage docstore.Document) (*Book, error) {
-	b := &Book{}
+	b := &Book{updates: docstore.InMemory()}
 	if err := b.Configure(ctx, cfg, storage); err != nil {
 		return nil, err
 	}
@@ -52,13 +70,26 @@ func (b *Book) Configure(ctx context.Context, cfg Config, storage docstore.Docum
 	}
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	loaded, err := load(ctx, storage, configured, nil)
+	start, err := configuredBase(configured, cfg.CatalogueFile != "").refreshed(ctx, b.updates)
 	if err != nil {
 		return err
 	}
-	b.storage, b.configured = storage, configured
+	loaded, err := load(ctx, storage, start, nil)
+	if err != nil {
+		return err
+	}
+	b.storage = storage
 	b.current.Store(loaded)
+	b.failure.Store(nil)
 	return nil
+}
+
+// Failure says why the prices in use are not those that are stored, or is empty.
+func (b *Book) Failure() string {
+	if failure := b.failure.Load(); failure != nil {
+		return *failure
+	}
+	return b.current.Load().base.failure
 }
 
 // Table returns the current prices: the same pointer until they change. A nil Book has a nil Table.
@@ -73,27 +104,30 @@ func (b *Book) Table() *Table {
 func (b *Book) Reload(ctx context.Context) error {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	return b.reload(ctx)
+	return b.reload(ctx, true)
 }
 
 // Watch reloads at an interval until the context ends. It reports a failure once, and not again while it lasts.
 func (b *Book) Watch(ctx context.Context, interval time.Duration, report func(error)) {
+	// An updated catalogue is large and seldom changes, so it is not read each time.
+	const ticksPerCatalogue = 5
 	ticker := time.NewTicker(interval)
 	defer ticker.Stop()
 	reported := ""
-	for {
+	for tick := 1; ; tick++ {
 		select {
 		case <-ctx.Done():
 			return
 		case <-ticker.C:
 		}
-		switch err := b.Reload(ctx); {
-		case err == nil:
-			reported = ""
-		case err.Error() != reported && ctx.Err() == nil:
-			reported = err.Error()
-			report(err)
+		b.mu.Lock()
+		_ = b.reload(ctx, tick%ticksPerCatalogue == 0) // Failure has it.
+		b.mu.Unlock()
+		failure := b.Failure()
+		if failure != "" && failure != reported && ctx.Err() == nil {
+			report(errors.New(failure))
 		}
+		reported = failure
 	}
 }
 
@@ -165,7 +199,7 @@ func WithApproval(ctx context.Context, approve func() error) context.Context {
 func (b *Book) edit(ctx context.Context, change func(*document, *Table) error) error {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if err := b.reload(ctx); err != nil {
+	if err := b.reload(ctx, true); err != nil {
 		return err
 	}
 	before := b.current.Load()
@@ -177,40 +211,61 @@ func (b *Book) edit(ctx context.Context, change func(*document, *Table) error) e
 	if err != nil {
 		return err
 	}
-	after, err := newEdition(stored, b.configured)
+	after, err := newEdition(stored, before.base)
 	if err != nil {
 		return err
 	}
+	return b.commit(ctx, b.storage, stored, after)
+}
+
+// commit saves a change that is approved, and then puts it to use.
+func (b *Book) commit(ctx context.Context, place docstore.Document, text []byte, after *edition) error {
 	if approve, ok := ctx.Value(approvalKey{}).(func() error); ok {
 		if err := approve(); err != nil {
 			return err
 		}
 	}
-	if err := b.storage.Save(ctx, stored); err != nil {
-		return fmt.Errorf("save prices to %s: %w", b.storage, err)
+	if err := place.Save(ctx, text); err != nil {
+		return fmt.Errorf("save prices to %s: %w", place, err)
 	}
 	b.current.Store(after)
 	return nil
 }
 
-func (b *Book) reload(ctx context.Context) error {
-	loaded, err := load(ctx, b.storage, b.configured, b.current.Load())
-	if err == nil {
+func (b *Book) reload(ctx context.Context, withCatalogue bool) error {
+	loaded, err := b.read(ctx, withCatalogue)
+	switch {
+	case err == nil:
 		b.current.Store(loaded)
+		b.failure.Store(nil)
+	case ctx.Err() == nil:
+		b.failure.Store(new(err.Error()))
 	}
 	return err
 }
 
-// load returns last itself when the storage still holds it.
-func load(ctx context.Context, storage docstore.Document, configured *Table, last *edition) (*edition, error) {
+func (b *Book) read(ctx context.Context, withCatalogue bool) (*edition, error) {
+	last := b.current.Load()
+	if !withCatalogue {
+		return load(ctx, b.storage, last.base, last)
+	}
+	refreshed, err := last.base.refreshed(ctx, b.updates)
+	if err != nil {
+		return nil, err
+	}
+	return load(ctx, b.storage, refreshed, last)
+}
+
+// load returns last itself when nothing has changed.
+func load(ctx context.Context, storage docstore.Document, on *base, last *edition) (*edition, error) {
 	stored, err := storage.Load(ctx)
 	if err != nil {
 		return nil, fmt.Errorf("read prices: %w", err)
 	}
-	if last != nil && bytes.Equal(stored, last.stored) {
+	if last != nil && on == last.base && bytes.Equal(stored, last.stored) {
 		return last, nil
 	}
-	loaded, err := newEdition(stored, configured)
+	loaded, err := newEdition(stored, on)
 	if err != nil {
 		// Not wrapped: a FieldError in the file is not the fault of the request that came upon it.
 		return nil, fmt.Errorf("%s: %s (mend or remove it)", storage, err.Error())
@@ -218,7 +273,8 @@ func load(ctx context.Context, storage docstore.Document, configured *Table, las
 	return loaded, nil
 }
 
-func newEdition(stored []byte, configured *Table) (*edition, error) {
+func newEdition(stored []byte, on *base) (*edition, error) {
+	configured := on.table
 	doc, err := parseDocument(stored)
 	if err != nil {
 		return nil, err
@@ -232,5 +288,5 @@ func newEdition(stored []byte, configured *Table) (*edition, error) {
 		return nil, err
 	}
 	table := &Table{catalogue: configured.catalogue, overrides: append(overrides, configured.overrides...)}
-	return &edition{stored: stored, doc: doc, table: table, currencies: currencies}, nil
+	return &edition{base: on, stored: stored, doc: doc, table: table, currencies: currencies}, nil
 }

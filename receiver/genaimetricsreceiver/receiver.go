@@ -14,7 +14,6 @@ import (
 	"go.opentelemetry.io/collector/receiver/receiverhelper"
 	"go.uber.org/zap"
 
-	"github.com/otelcolgenai/otelcol-genai/internal/docstore"
 	"github.com/otelcolgenai/otelcol-genai/internal/findings"
 	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
@@ -117,7 +116,7 @@ func (r *metricsReceiver) openStore(host component.Host) (store.Backend, error) 
 // openPrices returns the dashboard's own prices where there is one, so that the two cannot differ.
 func (r *metricsReceiver) openPrices(ctx context.Context, backend store.Backend) (*pricing.Book, error) {
 	if r.findings == nil {
-		return pricing.NewBook(ctx, r.cfg.Pricing, backend.Document(docstore.NamePrices))
+		return pricing.OpenBook(ctx, r.cfg.Pricing, backend)
 	}
 	if r.cfg.Pricing.CatalogueFile != "" || len(r.cfg.Pricing.Overrides) > 0 {
 		return nil, errors.New("pricing: a dashboard reads the same store, and its prices are used; move these to its pricing")

@@ -66,7 +66,7 @@ func (s *Server) importFile(w *response, r *http.Request) error {
 		w.Header().Set("Retry-After", "5")
 		return refuse(http.StatusTooManyRequests, "%d other files are being imported: try again when they are done", maxImports)
 	}
-	file, err := readUpload(w, r)
+	file, err := readUpload(w, r, MaxImportBytes, "use genaictl send, which takes any size")
 	if err != nil {
 		return err
 	}
@@ -77,12 +77,13 @@ func (s *Server) importFile(w *response, r *http.Request) error {
 	return w.json(reply)
 }
 
-func readUpload(w *response, r *http.Request) ([]byte, error) {
+// readUpload reads a body that is a file. The advice is for one that is over the limit.
+func readUpload(w *response, r *http.Request, limit int64, advice string) ([]byte, error) {
 	_ = w.control.SetReadDeadline(time.Now().Add(uploadTimeout))
 	defer func() { _ = w.control.SetReadDeadline(time.Time{}) }()
-	file, err := io.ReadAll(http.MaxBytesReader(w, r.Body, MaxImportBytes))
+	file, err := io.ReadAll(http.MaxBytesReader(w, r.Body, limit))
 	if tooLarge, ok := errors.AsType[*http.MaxBytesError](err); ok {
-		return nil, refuse(http.StatusRequestEntityTooLarge, "the file is over %d MiB: use genaictl send, which takes any size", tooLarge.Limit>>20)
+		return nil, refuse(http.StatusRequestEntityTooLarge, "the file is over %d MiB: %s", tooLarge.Limit>>20, advice)
 	} else if err != nil {
 		return nil, refuse(http.StatusBadRequest, "the file did not arrive whole: %v", err)
 	}

@@ -32,13 +32,16 @@ type statusReply struct {
 	Store   storeStatus `json:"store"`
 	// Doubts gives the sentence for each name.
 	Doubts map[string]string `json:"doubts"`
+	// PricesFailure says why the saved prices cannot be read.
+	PricesFailure string `json:"prices_failure,omitempty"`
 	*Endpoints
 }
 
 func (s *Server) status(ctx context.Context, _ *params) (statusReply, error) {
 	reply := statusReply{
 		Version: s.Build.Version, Now: time.Now().UTC(), Started: s.started.UTC(), Endpoints: s.endpoints.Load(),
-		Doubts: map[string]string{},
+		PricesFailure: s.Prices.Failure(),
+		Doubts:        map[string]string{},
 	}
 	for _, doubt := range turn.AllDoubts {
 		reply.Doubts[doubt.Name] = doubt.Sentence

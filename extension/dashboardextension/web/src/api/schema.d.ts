@@ -295,6 +295,42 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/pricing/catalogue": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Where the catalogue in use came from, and how old it is. */
+        get: operations["describeCatalogue"];
+        put?: never;
+        /** Checks a list of genai-prices, keeps it in the store and uses it at once. */
+        post: operations["updateCatalogue"];
+        /** Goes back to the built-in catalogue. */
+        delete: operations["resetCatalogue"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/reconcile": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Holds a provider's exports of costs or usage against the calls of their days. It changes nothing. */
+        post: operations["reconcile"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/pricing/unpriced": {
         parameters: {
             query?: never;
@@ -1284,6 +1320,104 @@ export interface components {
             model: string;
             rates?: components["schemas"]["Rates"];
         };
+        CatalogueInfo: {
+            /** @enum {string} */
+            origin: "built_in" | "catalogue_file" | "update";
+            /** @description Its own version, or else the name of its file. */
+            version: string;
+            /** @description The date of its prices. Absent when it states none. */
+            date?: string;
+            /**
+             * Format: date-time
+             * @description When the update was applied.
+             */
+            updated?: string;
+            /** @description The hash of the update's file. */
+            sha256?: string;
+            model_count: number;
+        };
+        CatalogueChange: {
+            applied: boolean;
+            before: components["schemas"]["CatalogueInfo"];
+            after: components["schemas"]["CatalogueInfo"];
+            added: number;
+            changed: number;
+            removed: number;
+            /** @description Up to 500 of each kind. */
+            models: components["schemas"]["ModelChange"][];
+            effect?: components["schemas"]["CatalogueEffect"];
+        };
+        ModelChange: {
+            /** @enum {string} */
+            change: "added" | "changed" | "removed";
+            provider: string;
+            model: string;
+            before?: components["schemas"]["Rates"];
+            after?: components["schemas"]["Rates"];
+        };
+        /** @description The calls of the last days, priced by each catalogue. */
+        CatalogueEffect: {
+            days: number;
+            cost_usd_before: string;
+            cost_usd_after: string;
+            unpriced_calls_before: number;
+            unpriced_calls_after: number;
+        };
+        BillFiles: {
+            files: {
+                name?: string;
+                /** @description The file, plain or packed with gzip, in base64. */
+                content: string;
+            }[];
+        };
+        Reconciliation: {
+            provider?: string;
+            /** @description What the files were read as. */
+            formats: string[];
+            first_day: string;
+            last_day: string;
+            tz: string;
+            total: components["schemas"]["ReconciledRow"];
+            /** @description Largest first. */
+            causes: components["schemas"]["DifferenceCause"][];
+            offers: components["schemas"]["OfferedOverride"][];
+            models: components["schemas"]["ReconciledRow"][];
+            /** @description Up to 10,000. */
+            days: components["schemas"]["ReconciledRow"][];
+            notes: string[];
+        };
+        ReconciledRow: {
+            day?: string;
+            model?: string;
+            /** @description Absent for an export of usage alone. */
+            billed_usd?: string;
+            ours_usd: string;
+            /** @description Billed less ours. */
+            difference_usd?: string;
+            billed_tokens?: number;
+            our_tokens: number;
+            our_calls: number;
+            unpriced_calls: number;
+            /** @description They add up to the difference. */
+            parts: components["schemas"]["DifferencePart"][];
+        };
+        DifferencePart: {
+            /** @enum {string} */
+            cause: "unseen_traffic" | "wrong_rate" | "not_billed" | "unpriced" | "other_charge" | "before_history" | "cannot_tell" | "rounding";
+            usd: string;
+            /** @description It rests on a pattern in the amounts, and not on counts of tokens. */
+            inferred?: boolean;
+        };
+        DifferenceCause: components["schemas"]["DifferencePart"] & {
+            label: string;
+            advice: string;
+            /** @description The five with the largest shares. */
+            models: string[];
+        };
+        OfferedOverride: {
+            override: components["schemas"]["Override"];
+            reason: string;
+        };
         UnpricedModels: {
             models: components["schemas"]["UnpricedModel"][];
             approximate: {
@@ -1629,6 +1763,8 @@ export interface components {
                 [key: string]: string;
             };
             store: components["schemas"]["StoreStatus"];
+            /** @description Why the saved prices cannot be read. The last good ones stay in use. */
+            prices_failure?: string;
             /** @description Where the collector takes OTLP, if its config says. */
             otlp_http?: string;
             /** @description Where the collector takes OTLP, if its config says. */
@@ -2283,6 +2419,122 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["Catalogue"];
+                };
+            };
+            default: components["responses"]["Error"];
+        };
+    };
+    describeCatalogue: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["CatalogueInfo"];
+                };
+            };
+            default: components["responses"]["Error"];
+        };
+    };
+    updateCatalogue: {
+        parameters: {
+            query?: {
+                /** @description A name for the file. Nothing is fetched from it. */
+                source?: string;
+                /** @description Only says what would change. */
+                dry_run?: boolean;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description The file, of at most 16 MiB. */
+        requestBody: {
+            content: {
+                "application/json": unknown;
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["CatalogueChange"];
+                };
+            };
+            default: components["responses"]["Error"];
+        };
+    };
+    resetCatalogue: {
+        parameters: {
+            query?: {
+                /** @description Only says what would change. */
+                dry_run?: boolean;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["CatalogueChange"];
+                };
+            };
+            default: components["responses"]["Error"];
+        };
+    };
+    reconcile: {
+        parameters: {
+            query?: {
+                /** @description Who sent the bill, where the files do not say. */
+                provider?: string;
+                /** @description dmy or mdy, for a date such as 03/04/2026. */
+                date_order?: string;
+                /** @description point or comma, for a number such as 1,234. */
+                decimal?: string;
+                /** @description An IANA zone for days and dates; UTC by default. */
+                tz?: components["parameters"]["tz"];
+                /** @description Terms that must all hold, such as `environment:prod version:1.1,1.2 model:claude* -status:ok cost_usd>0.5 attr.app.plan:"free trial" umbrella`. /fields lists the fields. */
+                filter?: components["parameters"]["filter"];
+                /** @description Exact matches, each a query parameter of its own, such as `model=gpt-4o&status=error`. An empty value selects what has none. A dimension of calls, tool calls or steps selects the turns that have a matching one, and totals then count only the matching ones of that sort. */
+                fields?: components["parameters"]["fields"];
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description A list of files, or one file as it is. At most 16 MiB. */
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["BillFiles"];
+                "text/csv": string;
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Reconciliation"];
                 };
             };
             default: components["responses"]["Error"];

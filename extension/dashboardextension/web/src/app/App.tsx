@@ -28,6 +28,11 @@ function CollectorBanners() {
   return (
     <>
       <ErrorBanner error={error} />
+      {status.value?.prices_failure && (
+        <Banner tone="bad">
+          <strong>The saved prices cannot be read,</strong> so costs may be out of date: {status.value.prices_failure}
+        </Banner>
+      )}
       {failure && (
         <Banner tone="bad">
           <strong>The store cannot write,</strong> so senders are told to retry: {failure}

@@ -4,6 +4,7 @@ import {
   Coins,
   Cpu,
   Database,
+  FileCheck,
   Gauge,
   Globe,
   Lightbulb,
@@ -25,6 +26,7 @@ import { Empty } from "../components/Empty";
 import { AuditPage } from "../pages/AuditPage";
 import { ConversationPage } from "../pages/conversations/ConversationPage";
 import { FindingsLink, FindingsPage } from "../pages/FindingsPage";
+import { InvoicePage } from "../pages/InvoicePage";
 import { LogsPage } from "../pages/logs/LogsPage";
 import { PricingLink, PricingPage } from "../pages/pricing/PricingPage";
 import { SourcesPage } from "../pages/SourcesPage";
@@ -89,6 +91,7 @@ export const NAVIGATION: { heading?: string; routes: Route[] }[] = [
       },
       { path: "/usage", title: "Usage", icon: Receipt, key: "u", page: <UsagePage /> },
       { path: "/pricing", title: "Pricing", icon: Tags, key: "p", page: <PricingPage />, timeless: true },
+      { path: "/invoice", title: "Invoice", icon: FileCheck, key: "b", page: <InvoicePage />, timeless: true },
     ],
   },
   {

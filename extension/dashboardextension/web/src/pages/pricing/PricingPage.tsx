@@ -4,6 +4,7 @@ import { currencyCode } from "../../state/collector";
 import { useRefreshHold } from "../../state/refresh";
 import { pageHref } from "../../state/scope";
 import { Currencies } from "./Currencies";
+import { PriceAge } from "./PriceAge";
 import { Prices } from "./Prices";
 
 const TABS = [
@@ -18,6 +19,7 @@ export function PricingPage() {
   return (
     <>
       <Tabs tabs={TABS} />
+      {Body === Prices && <PriceAge />}
       <Body />
     </>
   );
