@@ -53,7 +53,7 @@ export function TurnStatus({ status, failure }: Pick<Turn, "status" | "failure">
   return (
     <span title={note?.title}>
       <Status value={status} />
-      {note && <span class="muted laptop-only"> {status === "error" ? note.label : "error inside"}</span>}
+      {note && <span class="failure-note muted laptop-only"> {status === "error" ? note.label : "error inside"}</span>}
     </span>
   );
 }

@@ -20,7 +20,7 @@ type Instrumentation = Schemas["Instrumentation"];
 const MAX_REFRESHED_SERVICES = 5;
 
 const COLUMNS: Column<Instrumentation>[] = [
-  { title: "Instrumentation", main: true, cell: ({ name }) => <Name value={name} /> },
+  { title: "Instrumentation", main: true, wide: true, cell: ({ name }) => <Name value={name} /> },
   { title: "Version", secondary: true, cell: ({ version }) => <Name value={version} /> },
   {
     title: "Dialect",
