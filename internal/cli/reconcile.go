@@ -113,8 +113,8 @@ func reportRow(first string, row reconcile.Row, labels map[reconcile.Cause]strin
 			causes = append(causes, strings.ToLower(labels[part.Cause])+likely(part))
 		}
 	}
-	ours := formatCost(row.Ours.StringFixed(6), row.UnpricedCalls)
-	return []string{first, row.Model, formatMoney(row.Billed), ours, formatMoney(row.Difference), strings.Join(causes, ", ")}
+	ours := priced{CostUSD: row.Ours.StringFixed(6), UnpricedCalls: row.UnpricedCalls}
+	return []string{first, row.Model, formatMoney(row.Billed), ours.cost(), formatMoney(row.Difference), strings.Join(causes, ", ")}
 }
 
 func likely(part reconcile.Part) string {

@@ -45,15 +45,19 @@ func (r *Rates) discounted(o *override) *Rates {
 	return &lower
 }
 
-// withUnitRates may be called on nil, for a model whose only prices these are.
-func (r *Rates) withUnitRates(o *override) *Rates {
+const everyUnit = ^UnitSet(0)
+
+// withUnitRates takes an override's rates for some units. It may be called on nil, for a model whose only prices these are.
+func (r *Rates) withUnitRates(o *override, units UnitSet) *Rates {
 	changed := Rates{match: o.match()}
 	if r != nil {
 		changed = *r
 	}
 	for unit, rate := range o.unitRates {
-		changed.set(unit, rate)
-		changed.overridden |= 1 << unit
+		if units.Has(unit) {
+			changed.set(unit, rate)
+			changed.overridden |= 1 << unit
+		}
 	}
 	return changed.inherit()
 }

@@ -16,6 +16,7 @@ var providerSpellings = map[string]string{
 	"fireworksai": "fireworks", "togetherai": "together", "openrouter": "openrouter", "perplexityai": "perplexity",
 	"pplx": "perplexity", "novitaai": "novita", "zai": "zai", "zhipu": "zhipuai", "kimi": "moonshotai",
 	"codestral": "mistral", "claude": "anthropic", "ovh": "ovhcloud", "workersai": "cloudflare",
+	"github": "github-copilot",
 }
 
 // notProviders are frameworks, gateways and placeholders that stand where a provider should, without punctuation.
@@ -109,11 +110,14 @@ func plainName(name string) string {
 // change the price.
 func (c *catalogue) resolve(providerName, modelName string) *entry {
 	providerName, name := folded(providerName), folded(modelName)
-	var p *provider
-	if !isNoProvider(providerName) {
-		if p = c.providerNamed(providerName); p == nil {
-			return nil
+	p := c.providerNamed(providerName)
+	if isNoProvider(providerName) {
+		// Copilot has prices of its own, and also calls models with the user's key.
+		if p == nil || p.ID != "github-copilot" || c.lookUp(p, name) == nil {
+			p = nil
 		}
+	} else if p == nil {
+		return nil
 	}
 	// Gateways write vendor/model in lower case; capitals mark a repository that somebody serves for themselves.
 	s := search{catalogue: c, repository: name != strings.TrimSpace(modelName), direct: strings.HasPrefix(providerName, "litellm")}

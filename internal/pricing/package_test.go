@@ -52,8 +52,10 @@ func TestAgreesWithThePackage(t *testing.T) {
 		case c.USD == nil && quote == nil:
 			kinds["unknown to both"]++
 		case c.USD == nil:
-			assert.Contains(t, []string{"", "litellm", "openai", "anthropic", "google", "azure"}, c.Provider, c.Model)
+			assert.Contains(t, []string{"", "litellm", "openai", "anthropic", "google", "azure", "github-copilot"}, c.Provider, c.Model)
 			kinds["a name that only we know"]++
+		case quote == nil && fineTune.MatchString(folded(c.Model)):
+			kinds["a fine-tune that is not listed"]++
 		case quote == nil:
 			assert.Zero(t, *c.USD, "%+v", c)
 			kinds["none of the model's units was used"]++

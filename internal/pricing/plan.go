@@ -45,15 +45,22 @@ func (t *Table) plan(provider, model string, s sale, via []*override) plan {
 		breaks      Breakpoints
 		layers      []layer
 		adjustments []*override
+		// fillers lose to a closer override, and give only the units that it has no rate for.
+		fillers []*override
 	)
 	listed, fallbacks := t.catalogue.sold(provider, model, s.host)
 	earliest := int64(math.MaxInt64)
 	for _, o := range t.overridesOf(provider, model, s, listed) {
-		if o.key.from >= earliest || o.AliasOf != "" && (len(via) >= maxAliasDepth || slices.Contains(via, o)) {
+		hidden := o.key.from >= earliest
+		if hidden && len(o.unitRates) == 0 || o.AliasOf != "" && (len(via) >= maxAliasDepth || slices.Contains(via, o)) {
 			continue
 		}
 		if o.key.from != math.MinInt64 {
 			breaks.UnixSeconds = append(breaks.UnixSeconds, o.key.from)
+		}
+		if hidden {
+			fillers = append(fillers, o)
+			continue
 		}
 		if o.adjusts() {
 			adjustments = append(adjustments, o)
@@ -79,7 +86,13 @@ func (t *Table) plan(provider, model string, s sale, via []*override) plan {
 		if i := slices.IndexFunc(layers, func(l layer) bool { return at.unixSeconds >= l.from }); i >= 0 {
 			rates = layers[i].ratesAt(at)
 		}
-		return adjusted(rates, adjustments, at.unixSeconds)
+		rates = adjusted(rates, adjustments, at.unixSeconds)
+		for _, o := range fillers {
+			if rates != nil && at.unixSeconds >= o.key.from {
+				rates = rates.withUnitRates(o, rates.missing)
+			}
+		}
+		return rates
 	}}
 }
 
@@ -93,7 +106,7 @@ func adjusted(rates *Rates, adjustments []*override, unixSeconds int64) *Rates {
 	}
 	for _, o := range slices.Backward(active) {
 		if len(o.unitRates) > 0 {
-			rates = rates.withUnitRates(o)
+			rates = rates.withUnitRates(o, everyUnit)
 		}
 	}
 	return rates

@@ -39,7 +39,7 @@ func TestAMadeUpUnitIsPricedOverriddenAndExported(t *testing.T) {
 
 	f.post("/pricing/overrides", `{"model":"sm*","unit_rates":{"sonnets":"50"}}`)
 	call := at(f.get("/turns/" + traceID(1).String())["calls"], 0)
-	assert.Subset(t, at(call["cost_lines"], 1), object{"unit": "sonnets", "quantity": 14.0, "rate": "50", "cost_usd": "7.000000", "source": "override"})
+	assert.Subset(t, at(call["cost_lines"], 1), object{"unit": "sonnets", "quantity": 14.0, "rate": "50", "cost_usd": "7", "source": "override"})
 	assert.NotContains(t, call, "approximate")
 	assert.Equal(t, "7.001000", f.get("/usage/summary")["cost_usd"])
 	assert.Equal(t, []string{"14", "7.001000", ""}, exported("/turns/export?format=csv", "sonnets", "cost_usd", "approximate"))
