@@ -54,6 +54,14 @@ func (l *attributeList) add(key, value string) {
 	}
 }
 
+// replace keeps the last value of a key that a span repeats, as Rust's SDK does. A stored span reads back so.
+func (l *attributeList) replace(key, value string) {
+	if i := slices.IndexFunc(*l, func(a turn.Attribute) bool { return a.Key == key }); i >= 0 {
+		*l = slices.Delete(*l, i, i+1)
+	}
+	l.add(key, value)
+}
+
 func scalarOf(value pcommon.Value) string {
 	switch value.Type() {
 	case pcommon.ValueTypeStr, pcommon.ValueTypeInt, pcommon.ValueTypeDouble, pcommon.ValueTypeBool:
@@ -152,7 +160,7 @@ func spanAttributes(span ptrace.Span, facts *turn.Span) []turn.Attribute {
 		default:
 			isMetadata := list.addPrefixed(traceMetadata, key, value, whole) || whole && list.addPrefixed(spanMetadata, key, value, whole)
 			if whole && !isMetadata && isSelectable(key) {
-				list.add(key, scalarOf(value))
+				list.replace(key, scalarOf(value))
 			}
 		}
 	}

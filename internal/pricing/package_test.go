@@ -45,7 +45,11 @@ func TestAgreesWithThePackage(t *testing.T) {
 	}
 	table := newTestBook(t).Table()
 	kinds, compared := map[string]int{}, map[string]int{}
+	listed := map[string]bool{}
 	for _, c := range readCases[packageQuote](t, path) {
+		for _, key := range c.PriceKeys {
+			listed[key] = true
+		}
 		usage := c.usage()
 		quote := table.Quote(c.Provider, c.Model, c.ServiceTier, c.Time, usage)
 		switch {
@@ -84,4 +88,9 @@ func TestAgreesWithThePackage(t *testing.T) {
 	}
 	t.Log(kinds, compared)
 	assert.Greater(t, kinds["equal"], 3000)
+	for _, unit := range turn.Units {
+		if slices.ContainsFunc(unit.PriceKeys, func(key string) bool { return listed[key] }) {
+			assert.Positive(t, compared[unit.Name], "no quote had %s", unit.Name)
+		}
+	}
 }

@@ -86,7 +86,7 @@ func TestNames(t *testing.T) {
 		{"moonshot_ai", "kimi-k2.5", "moonshotai kimi-k2.5"},
 		{"deepseek.chat", "deepseek-chat", "deepseek deepseek-chat"},
 		{"spring_ai", "gpt-4o", "openai gpt-4o"},
-		{"github", "gpt-4o", "openai gpt-4o"},
+		{"github", "gpt-4o", "github-copilot gpt-4o"}, {"github", "o3", "openai o3"},
 		{"github", "claude-sonnet-4.5", "anthropic claude-sonnet-4-5"},
 		{"azure.ai.inference", "claude-sonnet-4-5", "azure claude-sonnet-4-5"},
 		{"microsoft.agent_framework", "claude-haiku-4-5", "anthropic claude-haiku-4-5"},

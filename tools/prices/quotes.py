@@ -42,16 +42,16 @@ def edges_of(model: types.ModelInfo) -> tuple[list[datetime], list[int]]:
     return sorted(both_sides), [draw.randrange(5000), draw.randrange(500_000), *inputs]
 
 
-def some(most: int) -> int:
-    return draw.choice([0, draw.randrange(most + 1)])
-
-
-def usage_of(tokens: int) -> dict[str, int]:
+def usage_of(tokens: int, every_unit: bool) -> dict[str, int]:
     """Returns a call's counts, in which no part is greater than its whole."""
+
+    def some(most: int) -> int:
+        return draw.randrange(most + 1) if every_unit or draw.random() < 0.5 else 0
+
     read = some(tokens)
     written, output = some(tokens - read), draw.randrange(8000)
     usage = {"input_tokens": tokens, "cache_read_tokens": read, "cache_write_tokens": written, "output_tokens": output}
-    if draw.random() < 0.5:
+    if not every_unit and draw.random() < 0.5:
         return usage
     for modality in MODALITIES:
         cached = some(read // 3)
@@ -65,8 +65,8 @@ def usage_of(tokens: int) -> dict[str, int]:
     return usage | {fee: some(50) for fee in FEES}
 
 
-def quote(provider: str, model: str, when: dict[str, str], at: datetime, tokens: int) -> str:
-    usage = usage_of(tokens)
+def quote(provider: str, model: str, when: dict[str, str], at: datetime, tokens: int, every_unit: bool = False) -> str:
+    usage = usage_of(tokens, every_unit)
     asked: dict[str, Any] = {"provider": provider, "model": model, "time": at.isoformat(), "package_usage": usage}
     asked["service_tier"] = next(iter(when.values()), "")
     try:
@@ -93,6 +93,7 @@ def main() -> None:
                 for when in tiers:
                     name = draw.choice([model.id, draw.choice(names)])
                     print(quote(provider.id, name if not when else model.id, when, at, draw.choice(inputs)))
+            print(quote(provider.id, model.id, {}, times[-1], 5000, every_unit=True))
             reseller = draw.choice(["", "azure", "google", "litellm"])
             print(quote(reseller, draw.choice(names), {}, draw.choice(times), draw.choice(inputs)))
             print(quote("litellm", f"{provider.id}/{draw.choice(names)}", {}, draw.choice(times), draw.choice(inputs)))

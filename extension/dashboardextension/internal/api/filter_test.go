@@ -34,6 +34,9 @@ func TestAFilterSelectsOnEveryRoute(t *testing.T) {
 	f.send(6, recently, agent(object{"note": "needle"}), chat("large", 9000, 1))
 	f.send(7, recently, agent(nil), chat("large", 9000, 1))
 	_, streamed := next()
+	for streamed["trace_id"] == traceID(2).String() { // it fits too, and its last record may come this late
+		_, streamed = next()
+	}
 	assert.Equal(t, traceID(7).String(), streamed["trace_id"])
 }
 
