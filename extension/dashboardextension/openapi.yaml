@@ -20,6 +20,7 @@ paths:
         - $ref: "#/components/parameters/filter"
         - $ref: "#/components/parameters/fields"
         - {name: sort, in: query, schema: {type: string, enum: [start, cost, duration, tokens]}}
+        - {name: preview, in: query, schema: {type: boolean}, description: "Adds each turn's question, answer and hits. A page then has at most 200 turns."}
         - {name: limit, in: query, schema: {type: integer}, description: "1 to 1000; 50 by default."}
         - {name: cursor, in: query, schema: {type: string}, description: "The next_cursor of the page before."}
       responses:
@@ -440,6 +441,7 @@ paths:
         - $ref: "#/components/parameters/log_conversation_id"
         - $ref: "#/components/parameters/log_session_id"
         - $ref: "#/components/parameters/log_user_id"
+        - {name: preview, in: query, schema: {type: boolean}, description: "Adds each record's hits."}
         - {name: limit, in: query, schema: {type: integer}, description: "1 to 1000; 50 by default."}
         - {name: cursor, in: query, schema: {type: string}, description: "The next_cursor of the page before."}
       responses:
@@ -1039,6 +1041,24 @@ components:
             approximate: {$ref: "#/components/schemas/Fallbacks"}
             reported_cost_usd: {type: string, description: "The sum of the emitters' own figures, where they gave any."}
             truncated: {type: boolean, description: "The lists of calls, tools, steps or spans hold only their earliest. Totals count all."}
+            question: {type: string, description: "With preview: the opening of what the user asked, on one line of at most 200 characters."}
+            answer: {type: string, description: "With preview: the opening of the last thing that the assistant said, likewise."}
+            hits: {$ref: "#/components/schemas/Hits"}
+            preview_cut: {type: boolean, description: "The turn has over 10,000 spans, or the page's previews had taken 3 s, so its content was not read."}
+    Hits:
+      description: With preview and a search, the text around the first hit of each searched text.
+      type: array
+      maxItems: 3
+      items:
+        type: object
+        required: [where, text, marks]
+        properties:
+          where: {type: string, description: "The role of a message, a member such as name or body, or the key of an attribute."}
+          text: {type: string, description: "One line of at most 200 characters, with an ellipsis where more was left out."}
+          marks:
+            description: The start and end of each hit in the text, in UTF-16 units, in order and without overlap.
+            type: array
+            items: {type: array, items: {type: integer}, minItems: 2, maxItems: 2}
     TurnPage:
       type: object
       required: [turns, next_cursor]
@@ -1614,6 +1634,7 @@ components:
         user_message_id: {type: string, description: "From the record, its attributes or its body."}
         attributes: {$ref: "#/components/schemas/Attributes"}
         truncated: {type: boolean, description: "The body or the attributes were too large to show whole. An export has all."}
+        hits: {$ref: "#/components/schemas/Hits"}
     LogPage:
       type: object
       required: [logs, next_cursor]

@@ -3,9 +3,9 @@ package logview
 import (
 	"cmp"
 	"errors"
+	"iter"
 	"regexp"
 	"regexp/syntax"
-	"slices"
 	"strings"
 	"time"
 )
@@ -99,11 +99,8 @@ func (f *Filter) Match(r *Record) (bool, error) {
 
 func (f *Filter) finds(r *Record) (bool, error) {
 	s := search{pattern: f.Text, deadline: time.Now().Add(cmp.Or(f.patience, defaultPatience))}
-	if slices.ContainsFunc([]string{r.Body, r.Logger, r.EventName, r.TraceID}, s.finds) {
-		return true, nil
-	}
-	for _, value := range r.Attributes.All() {
-		if s.finds(value.AsString()) {
+	for _, text := range r.Texts() {
+		if s.finds(text) {
 			return true, nil
 		}
 	}
@@ -111,4 +108,18 @@ func (f *Filter) finds(r *Record) (bool, error) {
 		return false, ErrTooSlow
 	}
 	return false, nil
+}
+
+// Texts yields each text of a record that a search reads, after the name of its member or attribute.
+func (r *Record) Texts() iter.Seq2[string, string] {
+	return func(yield func(where, text string) bool) {
+		if !yield("body", r.Body) || !yield("logger", r.Logger) || !yield("event_name", r.EventName) || !yield("trace_id", r.TraceID) {
+			return
+		}
+		for key, value := range r.Attributes.All() {
+			if !yield(key, value.AsString()) {
+				return
+			}
+		}
+	}
 }

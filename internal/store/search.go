@@ -2,10 +2,9 @@ package store
 
 import (
 	"bytes"
-	"encoding/hex"
+	"iter"
+	"slices"
 	"strings"
-	"unicode"
-	"unicode/utf16"
 	"unicode/utf8"
 
 	"go.opentelemetry.io/collector/pdata/pcommon"
@@ -16,119 +15,117 @@ import (
 // It is not safe for concurrent use.
 type Search struct {
 	needle, scratch []byte
+	// pieces are the parts of the needle that a stored line spells alike. It has a letter for a line break or a tab.
+	pieces [][]byte
 }
 
 // NewSearch returns a search for text.
 func NewSearch(text string) *Search {
-	return &Search{needle: appendFolded(nil, []byte(strings.TrimSpace(text)))}
+	needle := AppendFolded(nil, []byte(strings.TrimSpace(text)))
+	return &Search{needle: needle, pieces: bytes.FieldsFunc(needle, func(r rune) bool { return r < ' ' })}
 }
 
 // MayMatch reports whether stored lines hold the text anywhere, keys included. It is much cheaper than
 // reading them for Matches.
 func (s *Search) MayMatch(stored []byte) bool {
-	s.scratch = appendFolded(s.scratch[:0], stored)
-	return bytes.Contains(s.scratch, s.needle)
+	s.scratch = AppendFolded(s.scratch[:0], stored)
+	return !slices.ContainsFunc(s.pieces, func(piece []byte) bool { return !bytes.Contains(s.scratch, piece) })
 }
 
 // Matches reports whether the text is in an id, a name or a value of any span.
 func (s *Search) Matches(traces ptrace.Traces) bool {
-	for _, resource := range traces.ResourceSpans().All() {
-		if service, ok := resource.Resource().Attributes().Get("service.name"); ok && s.inValue(service) {
+	for _, text := range SearchedTexts(traces) {
+		if s.IsIn(text) {
 			return true
 		}
-		for _, scope := range resource.ScopeSpans().All() {
-			for _, span := range scope.Spans().All() {
-				if s.inSpan(span) {
-					return true
+	}
+	return false
+}
+
+// IsIn reports whether a value holds the text.
+func (s *Search) IsIn(value string) bool {
+	s.scratch = AppendFolded(s.scratch[:0], []byte(value))
+	return bytes.Contains(s.scratch, s.needle)
+}
+
+// Find returns the start and end of the first hits in a value, in bytes.
+func (s *Search) Find(value string, most int) (hits [][]int) {
+	if len(s.needle) == 0 || !s.IsIn(value) {
+		return nil
+	}
+	// at and foldedAt are the same place in the value and in its folded form.
+	text, at, foldedAt := []byte(value), 0, 0
+	advanceTo := func(target int) int {
+		for foldedAt < target {
+			r, size := foldedRune(text[at:])
+			at += size
+			if r != noRune {
+				foldedAt += utf8.RuneLen(r)
+			}
+		}
+		return at
+	}
+	for len(hits) < most {
+		ahead := bytes.Index(s.scratch[foldedAt:], s.needle)
+		if ahead < 0 {
+			break
+		}
+		start := advanceTo(foldedAt + ahead)
+		hits = append(hits, []int{start, advanceTo(foldedAt + len(s.needle))})
+	}
+	return hits
+}
+
+// SearchedTexts yields each text of some spans that a search reads, after the name of its member or attribute.
+func SearchedTexts(traces ptrace.Traces) iter.Seq2[string, string] {
+	const serviceKey = "service.name"
+	return func(yield func(where, text string) bool) {
+		for _, resource := range traces.ResourceSpans().All() {
+			service, ok := resource.Resource().Attributes().Get(serviceKey)
+			if ok && !yieldValue(serviceKey, service, yield) {
+				return
+			}
+			for _, scope := range resource.ScopeSpans().All() {
+				for _, span := range scope.Spans().All() {
+					if !yieldSpan(span, yield) {
+						return
+					}
 				}
 			}
 		}
 	}
-	return false
 }
 
-func (s *Search) inSpan(span ptrace.Span) bool {
-	if s.in(span.Name()) || s.in(span.TraceID().String()) || s.in(span.SpanID().String()) ||
-		s.in(span.Status().Message()) || s.inMap(span.Attributes()) {
-		return true
+func yieldSpan(span ptrace.Span, yield func(where, text string) bool) bool {
+	more := yield("name", span.Name()) && yield("trace_id", span.TraceID().String()) && yield("span_id", span.SpanID().String()) &&
+		yield("status_message", span.Status().Message()) && yieldAttributes(span.Attributes(), yield)
+	for i := 0; more && i < span.Events().Len(); i++ {
+		more = yieldAttributes(span.Events().At(i).Attributes(), yield)
 	}
-	for _, event := range span.Events().All() {
-		if s.inMap(event.Attributes()) {
-			return true
+	return more
+}
+
+func yieldAttributes(attributes pcommon.Map, yield func(where, text string) bool) bool {
+	for key, value := range attributes.All() {
+		if !yieldValue(key, value, yield) {
+			return false
 		}
 	}
-	return false
+	return true
 }
 
-func (s *Search) in(text string) bool { return s.MayMatch([]byte(text)) }
-
-func (s *Search) inMap(m pcommon.Map) bool {
-	for _, value := range m.All() {
-		if s.inValue(value) {
-			return true
-		}
-	}
-	return false
-}
-
-func (s *Search) inValue(v pcommon.Value) bool {
+func yieldValue(key string, v pcommon.Value, yield func(where, text string) bool) bool {
 	switch v.Type() {
 	case pcommon.ValueTypeStr:
-		return s.in(v.Str())
+		return yield(key, v.Str())
 	case pcommon.ValueTypeMap:
-		return s.inMap(v.Map())
+		return yieldAttributes(v.Map(), func(_, text string) bool { return yield(key, text) })
 	case pcommon.ValueTypeSlice:
 		for _, element := range v.Slice().All() {
-			if s.inValue(element) {
-				return true
+			if !yieldValue(key, element, yield) {
+				return false
 			}
 		}
 	}
-	return false
-}
-
-// appendFolded lowers the case, reads \uXXXX escapes and drops backslashes.
-func appendFolded(b, text []byte) []byte {
-	for i := 0; i < len(text); {
-		switch c := text[i]; {
-		case c == '\\':
-			r, size := escapedRune(text[i:])
-			if r != 0 {
-				b = utf8.AppendRune(b, unicode.ToLower(r))
-			}
-			i += size
-		case c >= utf8.RuneSelf:
-			r, size := utf8.DecodeRune(text[i:])
-			b = utf8.AppendRune(b, unicode.ToLower(unicode.ToUpper(r)))
-			i += size
-		default:
-			if c >= 'A' && c <= 'Z' {
-				c += 'a' - 'A'
-			}
-			b = append(b, c)
-			i++
-		}
-	}
-	return b
-}
-
-// escapedRune reads a run of backslashes, and the code point after it if there is one.
-func escapedRune(text []byte) (r rune, size int) {
-	unit := func(text []byte) (rune, int) {
-		rest := bytes.TrimLeft(text, `\`)
-		slashes := len(text) - len(rest)
-		var code [2]byte
-		if slashes == 0 || len(rest) < 5 || rest[0] != 'u' {
-			return 0, slashes
-		}
-		if _, err := hex.Decode(code[:], rest[1:5]); err != nil {
-			return 0, slashes
-		}
-		return rune(code[0])<<8 | rune(code[1]), slashes + 5
-	}
-	if r, size = unit(text); utf16.IsSurrogate(r) {
-		low, more := unit(text[size:])
-		return utf16.DecodeRune(r, low), size + more
-	}
-	return r, size
+	return true
 }

@@ -26,6 +26,7 @@ type logView struct {
 	*logview.Record
 	Attributes map[string]any `json:"attributes"`
 	Truncated  bool           `json:"truncated,omitempty"`
+	Hits       []excerpt      `json:"hits,omitempty"`
 }
 
 func viewLog(record *logview.Record) logView {
@@ -88,6 +89,7 @@ type logPage struct {
 // listLogs pages by a time, and the number of records with just that time that earlier pages read.
 func (s *Server) listLogs(ctx context.Context, p *params) (logPage, error) {
 	query, limit, page := p.logQuery(), p.limit(defaultPageSize, store.MaxPageSize), logPage{Logs: []logView{}}
+	previews := p.flag("preview")
 	var resumeAt, skip int64
 	if cursor := p.text("cursor"); cursor != "" {
 		if _, err := fmt.Sscanf(cursor, "%d_%d", &resumeAt, &skip); err != nil {
@@ -115,6 +117,9 @@ func (s *Server) listLogs(ctx context.Context, p *params) (logPage, error) {
 		}
 		if matches {
 			view, size := shortLog(record)
+			if previews {
+				view.Hits = query.excerpts(record)
+			}
 			page.Logs, pageBytes = append(page.Logs, view), pageBytes+size
 		}
 		return query.err == nil

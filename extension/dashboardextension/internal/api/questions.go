@@ -8,10 +8,7 @@ import (
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
-const (
-	maxQuestions     = 50
-	maxQuestionRunes = 200
-)
+const maxQuestions = 50
 
 type questionList struct {
 	Questions map[string]string `json:"questions"`
@@ -46,11 +43,7 @@ func (s *Server) turnQuestions(ctx context.Context, p *params) (questionList, er
 func questionIn(entries []thread.Entry) string {
 	for i := range entries {
 		if entry := &entries[i]; entry.Role == thread.RoleUser && !entry.History && strings.TrimSpace(entry.Text) != "" {
-			line := []rune(strings.Join(strings.Fields(entry.Text), " "))
-			if len(line) > maxQuestionRunes {
-				line = append(line[:maxQuestionRunes-1], '…')
-			}
-			return string(line)
+			return oneLine(entry.Text)
 		}
 	}
 	return ""

@@ -23,6 +23,7 @@ type turnView struct {
 	ReportedCost  string      `json:"reported_cost_usd,omitempty"`
 	Truncated     bool        `json:"truncated,omitempty"`
 	approximation
+	preview
 }
 
 type callView struct {
@@ -101,11 +102,19 @@ func (s *Server) listTurns(ctx context.Context, p *params) (turnPage, error) {
 		Filter: p.filter(s.prices()), Limit: p.limit(defaultPageSize, store.MaxPageSize), Cursor: p.text("cursor"), Prices: s.prices(),
 		Sort: choice(p, "sort", store.SortStart, store.SortCost, store.SortDuration, store.SortTokens),
 	}
+	previews := p.flag("preview")
 	if p.err != nil {
 		return turnPage{}, p.err
 	}
+	if previews {
+		query.Limit = min(query.Limit, maxPreviews)
+	}
 	page, err := s.Store.Turns(ctx, query)
-	return turnPage{viewTurns(query.Prices, page.Turns), page.NextCursor}, err
+	views := viewTurns(query.Prices, page.Turns)
+	if err == nil && previews {
+		err = s.addPreviews(ctx, views, query.Filter)
+	}
+	return turnPage{views, page.NextCursor}, err
 }
 
 var turnColumns = []column[turnView]{

@@ -936,7 +936,23 @@ export interface components {
             reported_cost_usd?: string;
             /** @description The lists of calls, tools, steps or spans hold only their earliest. Totals count all. */
             truncated?: boolean;
+            /** @description With preview: the opening of what the user asked, on one line of at most 200 characters. */
+            question?: string;
+            /** @description With preview: the opening of the last thing that the assistant said, likewise. */
+            answer?: string;
+            hits?: components["schemas"]["Hits"];
+            /** @description The turn has over 10,000 spans, or the page's previews had taken 3 s, so its content was not read. */
+            preview_cut?: boolean;
         };
+        /** @description With preview and a search, the text around the first hit of each searched text. */
+        Hits: {
+            /** @description The role of a message, a member such as name or body, or the key of an attribute. */
+            where: string;
+            /** @description One line of at most 200 characters, with an ellipsis where more was left out. */
+            text: string;
+            /** @description The start and end of each hit in the text, in UTF-16 units, in order and without overlap. */
+            marks: number[][];
+        }[];
         TurnPage: {
             turns: components["schemas"]["Turn"][];
             /** @description Empty at the end. A text search may give a short or empty page with a cursor. */
@@ -1398,6 +1414,7 @@ export interface components {
             our_tokens: number;
             our_calls: number;
             unpriced_calls: number;
+            approximate_calls: number;
             /** @description They add up to the difference. */
             parts: components["schemas"]["DifferencePart"][];
         };
@@ -1486,6 +1503,7 @@ export interface components {
             attributes: components["schemas"]["Attributes"];
             /** @description The body or the attributes were too large to show whole. An export has all. */
             truncated?: boolean;
+            hits?: components["schemas"]["Hits"];
         };
         LogPage: {
             logs: components["schemas"]["LogRecord"][];
@@ -1849,6 +1867,8 @@ export interface operations {
                 /** @description Exact matches, each a query parameter of its own, such as `model=gpt-4o&status=error`. An empty value selects what has none. A dimension of calls, tool calls or steps selects the turns that have a matching one, and totals then count only the matching ones of that sort. */
                 fields?: components["parameters"]["fields"];
                 sort?: "start" | "cost" | "duration" | "tokens";
+                /** @description Adds each turn's question, answer and hits. A page then has at most 200 turns. */
+                preview?: boolean;
                 /** @description 1 to 1000; 50 by default. */
                 limit?: number;
                 /** @description The next_cursor of the page before. */
@@ -2689,6 +2709,8 @@ export interface operations {
                 conversation_id?: components["parameters"]["log_conversation_id"];
                 session_id?: components["parameters"]["log_session_id"];
                 user_id?: components["parameters"]["log_user_id"];
+                /** @description Adds each record's hits. */
+                preview?: boolean;
                 /** @description 1 to 1000; 50 by default. */
                 limit?: number;
                 /** @description The next_cursor of the page before. */
