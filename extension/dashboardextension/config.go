@@ -12,6 +12,7 @@ import (
 	"go.opentelemetry.io/collector/config/confignet"
 	"go.opentelemetry.io/collector/config/configoptional"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/access"
 	"github.com/otelcolgenai/otelcol-genai/internal/findings"
 	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
 )
@@ -29,6 +30,8 @@ type Config struct {
 	// AllowedHosts are the names that requests may be addressed to, besides localhost, IP addresses and
 	// the endpoint's own host. With auth and no list, any name is allowed.
 	AllowedHosts []string `mapstructure:"allowed_hosts"`
+	// Access gives users and groups their roles. Without it, whoever gets in is an admin.
+	Access access.List `mapstructure:"access"`
 	// ImportTo is the OTLP/HTTP receiver that takes files which are dropped on the dashboard. The default is the
 	// collector's own, if that has neither tls nor auth.
 	ImportTo configoptional.Optional[confighttp.ClientConfig] `mapstructure:"import_to"`
@@ -54,6 +57,12 @@ func (cfg *Config) Validate() error {
 		if _, err := importEndpoint(importTo.Endpoint); err != nil {
 			return err
 		}
+	}
+	if cfg.Access != nil && len(cfg.Access) == 0 {
+		return errors.New("access is empty: list who may get in, or leave it out to make everybody an admin")
+	}
+	if len(cfg.Access) > 0 && !cfg.ServerConfig.Auth.HasValue() {
+		return errors.New("access needs auth::authenticator, which says who a caller is")
 	}
 	address := cfg.ServerConfig.NetAddr
 	if address.Transport == confignet.TransportTypeUnix {

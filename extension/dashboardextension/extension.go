@@ -155,7 +155,7 @@ func requestWatchers(host component.Host) (watchers []misdirected.Source) {
 
 func (d *dashboard) access() api.Access {
 	server := &d.cfg.ServerConfig
-	access := api.Access{Hosts: slices.Clone(d.cfg.AllowedHosts), Authenticated: server.Auth.HasValue()}
+	access := api.Access{Hosts: slices.Clone(d.cfg.AllowedHosts), Authenticated: server.Auth.HasValue(), List: d.cfg.Access}
 	if access.Authenticated && len(access.Hosts) == 0 {
 		access.Hosts = []string{"*"} // a browser sends no credentials to a rebound name
 	} else if host, _, _ := net.SplitHostPort(server.NetAddr.Endpoint); host != "" {

@@ -813,6 +813,7 @@ components:
         - failure
         - doubt
         - setup_only
+        - shared
         - operation
         - call_error
         - has_tools
@@ -855,6 +856,7 @@ components:
         failure: {type: string}
         doubt: {type: string}
         setup_only: {type: string}
+        shared: {type: string}
         operation: {type: string}
         call_error: {type: string}
         has_tools: {type: string}
@@ -1015,6 +1017,7 @@ components:
             failure: {type: string, enum: [inside, no_answer], description: "Whether the turn went on after a span failed, or ended in the failure."}
             doubts: {$ref: "#/components/schemas/Doubts"}
             setup_only: {type: boolean, description: "The trace only prepares for turns, as an MCP handshake does. Lists and counts leave it out."}
+            shared: {type: boolean, description: "The trace names several tenants."}
             provider: {type: string}
             model: {type: string}
             models: {type: array, items: {type: string}}
@@ -1785,7 +1788,7 @@ components:
       properties:
         seq: {type: integer}
         time: {type: string, format: date-time}
-        type: {type: string, description: "Such as turn, price_change, export, retention or erasure. An event that an erasure emptied is erased."}
+        type: {type: string, description: "Such as turn, price_change, export, retention, erasure or refusal. An event that an erasure emptied is erased."}
         actor: {type: string}
         tenant_id: {type: string}
         trace_id: {type: string}

@@ -23,6 +23,7 @@ const (
 	TypeImport      = "import"
 	TypeRetention   = "retention"
 	TypeErasure     = "erasure"
+	TypeRefusal     = "refusal"
 	// TypeErased is the stub that an erasure leaves in place of an event.
 	TypeErased = "erased"
 )

@@ -176,14 +176,18 @@ func (e *Engine) settled(record, previous *turn.Record) {
 }
 
 // raise records that a turn shows a trouble, once however often the turn is revised. The trouble is one
-// of the turn's service and tenant.
+// of the turn's service and tenant. That of a shared trace is no one tenant's.
 func (e *Engine) raise(record *turn.Record, subject string, s *sighting) {
-	s.key = keyOf(string(s.Kind), record.Service, record.TenantID, subject)
+	tenant := record.TenantID
+	if record.Shared {
+		tenant = ""
+	}
+	s.key = keyOf(string(s.Kind), record.Service, tenant, subject)
 	if !e.board.firstTime(s.key, record.TraceID) {
 		return
 	}
 	at := e.notAfterNow(record.Start)
-	s.Service, s.TenantID, s.FirstSeen, s.LastSeen = record.Service, record.TenantID, at, at
+	s.Service, s.TenantID, s.FirstSeen, s.LastSeen = record.Service, tenant, at, at
 	s.lasted = record.Start.Add(time.Duration(record.DurationMs * float64(time.Millisecond)))
 	s.Count, s.TraceIDs = 1, []turn.TraceID{record.TraceID}
 	e.board.add(s, e.now())

@@ -77,12 +77,15 @@ type Filter struct {
 	Kind              Kind
 	Severity          Severity
 	Service, TenantID string
+	// Covers, when set, says whose findings the caller may see.
+	Covers func(service, tenant string) bool
 }
 
 func (f *Filter) selects(found *Finding) bool {
 	return !found.LastSeen.Before(f.From) && (f.To.IsZero() || found.FirstSeen.Before(f.To)) &&
 		matches(f.Kind, found.Kind) && matches(f.Severity, found.Severity) &&
-		matches(f.Service, found.Service) && matches(f.TenantID, found.TenantID)
+		matches(f.Service, found.Service) && matches(f.TenantID, found.TenantID) &&
+		(f.Covers == nil || f.Covers(found.Service, found.TenantID))
 }
 
 func matches[T ~string](wanted, value T) bool { return wanted == "" || wanted == value }

@@ -31,6 +31,9 @@ func AppendTurn(b []byte, r *turn.Record) []byte {
 	if r.SetupOnly {
 		b = append(b, `,"setup_only":true`...)
 	}
+	if r.Shared {
+		b = append(b, `,"shared":true`...)
+	}
 	b = TextMember(b, `,"conversation_id":`, r.ConversationID)
 	b = TextMember(b, `,"session_id":`, r.SessionID)
 	b = TextMember(b, `,"user_id":`, r.UserID)

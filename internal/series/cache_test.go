@@ -56,7 +56,7 @@ func gauge(service, instance string, at int, value float64) pmetric.Metrics {
 }
 
 func query(c *Cache, window time.Duration, groupBy ...string) Result {
-	return c.Query(Query{Name: "m", From: now.Add(-window), To: now, Bucket: time.Minute, Limit: 10, GroupBy: groupBy})
+	return c.Within(everybody).Query(Query{Name: "m", From: now.Add(-window), To: now, Bucket: time.Minute, Limit: 10, GroupBy: groupBy})
 }
 
 func TestCounterIncrease(t *testing.T) {
@@ -91,7 +91,7 @@ func TestRateDoesNotDependOnTheBucket(t *testing.T) {
 		cache.Add(counter(cumulative, 21, 20-i, 120*(i+1)))
 	}
 	for _, bucket := range []time.Duration{10 * time.Second, time.Minute, 5 * time.Minute} {
-		series := cache.Query(Query{Name: "m", From: now.Add(-30 * time.Minute), To: now, Bucket: bucket, Limit: 1}).Series[0]
+		series := cache.Within(everybody).Query(Query{Name: "m", From: now.Add(-30 * time.Minute), To: now, Bucket: bucket, Limit: 1}).Series[0]
 		assert.InDelta(t, 2, *series.Summary.Rate, 1e-6)
 		for _, point := range series.Points {
 			assert.InDelta(t, 2, *point.Rate, 1e-6, "buckets of %s", bucket)
@@ -154,7 +154,7 @@ func TestSeriesAreBounded(t *testing.T) {
 		cache.Add(gauge("flood", strconv.Itoa(i), 5000, 1))
 	}
 	assert.LessOrEqual(t, len(cache.streams), maxSeries)
-	metrics, truncated := cache.List(time.Time{}, time.Time{}, "lively")
+	metrics, truncated := cache.Within(everybody).List(time.Time{}, time.Time{}, "lively")
 	assert.Len(t, metrics, 1, "the series that are silent longest go first")
 	assert.True(t, truncated)
 }
@@ -207,3 +207,5 @@ func BenchmarkMonth(b *testing.B) {
 		query(cache, 30*24*time.Hour)
 	}
 }
+
+func everybody(_, _ string) bool { return true }

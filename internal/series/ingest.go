@@ -8,6 +8,8 @@ import (
 
 	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/pmetric"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/dialect"
 )
 
 // Type says how a metric's points are read.
@@ -38,6 +40,7 @@ type streamKey struct {
 type stream struct {
 	key                        streamKey
 	service, unit, description string
+	tenant                     string
 	labels                     map[string]string
 	cumulative                 bool
 	last                       int64
@@ -106,7 +109,7 @@ func (c *Cache) Add(metrics pmetric.Metrics) {
 	defer c.mu.Unlock()
 	in := ingestion{Cache: c, now: c.now().Unix()}
 	for _, resource := range metrics.ResourceMetrics().All() {
-		in.service = "unknown_service"
+		in.resource, in.service = resource.Resource(), "unknown_service"
 		if name, ok := resource.Resource().Attributes().Get("service.name"); ok {
 			in.service = name.AsString()
 		}
@@ -123,10 +126,11 @@ func (c *Cache) Add(metrics pmetric.Metrics) {
 
 type ingestion struct {
 	*Cache
-	now     int64
-	service string
-	origin  uint64
-	metric  pmetric.Metric
+	now      int64
+	resource pcommon.Resource
+	service  string
+	origin   uint64
+	metric   pmetric.Metric
 }
 
 type dataPoint interface {
@@ -216,7 +220,7 @@ func (in *ingestion) streamOf(kind Type, attributes pcommon.Map) *stream {
 	if s == nil {
 		s = &stream{
 			key: key, service: in.service, unit: in.metric.Unit(), description: clip(in.metric.Description()),
-			labels: map[string]string{},
+			tenant: dialect.TenantOf(in.resource, attributes), labels: map[string]string{},
 		}
 		for name, value := range attributes.All() {
 			if len(s.labels) < maxLabels {

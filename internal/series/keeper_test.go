@@ -30,7 +30,7 @@ func TestRecentWindowsAreAnsweredWhileHistoryIsRead(t *testing.T) {
 	truncated := func(window time.Duration) bool {
 		cache, err := keeper.Cache(t.Context())
 		require.NoError(t, err)
-		result := cache.Query(Query{Name: "go.goroutine.count", From: time.Now().Add(-window), To: time.Now().Add(time.Second), Limit: 1})
+		result := cache.Within(everybody).Query(Query{Name: "go.goroutine.count", From: time.Now().Add(-window), To: time.Now().Add(time.Second), Limit: 1})
 		require.Len(t, result.Series, 1)
 		return result.Truncated
 	}

@@ -73,14 +73,23 @@ type Point struct {
 	Measures
 }
 
+// View is the series of a cache that one caller may see.
+type View struct {
+	*Cache
+	covers func(service, tenant string) bool
+}
+
+// Within returns the series of the services and tenants that a function accepts.
+func (c *Cache) Within(covers func(service, tenant string) bool) View { return View{c, covers} }
+
 // List describes the metrics with points in a window, and reports whether any may be missing.
-func (c *Cache) List(from, to time.Time, service string) (metrics []Metric, truncated bool) {
+func (c View) List(from, to time.Time, service string) (metrics []Metric, truncated bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	tier, byName := c.tierFor(from), map[string]*Metric{}
 	for _, s := range c.streams {
 		cells := s.window(tier, from, to)
-		if len(cells) == 0 || (service != "" && s.service != service) {
+		if len(cells) == 0 || (service != "" && s.service != service) || !c.covers(s.service, s.tenant) {
 			continue
 		}
 		m := byName[s.key.name]
@@ -111,7 +120,7 @@ func insertSorted(set []string, value string) []string {
 }
 
 // Query answers from the finest tier that reaches back to the window's start.
-func (c *Cache) Query(q Query) Result {
+func (c View) Query(q Query) Result {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	tier := c.tierFor(q.From)
@@ -122,7 +131,7 @@ func (c *Cache) Query(q Query) Result {
 
 	var selected []*stream
 	for _, s := range c.streams {
-		if s.key.name == q.Name && s.matches(&q) && len(s.window(tier, q.From, q.To)) > 0 {
+		if s.key.name == q.Name && c.covers(s.service, s.tenant) && s.matches(&q) && len(s.window(tier, q.From, q.To)) > 0 {
 			selected = append(selected, s)
 		}
 	}

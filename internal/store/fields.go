@@ -15,6 +15,7 @@ const (
 	DimensionName         Dimension = "name"
 	DimensionStatus       Dimension = "status"
 	DimensionSetupOnly    Dimension = "setup_only"
+	DimensionShared       Dimension = "shared"
 	DimensionTraceID      Dimension = "trace_id"
 	DimensionConversation Dimension = "conversation_id"
 	DimensionUser         Dimension = "user_id"
@@ -137,6 +138,10 @@ var Fields = []*Field{
 	{
 		Name: DimensionSetupOnly, Label: "Setup only", About: "A handshake alone, which is left out unless asked for", Choices: trueOrFalse,
 		OfTurn: func(r *turn.Record) string { return strconv.FormatBool(r.SetupOnly) },
+	},
+	{
+		Name: DimensionShared, Label: "Shared by tenants", About: "Whether the trace names several tenants", Choices: trueOrFalse,
+		OfTurn: func(r *turn.Record) string { return strconv.FormatBool(r.Shared) },
 	},
 	{
 		Name: DimensionOperation, Label: "Operation", About: "Such as `chat` or `embeddings`",

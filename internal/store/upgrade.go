@@ -16,7 +16,7 @@ func Upgraded(old *turn.Record, spans []turn.Span) *turn.Record {
 		return old
 	}
 	r, folded := *old, turn.Fold(old.TraceID, spans, old.Status)
-	r.Attributes, r.AttributesCut = folded.Attributes, folded.AttributesCut
+	r.Attributes, r.AttributesCut, r.Shared = folded.Attributes, folded.AttributesCut, folded.Shared
 	if folded.SpanCount != old.SpanCount {
 		return &r
 	}

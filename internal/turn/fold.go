@@ -44,6 +44,7 @@ func fold(id TraceID, spans []Span, rootless Status, notes notes) *Record {
 	r.Calls = modelCalls(t, notes)
 	r.addCalls()
 	r.addOwners(t)
+	_, r.Shared = t.agreedTenant()
 	r.addAttributes(t, root)
 	r.addStatus(t, rootless)
 	r.addDoubts(t)

@@ -23,6 +23,9 @@ type Hit struct {
 // TraceID returns the turn's id.
 func (h *Hit) TraceID() turn.TraceID { return h.rank.Trace }
 
+// Rank returns the turn's place in the list.
+func (h *Hit) Rank() store.Rank { return h.rank }
+
 // Cursor returns the cursor of the page that follows this turn.
 func (h *Hit) Cursor() string { return h.rank.Cursor() }
 

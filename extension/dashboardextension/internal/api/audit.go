@@ -9,32 +9,17 @@ import (
 	"strconv"
 	"strings"
 
-	"go.opentelemetry.io/collector/client"
 	"go.uber.org/zap"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/access"
 	"github.com/otelcolgenai/otelcol-genai/internal/audit"
 	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
 )
 
-// actorOf names the caller as the authenticator does. A shared token names nobody.
-func (s *Server) actorOf(ctx context.Context) string {
-	if auth := client.FromContext(ctx).Auth; auth != nil {
-		for _, attribute := range []string{"username", "subject"} {
-			if name, _ := auth.GetAttribute(attribute).(string); name != "" {
-				return name
-			}
-		}
-	}
-	if s.Access.Authenticated {
-		return "authenticated"
-	}
-	return "anonymous"
-}
-
 // record appends the event of what is about to be done. After an error it must not be done.
 func (s *Server) record(ctx context.Context, event audit.Event) error {
-	event.Actor = s.actorOf(ctx)
+	event.Actor = access.CallerOf(ctx).Name
 	err := s.Store.Audit().Append(context.WithoutCancel(ctx), event)
 	if errors.Is(err, audit.ErrReadOnly) {
 		s.Logger.Info("Not in the audit trail, which is read-only here", zap.String("type", event.Type), zap.String("actor", event.Actor))
@@ -112,7 +97,7 @@ func (p *params) auditQuery() auditQuery {
 	q := auditQuery{filter: audit.Filter{Type: p.text("type"), TenantID: p.text("tenant_id"), BeforeSeq: seq("cursor")}, after: seq("after")}
 	if q.filter.Type != "" {
 		q.filter.Type = choice(p, "type", audit.TypeTurn, audit.TypePriceChange, audit.TypeExport, audit.TypeImport, audit.TypeRetention,
-			audit.TypeErasure, audit.TypeErased)
+			audit.TypeErasure, audit.TypeErased, audit.TypeRefusal)
 	}
 	q.filter.From, q.filter.To = p.window()
 	if p.text("trace_id") != "" {

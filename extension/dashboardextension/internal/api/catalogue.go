@@ -15,7 +15,7 @@ import (
 const (
 	// maxFilesBytes bounds a body that holds files. It is under the server's default max_request_body_size.
 	maxFilesBytes = 16 << 20
-	effectDays     = 30
+	effectDays    = 30
 )
 
 // catalogueEffect is what a catalogue does to the cost of recent calls.

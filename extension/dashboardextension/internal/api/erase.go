@@ -12,6 +12,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/access"
 	"github.com/otelcolgenai/otelcol-genai/internal/docstore"
 	"github.com/otelcolgenai/otelcol-genai/internal/erasure"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
@@ -88,7 +89,7 @@ func (s *Server) erase(request context.Context, filter store.Filter) (erasure.Su
 	s.erasing.Lock()
 	defer s.erasing.Unlock()
 
-	actor := s.actorOf(ctx)
+	actor := access.CallerOf(ctx).Name
 	summary, err := erasure.Run(ctx, s.Store, filter, func(part store.Erasure) error {
 		if err := s.Findings.Forget(ctx, part.Turns); err != nil {
 			return err
@@ -109,6 +110,7 @@ func (s *Server) erase(request context.Context, filter store.Filter) (erasure.Su
 // afterErasure drops whatever this process remembers of data that the store no longer has.
 func (s *Server) afterErasure(ctx context.Context) error {
 	s.logCounts.clear()
+	s.Store.Forget()
 	return errors.Join(s.metrics.Forget(ctx), s.Findings.AfterErasure(ctx))
 }
 

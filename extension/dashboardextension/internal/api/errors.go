@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net/http"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/access"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
 )
 
@@ -33,6 +34,8 @@ func classify(err error) *refusal {
 	}
 	status, field := http.StatusInternalServerError, ""
 	switch {
+	case errors.Is(err, access.ErrDenied):
+		status = http.StatusForbidden
 	case errors.Is(err, store.ErrNotFound):
 		status = http.StatusNotFound
 	case errors.Is(err, store.ErrBadCursor):

@@ -4,6 +4,7 @@ import (
 	"context"
 	"net/http"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/access"
 	"github.com/otelcolgenai/otelcol-genai/internal/findings"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
 	"github.com/otelcolgenai/otelcol-genai/internal/turnottl"
@@ -24,8 +25,8 @@ type findingArguments struct {
 	Limit    int    `json:"limit,omitempty" jsonschema:"rows to return: 10 by default, 50 at most"`
 }
 
-func (s *Server) listFindings(_ context.Context, p *params) (findingList, error) {
-	filter := findings.Filter{Service: p.text("service"), TenantID: p.text("tenant_id")}
+func (s *Server) listFindings(ctx context.Context, p *params) (findingList, error) {
+	filter := findings.Filter{Service: p.text("service"), TenantID: p.text("tenant_id"), Covers: access.CallerOf(ctx).Covers}
 	filter.From, filter.To = p.window()
 	if p.text("kind") != "" {
 		filter.Kind = choice(p, "kind", findings.Kinds...)

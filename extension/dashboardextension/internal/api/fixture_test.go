@@ -44,6 +44,7 @@ type fixture struct {
 	api       *Server
 	store     *filestore.Store
 	http      *httptest.Server
+	client    *http.Client
 	telemetry *componenttest.Telemetry
 }
 
@@ -76,9 +77,10 @@ func newFixture(t *testing.T, changes ...func(*Settings)) *fixture {
 		change(&settings)
 	}
 	f := &fixture{T: t, api: New(settings), store: stored, telemetry: telemetry}
-	handler, err := f.api.Guard(f.api.Handler())
+	handler, err := f.api.Guard(namingUser(f.api.Handler()))
 	require.NoError(t, err)
 	f.http = httptest.NewServer(handler)
+	f.client = f.http.Client()
 	var background sync.WaitGroup
 	background.Go(func() { f.api.Run(t.Context()) })
 	t.Cleanup(func() {
@@ -103,7 +105,7 @@ func (f *fixture) do(method, path, body string, headers ...string) reply {
 		request.Header.Set(headers[i], headers[i+1])
 	}
 	request.Host = request.Header.Get("Host")
-	response, err := f.http.Client().Do(request)
+	response, err := f.client.Do(request)
 	require.NoError(f, err)
 	defer response.Body.Close()
 	data, err := io.ReadAll(response.Body)
@@ -152,7 +154,7 @@ func (f *fixture) follow(route string) (next func() (string, object)) {
 	f.Cleanup(cancel)
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, f.http.URL+prefix+route, nil)
 	require.NoError(f, err)
-	response, err := f.http.Client().Do(request)
+	response, err := f.client.Do(request)
 	require.NoError(f, err)
 	f.Cleanup(func() { response.Body.Close() })
 	require.Equal(f, "text/event-stream", response.Header.Get("Content-Type"))

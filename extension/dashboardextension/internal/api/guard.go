@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/access"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
@@ -33,6 +34,8 @@ type Access struct {
 	Origins []string
 	// Authenticated is set when the handler that is guarded asks for credentials.
 	Authenticated bool
+	// List gives each caller a role.
+	List access.List
 }
 
 // Guard wraps the whole server, authentication included. It answers /healthz itself, since probes

@@ -9,6 +9,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/access"
 	"github.com/otelcolgenai/otelcol-genai/internal/logview"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
 )
@@ -43,8 +44,8 @@ func (c *levelCounts) add(counts byLevel) {
 }
 
 type sliceKey struct {
-	filter       string
-	start, width int64 // seconds
+	scope, filter string
+	start, width  int64 // seconds
 }
 
 type keptSlice struct {
@@ -120,7 +121,7 @@ func (s *Server) summarizeLogs(ctx context.Context, p *params) (logSummary, erro
 // countLogs yields the counts of each slice of time, newest first. It reports whether it reached the end.
 func (s *Server) countLogs(ctx context.Context, query logQuery, width int64, yield func(start int64, counts byLevel) bool) (bool, error) {
 	f, window, rest := &query.filter, query.stored, query.stored
-	key := sliceKey{filter: fmt.Sprintf("%d %q %q %v", f.Level, f.Service, f.IDs, f.Text), width: width}
+	key := sliceKey{scope: access.CallerOf(ctx).Scope(), filter: fmt.Sprintf("%d %q %q %v", f.Level, f.Service, f.IDs, f.Text), width: width}
 	inWindow := func() bool {
 		return !time.Unix(key.start, 0).Before(window.From) && (window.To.IsZero() || !time.Unix(key.start+width, 0).After(window.To))
 	}

@@ -12,7 +12,7 @@ import (
 
 func (f *fixture) mcpSession() *mcp.ClientSession {
 	session, err := mcp.NewClient(&mcp.Implementation{Name: "test"}, nil).
-		Connect(f.Context(), &mcp.StreamableClientTransport{Endpoint: f.http.URL + "/mcp", HTTPClient: f.http.Client()}, nil)
+		Connect(f.Context(), &mcp.StreamableClientTransport{Endpoint: f.http.URL + "/mcp", HTTPClient: f.client}, nil)
 	require.NoError(f, err)
 	f.Cleanup(func() { session.Close() })
 	return session

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/access"
 	"github.com/otelcolgenai/otelcol-genai/internal/series"
 )
 
@@ -29,7 +30,7 @@ func (s *Server) listMetrics(ctx context.Context, p *params) (metricList, error)
 	if err != nil {
 		return list, err
 	}
-	list.Metrics, list.Truncated = cache.List(from, to, p.text("service"))
+	list.Metrics, list.Truncated = cache.Within(access.CallerOf(ctx).Covers).List(from, to, p.text("service"))
 	return list, nil
 }
 
@@ -59,5 +60,5 @@ func (s *Server) metricSeries(ctx context.Context, p *params) (series.Result, er
 	if err != nil {
 		return series.Result{}, err
 	}
-	return cache.Query(query), nil
+	return cache.Within(access.CallerOf(ctx).Covers).Query(query), nil
 }

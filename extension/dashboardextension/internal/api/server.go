@@ -15,6 +15,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/otelcolgenai/otelcol-genai/extension/dashboardextension/internal/metadata"
+	"github.com/otelcolgenai/otelcol-genai/internal/access"
 	"github.com/otelcolgenai/otelcol-genai/internal/findings"
 	"github.com/otelcolgenai/otelcol-genai/internal/misdirected"
 	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
@@ -44,6 +45,9 @@ type Settings struct {
 // Server answers requests over a store.
 type Server struct {
 	Settings
+	// Store hides Settings.Store from the routes. It shows what the caller of a context may see.
+	Store        *access.Store
+	refusals     *refusalLog
 	started      time.Time
 	endpoints    atomic.Pointer[Endpoints]
 	misdirected  misdirected.Log
@@ -64,7 +68,7 @@ func New(settings Settings) *Server {
 	started := time.Now()
 	life, end := context.WithCancel(context.Background())
 	return &Server{
-		Settings: settings, started: started, life: life, end: end,
+		Settings: settings, Store: access.NewStore(settings.Store), refusals: newRefusalLog(), started: started, life: life, end: end,
 		metrics: series.NewKeeper(settings.Store.Metrics, series.NewProcess(settings.Build.Command, started)),
 	}
 }
@@ -78,77 +82,77 @@ func (s *Server) Run(ctx context.Context) {
 	background.Wait()
 }
 
-// routes maps "METHOD /path", beneath the prefix, to its handler. A test holds it to openapi.yaml.
-func (s *Server) routes() map[string]handler {
-	return map[string]handler{
-		"GET /turns":                   get(s.listTurns),
-		"GET /turns/export":            s.exportTurns,
-		"GET /turns/questions":         get(s.turnQuestions),
-		"GET /turns/{trace_id}":        get(s.turnDetail),
-		"GET /turns/{trace_id}/thread": get(s.turnThread),
-		"GET /turns/{trace_id}/otlp":   s.turnOTLP,
-		"GET /thread":                  get(s.conversationThread),
-		"GET /stream":                  s.streamTurns,
-		"GET /query":                   get(s.query),
-		"GET /fields":                  get(s.listFields),
-		"POST /import":                 s.importFile,
-		"GET /export":                  s.exportOTLP,
+// routes maps "METHOD /path", beneath the prefix, to its role and handler. A test holds it to openapi.yaml.
+func (s *Server) routes() map[string]route {
+	return map[string]route{
+		"GET /turns":                   analyst(get(s.listTurns)),
+		"GET /turns/export":            analyst(s.exportTurns),
+		"GET /turns/questions":         viewer(get(s.turnQuestions)),
+		"GET /turns/{trace_id}":        analyst(get(s.turnDetail)),
+		"GET /turns/{trace_id}/thread": viewer(get(s.turnThread)),
+		"GET /turns/{trace_id}/otlp":   viewer(s.turnOTLP),
+		"GET /thread":                  viewer(get(s.conversationThread)),
+		"GET /stream":                  analyst(s.streamTurns),
+		"GET /query":                   analyst(get(s.query)),
+		"GET /fields":                  analyst(get(s.listFields)),
+		"POST /import":                 admin(s.importFile).ofAllData(),
+		"GET /export":                  viewer(s.exportOTLP),
 
-		"GET /usage":         s.usage,
-		"GET /usage/export":  s.exportUsage,
-		"GET /usage/summary": s.usageSummary,
-		"GET /usage/what-if": get(s.whatIf),
-		"POST /reconcile":    s.reconcile,
+		"GET /usage":         analyst(s.usage),
+		"GET /usage/export":  analyst(s.exportUsage),
+		"GET /usage/summary": analyst(s.usageSummary),
+		"GET /usage/what-if": analyst(get(s.whatIf)),
+		"POST /reconcile":    analyst(s.reconcile),
 
-		"POST /pricing/quote":             post(s.quote),
-		"GET /pricing/overrides":          get(s.listOverrides),
-		"POST /pricing/overrides":         post(s.setOverride),
-		"DELETE /pricing/overrides":       s.deleteOverride,
-		"GET /pricing/models":             get(s.searchModels),
-		"GET /pricing/catalogue":          get(s.describeCatalogue),
-		"POST /pricing/catalogue":         s.updateCatalogue,
-		"DELETE /pricing/catalogue":       get(s.resetCatalogue),
-		"GET /pricing/unpriced":           get(s.listUnpriced),
-		"GET /pricing/currencies":         get(s.listCurrencies),
-		"POST /pricing/currencies":        post(s.setCurrency),
-		"DELETE /pricing/currencies":      get(s.resetCurrency),
-		"POST /pricing/currencies/active": post(s.activateCurrency),
+		"POST /pricing/quote":             analyst(post(s.quote)),
+		"GET /pricing/overrides":          analyst(get(s.listOverrides)),
+		"POST /pricing/overrides":         admin(post(s.setOverride)).ofAllData(),
+		"DELETE /pricing/overrides":       admin(s.deleteOverride).ofAllData(),
+		"GET /pricing/models":             analyst(get(s.searchModels)),
+		"GET /pricing/catalogue":          analyst(get(s.describeCatalogue)),
+		"POST /pricing/catalogue":         admin(s.updateCatalogue).ofAllData(),
+		"DELETE /pricing/catalogue":       admin(get(s.resetCatalogue)).ofAllData(),
+		"GET /pricing/unpriced":           analyst(get(s.listUnpriced)),
+		"GET /pricing/currencies":         analyst(get(s.listCurrencies)),
+		"POST /pricing/currencies":        admin(post(s.setCurrency)).ofAllData(),
+		"DELETE /pricing/currencies":      admin(get(s.resetCurrency)).ofAllData(),
+		"POST /pricing/currencies/active": admin(post(s.activateCurrency)).ofAllData(),
 
-		"GET /logs":           get(s.listLogs),
-		"GET /logs/stream":    s.streamLogs,
-		"GET /logs/export":    s.exportLogs,
-		"GET /logs/summary":   get(s.summarizeLogs),
-		"GET /metrics":        get(s.listMetrics),
-		"GET /metrics/series": get(s.metricSeries),
+		"GET /logs":           viewer(get(s.listLogs)),
+		"GET /logs/stream":    viewer(s.streamLogs),
+		"GET /logs/export":    viewer(s.exportLogs),
+		"GET /logs/summary":   viewer(get(s.summarizeLogs)),
+		"GET /metrics":        analyst(get(s.listMetrics)),
+		"GET /metrics/series": analyst(get(s.metricSeries)),
 
-		"GET /findings":         get(s.listFindings),
-		"POST /findings/replay": s.replayRule,
+		"GET /findings":         analyst(get(s.listFindings)),
+		"POST /findings/replay": analyst(s.replayRule),
 
-		"POST /erasures": s.eraseTurns,
+		"POST /erasures": admin(s.eraseTurns).ofAllData(),
 
-		"GET /audit/events":        get(s.listAuditEvents),
-		"GET /audit/events/export": s.exportAuditEvents,
+		"GET /audit/events":        admin(get(s.listAuditEvents)),
+		"GET /audit/events/export": admin(s.exportAuditEvents),
 
-		"GET /sources":             get(s.listSources),
-		"GET /sources/misdirected": get(s.listMisdirected),
+		"GET /sources":             viewer(get(s.listSources)),
+		"GET /sources/misdirected": viewer(get(s.listMisdirected)).ofAllData(),
 
-		"GET /status":       get(s.status),
-		"GET /openapi.yaml": s.openAPIYAML,
-		"GET /openapi.json": get(s.openAPIJSON),
+		"GET /status":       analyst(get(s.status)),
+		"GET /openapi.yaml": analyst(s.openAPIYAML),
+		"GET /openapi.json": analyst(get(s.openAPIJSON)),
 	}
 }
 
 // Handler returns the API, the MCP server and the pages. Serve it behind Guard.
 func (s *Server) Handler() http.Handler {
 	mux := http.NewServeMux()
-	for route, handle := range s.routes() {
-		method, path, _ := strings.Cut(route, " ")
-		mux.Handle(method+" "+prefix+path, s.serve(handle))
+	for name, route := range s.routes() {
+		method, path, _ := strings.Cut(name, " ")
+		mux.Handle(method+" "+prefix+path, s.serve(route.serve))
 	}
 	mux.Handle("/api/", s.serve(func(w *response, r *http.Request) error { return noRoute(mux, w, r) }))
-	mux.Handle("/mcp", s.mcpHandler())
-	mux.Handle("/", s.serve(s.page))
-	return mux
+	mux.Handle("/mcp", s.serve(analyst(s.mcpHandler()).serve))
+	mux.Handle("/", s.serve(analyst(s.page).serve))
+	return s.identify(mux)
 }
 
 // noRoute refuses in the API's own form, which the mux would not.

@@ -61,7 +61,7 @@ func (s *Server) status(ctx context.Context, _ *params) (statusReply, error) {
 
 // health answers a probe. The reason may name a path, so it is kept from callers who could not read /status.
 func (s *Server) health(w http.ResponseWriter, r *http.Request, tellReason bool) {
-	switch failure := store.FailureOf(r.Context(), s.Store); {
+	switch failure := store.FailureOf(r.Context(), s.Settings.Store); {
 	case failure == "":
 		w.Header().Set("Content-Type", jsonType)
 		_ = json.NewEncoder(w).Encode(map[string]string{"status": "ok"})

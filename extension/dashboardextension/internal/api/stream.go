@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/access"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
@@ -74,27 +75,27 @@ func (s *Server) stream(w *response, r *http.Request, round func(*events) (time.
 
 // backlog holds the changes that one client has not taken. Adding to it never blocks the store.
 type backlog struct {
-	changes chan *turn.Record
+	changes chan access.Change
 	dropped atomic.Int64
 }
 
-func (b *backlog) add(record *turn.Record) {
+func (b *backlog) add(change access.Change) {
 	select {
-	case b.changes <- record:
+	case b.changes <- change:
 	default:
 		b.dropped.Add(1)
 	}
 }
 
-// take returns the latest record of each turn that changed.
-func (b *backlog) take() []*turn.Record {
-	var records []*turn.Record
+// take returns the latest change of each turn.
+func (b *backlog) take() []access.Change {
+	var changes []access.Change
 	for range len(b.changes) {
-		record := <-b.changes
-		records = slices.DeleteFunc(records, func(older *turn.Record) bool { return older.TraceID == record.TraceID })
-		records = append(records, record)
+		change := <-b.changes
+		changes = slices.DeleteFunc(changes, func(older access.Change) bool { return older.TraceID() == change.TraceID() })
+		changes = append(changes, change)
 	}
-	return records
+	return changes
 }
 
 func (s *Server) streamTurns(w *response, r *http.Request) error {
@@ -103,11 +104,20 @@ func (s *Server) streamTurns(w *response, r *http.Request) error {
 	if p.err != nil {
 		return p.err
 	}
-	waiting := &backlog{changes: make(chan *turn.Record, streamBuffer)}
-	defer s.Store.Watch(store.Watcher{Changed: waiting.add})()
+	if err := access.CheckFilter(r.Context(), filter); err != nil {
+		return err
+	}
+	waiting := &backlog{changes: make(chan access.Change, streamBuffer)}
+	defer s.Store.Follow(r.Context(), waiting.add)()
 	return s.stream(w, r, func(out *events) (time.Duration, error) {
 		began, prices := time.Now(), s.prices()
-		for _, record := range waiting.take() {
+		for _, change := range waiting.take() {
+			record, err := s.Store.Current(r.Context(), change)
+			if errors.Is(err, store.ErrNotFound) {
+				continue
+			} else if err != nil {
+				return 0, err
+			}
 			selected, err := s.selects(r.Context(), filter, record)
 			if selected {
 				err = out.send("turn", viewTurn(prices, record).cut(maxStreamed))

@@ -19,12 +19,12 @@ func TestAHugeTurnIsCutAndSaysSoAndKeepsItsTotals(t *testing.T) {
 	f.await(func() bool { return f.get("/usage/summary")["model_calls"] == float64(maxDetailed+2) })
 
 	// Checking replies of this size against their schema would take long.
-	page, err := f.api.listTurns(f.Context(), &params{})
+	page, err := f.api.listTurns(asAdmin(f.Context()), &params{})
 	assert.NoError(t, err)
 	huge, small := page.Turns[0], page.Turns[1]
 	assert.Equal(t, []any{true, maxListed, maxDetailed + 1, "25.001000"}, []any{huge.Truncated, len(huge.Calls), huge.ModelCalls, *huge.Cost})
 	assert.Equal(t, []any{false, 1}, []any{small.Truncated, len(small.Calls)})
-	detail, err := f.api.turnDetail(f.Context(), &params{values: map[string][]string{"trace_id": {traceID(1).String()}}})
+	detail, err := f.api.turnDetail(asAdmin(f.Context()), &params{values: map[string][]string{"trace_id": {traceID(1).String()}}})
 	assert.NoError(t, err)
 	assert.Equal(t, []any{true, maxDetailed, "invoke_agent"}, []any{detail.Truncated, len(detail.Spans), detail.Spans[0].Name})
 }

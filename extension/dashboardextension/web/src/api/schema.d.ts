@@ -719,7 +719,7 @@ export interface components {
          * @description A field of text with a fixed name. multi_turn only groups conversations.
          * @enum {string}
          */
-        Dimension: "service" | "status" | "model" | "provider" | "tool" | "mcp_server" | "user_id" | "tenant_id" | "api_key" | "conversation_id" | "environment" | "version" | "agent" | "prompt" | "prompt_version" | "name" | "session_id" | "run_id" | "trace_id" | "finish_reason" | "failure" | "doubt" | "setup_only" | "operation" | "call_error" | "has_tools" | "has_rag" | "tool_band" | "duration_band" | "tool_kind" | "mcp_transport" | "mcp_method" | "vector_db" | "vector_operation" | "top_k" | "threshold_band" | "guardrail" | "outcome" | "multi_turn";
+        Dimension: "service" | "status" | "model" | "provider" | "tool" | "mcp_server" | "user_id" | "tenant_id" | "api_key" | "conversation_id" | "environment" | "version" | "agent" | "prompt" | "prompt_version" | "name" | "session_id" | "run_id" | "trace_id" | "finish_reason" | "failure" | "doubt" | "setup_only" | "shared" | "operation" | "call_error" | "has_tools" | "has_rag" | "tool_band" | "duration_band" | "tool_kind" | "mcp_transport" | "mcp_method" | "vector_db" | "vector_operation" | "top_k" | "threshold_band" | "guardrail" | "outcome" | "multi_turn";
         Filter: {
             service?: string;
             status?: string;
@@ -744,6 +744,7 @@ export interface components {
             failure?: string;
             doubt?: string;
             setup_only?: string;
+            shared?: string;
             operation?: string;
             call_error?: string;
             has_tools?: string;
@@ -900,6 +901,8 @@ export interface components {
             doubts?: components["schemas"]["Doubts"];
             /** @description The trace only prepares for turns, as an MCP handshake does. Lists and counts leave it out. */
             setup_only?: boolean;
+            /** @description The trace names several tenants. */
+            shared?: boolean;
             provider?: string;
             model?: string;
             models?: string[];
@@ -1662,7 +1665,7 @@ export interface components {
             seq: number;
             /** Format: date-time */
             time: string;
-            /** @description Such as turn, price_change, export, retention or erasure. An event that an erasure emptied is erased. */
+            /** @description Such as turn, price_change, export, retention, erasure or refusal. An event that an erasure emptied is erased. */
             type: string;
             actor: string;
             tenant_id?: string;

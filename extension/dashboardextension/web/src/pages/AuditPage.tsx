@@ -26,6 +26,7 @@ const TYPES = [
   { id: "price_change", label: "Price changes" },
   { id: "export", label: "Exports" },
   { id: "import", label: "Imports" },
+  { id: "refusal", label: "Refusals" },
   { id: "retention", label: "Retention" },
   { id: "erasure", label: "Erasures" },
 ] as const;
