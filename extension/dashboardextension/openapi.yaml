@@ -433,6 +433,7 @@ paths:
         - $ref: "#/components/parameters/to"
         - $ref: "#/components/parameters/tz"
         - $ref: "#/components/parameters/level"
+        - $ref: "#/components/parameters/log_filter"
         - $ref: "#/components/parameters/log_text"
         - $ref: "#/components/parameters/regex"
         - $ref: "#/components/parameters/case_sensitive"
@@ -459,6 +460,7 @@ paths:
         - $ref: "#/components/parameters/to"
         - $ref: "#/components/parameters/tz"
         - $ref: "#/components/parameters/level"
+        - $ref: "#/components/parameters/log_filter"
         - $ref: "#/components/parameters/log_text"
         - $ref: "#/components/parameters/regex"
         - $ref: "#/components/parameters/case_sensitive"
@@ -482,6 +484,7 @@ paths:
         - $ref: "#/components/parameters/to"
         - $ref: "#/components/parameters/tz"
         - $ref: "#/components/parameters/level"
+        - $ref: "#/components/parameters/log_filter"
         - $ref: "#/components/parameters/log_text"
         - $ref: "#/components/parameters/regex"
         - $ref: "#/components/parameters/case_sensitive"
@@ -509,6 +512,7 @@ paths:
         - $ref: "#/components/parameters/to"
         - $ref: "#/components/parameters/tz"
         - $ref: "#/components/parameters/level"
+        - $ref: "#/components/parameters/log_filter"
         - $ref: "#/components/parameters/log_text"
         - $ref: "#/components/parameters/regex"
         - $ref: "#/components/parameters/case_sensitive"
@@ -745,6 +749,7 @@ components:
     tz: {name: tz, in: query, schema: {type: string}, description: "An IANA zone for days and dates; UTC by default."}
     format: {name: format, in: query, schema: {type: string, enum: [csv, json, jsonl]}, description: "csv by default."}
     level: {name: level, in: query, schema: {$ref: "#/components/schemas/Level"}, description: "The lowest level to show."}
+    log_filter: {name: filter, in: query, schema: {type: string}, description: "The filter syntax, with the fields level and logger too. Text is sought in the record. A field is the record's own, or else its turn's."}
     log_text: {name: q, in: query, schema: {type: string}, description: "Text to find in the body, logger or attributes."}
     regex: {name: regex, in: query, schema: {type: boolean}, description: "Reads q as an RE2 regular expression."}
     case_sensitive: {name: case_sensitive, in: query, schema: {type: boolean}}

@@ -10,12 +10,12 @@ import (
 // maxNameBytes is how much of a name is compared.
 const maxNameBytes = 64
 
-// Nearest returns the field, among those that fit, that a user most likely meant by an unknown name.
-func Nearest(name string, fits func(*store.Field) bool) string {
+// Nearest returns the field, among those that fit and some more, that a user most likely meant by an unknown name.
+func Nearest(name string, fits func(*store.Field) bool, more ...*store.Field) string {
 	typed := strings.ToLower(name[:min(len(name), maxNameBytes)])
 	head, _, dotted := strings.Cut(typed, ".")
 	nearest, least := "", math.MaxInt
-	for _, field := range store.FieldsWhere(fits) {
+	for _, field := range append(store.FieldsWhere(fits), more...) {
 		known, suggestion := string(field.Name), string(field.Name)
 		distance := editDistance(typed, known)
 		if field.IsFamily() {

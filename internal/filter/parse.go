@@ -27,9 +27,10 @@ type Error struct {
 
 func (e *Error) Error() string { return fmt.Sprintf("at position %d: %s", e.Position, e.Reason) }
 
-// Parse returns the terms of a filter, or an *Error. A blank filter has none.
-func Parse(text string) ([]store.Term, error) {
-	p := &parser{text: text}
+// Parse returns the terms of a filter, or an *Error. A blank filter has none. It may also name some more fields
+// than those of turns.
+func Parse(text string, more ...*store.Field) ([]store.Term, error) {
+	p := &parser{text: text, more: more}
 	if len(text) > maxBytes {
 		return nil, p.fail(maxBytes, "a filter may have at most %d bytes", maxBytes)
 	}
@@ -53,6 +54,7 @@ func Parse(text string) ([]store.Term, error) {
 type parser struct {
 	text string
 	at   int
+	more []*store.Field
 }
 
 func (p *parser) fail(at int, format string, args ...any) error {
@@ -149,9 +151,11 @@ func (p *parser) term() (store.Term, error) {
 		return store.Term{}, p.fail(start, "expected a field; write a term without spaces, as in cost_usd>0.5")
 	}
 	field := store.FieldNamed(store.Dimension(name))
-	if field == nil || !field.Filters() {
+	if at := slices.IndexFunc(p.more, func(f *store.Field) bool { return string(f.Name) == name }); at >= 0 {
+		field = p.more[at]
+	} else if field == nil || !field.Filters() {
 		return store.Term{}, p.fail(start, "there is no field %q; the nearest is %s. To search for this as text, put it in quotes",
-			name, Nearest(name, (*store.Field).Filters))
+			name, Nearest(name, (*store.Field).Filters, p.more...))
 	}
 	if operator == "" && field.IsNumber() {
 		operator = p.comparison()

@@ -46,6 +46,8 @@ var (
 	unescaped = regexp.MustCompile(`[\w.:@-]+`)
 	// word leaves out numbers too, which may be stored in another form than they are shown in.
 	word = regexp.MustCompile(`[A-Za-z_]\w{2,}`)
+	// exponent is shown as e-7 where it is stored as e-07.
+	exponent = regexp.MustCompile(`\d[eE]-\d\b`)
 )
 
 // Clue returns text that a selected record holds in its JSON, in some case, or "". It lets a store skip the
@@ -57,28 +59,35 @@ func (f *Filter) Clue() string {
 
 // longestWord returns the longest word that every match of Text holds.
 func (f *Filter) longestWord() (longest string) {
-	if f.Text == nil {
-		return ""
-	}
-	pattern, err := syntax.Parse(f.Text.String(), syntax.Perl)
-	if err != nil {
-		return ""
-	}
-	parts := []*syntax.Regexp{pattern}
-	if pattern.Op == syntax.OpConcat {
-		parts = pattern.Sub
-	}
-	for _, part := range parts {
-		if part.Op != syntax.OpLiteral {
-			continue
-		}
-		for _, found := range word.FindAllString(string(part.Rune), -1) {
+	for _, literal := range f.Literals() {
+		for _, found := range word.FindAllString(literal, -1) {
 			if len(found) > len(longest) {
 				longest = found
 			}
 		}
 	}
 	return longest
+}
+
+// Literals returns texts that a record holds, as it is stored and in some case, if Text matches it.
+func (f *Filter) Literals() (literals []string) {
+	if f.Text == nil {
+		return nil
+	}
+	pattern, err := syntax.Parse(f.Text.String(), syntax.Perl)
+	if err != nil {
+		return nil
+	}
+	parts := []*syntax.Regexp{pattern}
+	if pattern.Op == syntax.OpConcat {
+		parts = pattern.Sub
+	}
+	for _, part := range parts {
+		if part.Op == syntax.OpLiteral {
+			literals = append(literals, exponent.Split(string(part.Rune), -1)...)
+		}
+	}
+	return literals
 }
 
 // Match reports whether the filter selects a record. Its only error is ErrTooSlow.

@@ -30,6 +30,9 @@ const (
 
 var levelNames = [...]string{"trace", "debug", "info", "warn", "error", "fatal"}
 
+// LevelNames returns the names of all levels, lowest first.
+func LevelNames() []string { return levelNames[:] }
+
 func (l Level) String() string { return levelNames[l] }
 
 // MarshalText implements encoding.TextMarshaler.
@@ -74,6 +77,7 @@ type Record struct {
 	Body      string    `json:"body"`
 	IDs
 	Attributes pcommon.Map `json:"-"`
+	Resource   pcommon.Map `json:"-"`
 
 	source     plog.LogRecord
 	levelKnown bool
@@ -114,6 +118,7 @@ func Read(resource pcommon.Resource, scope pcommon.InstrumentationScope, source 
 	r := &Record{
 		Time: TimeOf(source), EventName: source.EventName(), Body: source.Body().AsString(), Attributes: source.Attributes(),
 		IDs: IDs{TraceID: source.TraceID().String(), SpanID: source.SpanID().String()}, source: source,
+		Resource: resource.Attributes(),
 	}
 	if source.Body().Type() == pcommon.ValueTypeBytes {
 		r.Body = string(source.Body().Bytes().AsRaw())

@@ -124,6 +124,8 @@ type LogFilter struct {
 	// Contains, when set, lets the store skip records whose values lack this ASCII text in any case, such as
 	// a trace id. The store may still yield records without it.
 	Contains string
+	// Texts are what a user searches for, in any script and case. The store may skip records that lack one of them.
+	Texts []string
 }
 
 // Status describes a store.

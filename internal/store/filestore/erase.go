@@ -184,6 +184,9 @@ func (s *Store) eraseFromFiles(ctx context.Context, e *pendingErasure) error {
 		}
 	}
 	for i, d := range days {
+		if err := s.trimSearches(d); err != nil {
+			return err
+		}
 		if !plans[i].changesAnything() {
 			continue
 		}
@@ -203,6 +206,19 @@ func (s *Store) unlessDropped(err error) error {
 		return nil
 	}
 	return err
+}
+
+// trimSearches cuts from a day's search indexes what they have of lines that are gone, as after a restore.
+func (s *Store) trimSearches(d *day) error {
+	if s.opts.MemoryOnly {
+		return nil
+	}
+	for _, of := range searchedStreams {
+		if _, err := s.journalsOf(d)[of].trimSearch(); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // removeLeftovers deletes the files that a crash or a repair has left in a day, which cannot be edited.

@@ -37,6 +37,7 @@ type journal struct {
 
 	plainBytes atomic.Int64
 	unsynced   atomic.Bool
+	search     searchFile
 
 	// These are serialised like appends. They say what the files must look like, unless a user has changed them.
 	sealedInfo, plainInfo fs.FileInfo
@@ -199,7 +200,7 @@ func (j *journal) size() int64 {
 func (j *journal) diskBytes() int64 {
 	j.mu.RLock()
 	defer j.mu.RUnlock()
-	return j.sealedBytes + j.plainEnd()
+	return j.sealedBytes + j.plainEnd() + j.search.bytes.Load()
 }
 
 // append writes whole lines or nothing, and returns where they are.

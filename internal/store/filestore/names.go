@@ -26,6 +26,8 @@ const (
 	probeFile        = "probe.tmp"
 
 	sealedSuffix = ".zst"
+	// searchSuffix takes the place of .jsonl in the name of a stream's search index.
+	searchSuffix = ".search"
 	// A file with tempSuffix is unfinished. One with readySuffix is complete, and replaces both the
 	// sealed and the plain file.
 	tempSuffix    = ".tmp"

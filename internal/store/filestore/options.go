@@ -40,6 +40,8 @@ type Options struct {
 
 	// now is the wall clock. Tests replace it.
 	now func() time.Time
+	// noIndexer leaves it to a test when text is indexed.
+	noIndexer bool
 }
 
 // Defaults of Options.

@@ -19,9 +19,10 @@ import (
 
 // snapshot is every turn at one moment: views of each day, and last a view of the active turns.
 type snapshot struct {
-	views    []*index.View
-	journals []*journal
-	active   []*turn.Record
+	views []*index.View
+	// journals holds the records of each view of a day, and spans its spans.
+	journals, spans []*journal
+	active          []*turn.Record
 }
 
 // refresh folds what has arrived since the last tick, so that a reader sees every acknowledged span.
@@ -38,6 +39,7 @@ func (s *Store) snapshot() *snapshot {
 	for _, d := range s.days {
 		for _, view := range d.table.Views() {
 			snap.views, snap.journals = append(snap.views, view), append(snap.journals, d.journals[streamTurns])
+			snap.spans = append(snap.spans, d.journals[streamSpans])
 		}
 	}
 	for t := range s.open.active.all() {
@@ -91,7 +93,11 @@ func (s *Store) Turns(ctx context.Context, query store.TurnQuery) (store.TurnPag
 }
 
 func (s *Store) page(ctx context.Context, query store.TurnQuery) (store.TurnPage, error) {
-	snap, candidates, search := s.snapshot(), query.Limit, s.textTest(ctx, query.Filter)
+	if err := query.Filter.Validate(); err != nil {
+		return store.TurnPage{}, err
+	}
+	snap, candidates := s.snapshot(), query.Limit
+	search := s.textTest(ctx, snap, query.Filter)
 	if search != nil {
 		candidates = searchCandidates
 	}
@@ -128,31 +134,6 @@ func (s *Store) page(ctx context.Context, query store.TurnQuery) (store.TurnPage
 	return page, nil
 }
 
-// textTest returns a function that reports whether a turn passes a filter's searches, or nil when it has none.
-func (s *Store) textTest(ctx context.Context, filter store.Filter) func(turn.TraceID) (bool, error) {
-	return filter.TextTest(func(text string) func(turn.TraceID) (bool, error) { return s.newSearch(ctx, text) })
-}
-
-// newSearch returns a function that reports whether a turn's spans hold a text.
-func (s *Store) newSearch(ctx context.Context, text string) func(turn.TraceID) (bool, error) {
-	search, r := store.NewSearch(text), &reader{}
-	return func(id turn.TraceID) (found bool, err error) {
-		s.mu.Lock()
-		stored, _ := s.findSpans(index.KeyOf(id))
-		s.mu.Unlock()
-		err = s.eachSpanLine(r, stored, func(_ intake.Day, line []byte) error {
-			if found || !search.MayMatch(line) {
-				return nil
-			}
-			spans := lines.NewSpanReader()
-			err := spans.Read(line)
-			found = search.Matches(spans.Traces)
-			return err
-		})
-		return found, errors.Join(err, ctx.Err())
-	}
-}
-
 // Aggregate implements store.Reader.
 func (s *Store) Aggregate(ctx context.Context, query store.Query) (store.Result, error) {
 	if err := query.Validate(); err != nil {
@@ -160,7 +141,7 @@ func (s *Store) Aggregate(ctx context.Context, query store.Query) (store.Result,
 	}
 	return retrying(func() (store.Result, error) {
 		snap := s.snapshot()
-		if search := s.textTest(ctx, query.Filter); search != nil {
+		if search := s.textTest(ctx, snap, query.Filter); search != nil {
 			for _, view := range snap.views {
 				if err := view.Narrow(query.Filter, query.Source, search); err != nil {
 					return store.Result{}, err

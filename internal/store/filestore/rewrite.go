@@ -106,6 +106,9 @@ func (d *draft) commit() error {
 	if err := d.old.close(); err != nil || d.file == nil {
 		return err
 	}
+	if err := removeIfPresent(searchPathOf(d.old.path)); err != nil {
+		return err
+	}
 	// Windows cannot rename a file that is open.
 	if err := d.fresh.closeFiles(); err != nil {
 		return err
@@ -175,6 +178,13 @@ func (s *Store) rewriteDay(ctx context.Context, d *day, edits [streamCount]lineE
 		}
 	}
 
+	// No segment of the old lines may be added to a search index once that has been deleted.
+	for _, draft := range drafts {
+		if draft != nil {
+			draft.old.search.mu.Lock()
+			defer draft.old.search.mu.Unlock()
+		}
+	}
 	s.foldMu.Lock()
 	s.mu.Lock()
 	err := catchUp()

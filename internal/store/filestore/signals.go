@@ -160,7 +160,13 @@ const maxHeldLines = 20_000
 // Logs implements store.Reader.
 func (s *Store) Logs(ctx context.Context, filter store.LogFilter, yield func(plog.Logs) bool) error {
 	within := rangeOf(filter.From, filter.To)
-	blocks := s.findBlocks(streamLogs, within)
+	if len(filter.Texts) > 0 {
+		s.noteSearch()
+	}
+	sieve := newLogSieve(filter)
+	blocks := slices.DeleteFunc(s.findBlocks(streamLogs, within), func(block storedBlock) bool {
+		return !sieve.candidatesIn(block.journal).overlap(block.Location)
+	})
 	slices.SortStableFunc(blocks, func(a, b storedBlock) int { return cmp.Compare(a.MaxTime, b.MaxTime) })
 	var (
 		r    reader

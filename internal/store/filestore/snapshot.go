@@ -131,7 +131,7 @@ func listForSnapshot(directory string) (map[string]fs.FileInfo, error) {
 			if name == erasureFile {
 				return nil, errErasing
 			}
-			if name == lockFile || entry.Name() == indexFile || strings.HasSuffix(name, tempSuffix) {
+			if name == lockFile || entry.Name() == indexFile || strings.HasSuffix(name, searchSuffix) || strings.HasSuffix(name, tempSuffix) {
 				continue
 			}
 			info, err := os.Stat(filepath.Join(directory, name)) // a day may be a link to another disk

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/gofrs/flock"
@@ -40,6 +41,8 @@ type Store struct {
 	logs      storedLogs
 
 	aggregator index.Aggregator
+	// lastSearch is in Unix nanoseconds.
+	lastSearch atomic.Int64
 
 	// maintenance is held by whoever seals, deletes, rewrites or reopens days, or saves an index.
 	maintenance sync.Mutex
@@ -98,6 +101,7 @@ func Open(opts Options) (*Store, error) {
 		s.every(s.opts.SyncInterval, s.syncAndReport)
 		s.every(time.Second, func() { _ = s.checkDisk() }) // it reports for itself
 		newKeeper(s).start()
+		s.startIndexer()
 	}
 	return s, nil
 }

@@ -18,13 +18,7 @@ const maxFilterTerms = 128
 func (p *params) filter(prices *pricing.Table) store.Filter {
 	selected := store.Filter{Text: strings.TrimSpace(p.text("q")), Where: map[store.Dimension]string{}, Prices: prices}
 	selected.From, selected.To = p.window()
-	for _, text := range p.values["filter"] {
-		terms, err := filter.Parse(text)
-		if err != nil {
-			p.fail("filter", "has a mistake %v", err)
-		}
-		selected.Terms = append(selected.Terms, terms...)
-	}
+	selected.Terms = p.terms()
 	for _, name := range p.fieldNames() {
 		field := store.FieldNamed(store.Dimension(name))
 		if _, again := selected.Where[field.Name]; again || len(p.values[name]) > 1 {
@@ -38,6 +32,18 @@ func (p *params) filter(prices *pricing.Table) store.Filter {
 		p.fail("filter", "may have at most %d terms", maxFilterTerms)
 	}
 	return selected
+}
+
+// terms reads the filter syntax, which may name some more fields than those of turns.
+func (p *params) terms(more ...*store.Field) (all []store.Term) {
+	for _, text := range p.values["filter"] {
+		terms, err := filter.Parse(text, more...)
+		if err != nil {
+			p.fail("filter", "has a mistake %v", err)
+		}
+		all = append(all, terms...)
+	}
+	return all
 }
 
 // fieldNames returns the parameters that name a field of text.

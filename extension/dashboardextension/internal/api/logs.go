@@ -6,13 +6,16 @@ import (
 	"fmt"
 	"hash/maphash"
 	"net/http"
+	"slices"
 	"strings"
 	"time"
 
 	"go.opentelemetry.io/collector/pdata/plog"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/logview"
+	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
+	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
 const (
@@ -37,6 +40,10 @@ func viewLog(record *logview.Record) logView {
 type logQuery struct {
 	stored store.LogFilter
 	filter logview.Filter
+	// texts and terms are those of the filter syntax, and turns holds those of the records that are being read.
+	texts []logText
+	terms []logTerm
+	turns map[string]*turn.Record
 	// err is set once the search has given up on a record. Nothing matches after that.
 	err error
 }
@@ -45,15 +52,22 @@ func (q *logQuery) matches(record *logview.Record) bool {
 	if q.err != nil {
 		return false
 	}
+	if slices.ContainsFunc(q.terms, func(t logTerm) bool { return !t.holds(record, q.turns) }) {
+		return false
+	}
 	matches, err := q.filter.Match(record)
+	for i := 0; matches && i < len(q.texts); i++ {
+		matches, err = q.texts[i].Match(record)
+		matches = matches != q.texts[i].not && err == nil
+	}
 	if err != nil {
 		q.err = badField("q", "%v", err)
 	}
 	return matches
 }
 
-func (p *params) logQuery() logQuery {
-	q := logQuery{filter: logview.Filter{Service: p.text("service"), IDs: logview.IDs{
+func (p *params) logQuery(prices *pricing.Table) *logQuery {
+	q := &logQuery{filter: logview.Filter{Service: p.text("service"), IDs: logview.IDs{
 		ConversationID: p.text("conversation_id"), SessionID: p.text("session_id"), UserID: p.text("user_id"),
 	}}}
 	q.stored.From, q.stored.To = p.window()
@@ -72,13 +86,33 @@ func (p *params) logQuery() logQuery {
 			p.fail("q", "must be an RE2 regular expression: %v", err)
 		}
 	}
+	q.readTerms(p, prices)
 	q.stored.Contains = q.filter.Clue()
+	for _, search := range q.searches() {
+		q.stored.Contains, q.stored.Texts = cmp.Or(q.stored.Contains, search.Clue()), append(q.stored.Texts, search.Literals()...)
+	}
 	return q
 }
 
+// searches returns a filter for each text that a record must hold.
+func (q *logQuery) searches() (searches []logview.Filter) {
+	if q.filter.Text != nil {
+		searches = append(searches, logview.Filter{Text: q.filter.Text})
+	}
+	for _, text := range q.texts {
+		if !text.not && text.Text != nil {
+			searches = append(searches, text.Filter)
+		}
+	}
+	return searches
+}
+
 // eachLog yields the records that the store selects, newest first, whether the rest of the query does or not.
-func (s *Server) eachLog(ctx context.Context, filter store.LogFilter, yield func(*logview.Record) bool) error {
-	return s.Store.Logs(ctx, filter, func(logs plog.Logs) bool { return logview.Each(logs, yield) })
+func (s *Server) eachLog(ctx context.Context, query *logQuery, stored store.LogFilter, yield func(*logview.Record) bool) error {
+	if len(query.terms) > 0 {
+		return s.eachLogWithTurn(ctx, query, stored, yield)
+	}
+	return s.Store.Logs(ctx, stored, func(logs plog.Logs) bool { return logview.Each(logs, yield) })
 }
 
 type logPage struct {
@@ -88,7 +122,7 @@ type logPage struct {
 
 // listLogs pages by a time, and the number of records with just that time that earlier pages read.
 func (s *Server) listLogs(ctx context.Context, p *params) (logPage, error) {
-	query, limit, page := p.logQuery(), p.limit(defaultPageSize, store.MaxPageSize), logPage{Logs: []logView{}}
+	query, limit, page := p.logQuery(s.prices()), p.limit(defaultPageSize, store.MaxPageSize), logPage{Logs: []logView{}}
 	previews := p.flag("preview")
 	var resumeAt, skip int64
 	if cursor := p.text("cursor"); cursor != "" {
@@ -102,7 +136,7 @@ func (s *Server) listLogs(ctx context.Context, p *params) (logPage, error) {
 	}
 	var at, sameTime int64
 	scan, pageBytes := logScan{}, 0
-	err := s.eachLog(ctx, query.stored, func(record *logview.Record) bool {
+	err := s.eachLog(ctx, query, query.stored, func(record *logview.Record) bool {
 		if record.Time.UnixNano() != at {
 			at, sameTime = record.Time.UnixNano(), 0
 		}
@@ -130,7 +164,7 @@ func (s *Server) listLogs(ctx context.Context, p *params) (logPage, error) {
 // streamLogs looks at the last minute again and again, and sends what it has not seen there before.
 func (s *Server) streamLogs(w *response, r *http.Request) error {
 	p := paramsOf(r)
-	query := p.logQuery()
+	query := p.logQuery(s.prices())
 	if p.err != nil {
 		return p.err
 	}
@@ -146,7 +180,7 @@ func (s *Server) streamLogs(w *response, r *http.Request) error {
 		freshBytes := 0
 		lagged := func() bool { return len(fresh) >= maxFollowed || freshBytes >= maxLogPageBytes }
 		var oldest time.Time
-		err := s.eachLog(r.Context(), query.stored, func(record *logview.Record) bool {
+		err := s.eachLog(r.Context(), query, query.stored, func(record *logview.Record) bool {
 			if query.matches(record) {
 				key := maphash.Comparable(seed, [3]string{record.Service, record.Body, record.SpanID}) + uint64(record.Time.UnixNano())
 				if seen[key]++; known != nil && seen[key] > known[key] && record.Time.After(floor) {
@@ -196,12 +230,12 @@ var lineBreaks = strings.NewReplacer("\r\n", "\n\t", "\n", "\n\t", "\r", "\n\t",
 
 func (s *Server) exportLogs(w *response, r *http.Request) error {
 	p := paramsOf(r)
-	query, file := p.logQuery(), table[logView]{"logs", choice(p, "format", formatLog, formatCSV, formatJSON, formatJSONL), logColumns}
+	query, file := p.logQuery(s.prices()), table[logView]{"logs", choice(p, "format", formatLog, formatCSV, formatJSON, formatJSONL), logColumns}
 	if file.format == formatLog {
 		file.columns = []column[logView]{{value: logLine}}
 	}
 	return export(s, w, r, p, file, func(yield func(logView) bool) error {
-		err := s.eachLog(r.Context(), query.stored, func(record *logview.Record) bool {
+		err := s.eachLog(r.Context(), query, query.stored, func(record *logview.Record) bool {
 			if query.matches(record) {
 				return yield(viewLog(record))
 			}

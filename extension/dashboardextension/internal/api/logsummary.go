@@ -91,7 +91,7 @@ type logSummary struct {
 }
 
 func (s *Server) summarizeLogs(ctx context.Context, p *params) (logSummary, error) {
-	query, step, summary := p.logQuery(), p.bucket(), logSummary{Buckets: []*levelCounts{}}
+	query, step, summary := p.logQuery(s.prices()), p.bucket(), logSummary{Buckets: []*levelCounts{}}
 	if p.err != nil {
 		return summary, p.err
 	}
@@ -119,9 +119,15 @@ func (s *Server) summarizeLogs(ctx context.Context, p *params) (logSummary, erro
 }
 
 // countLogs yields the counts of each slice of time, newest first. It reports whether it reached the end.
-func (s *Server) countLogs(ctx context.Context, query logQuery, width int64, yield func(start int64, counts byLevel) bool) (bool, error) {
+func (s *Server) countLogs(ctx context.Context, query *logQuery, width int64, yield func(start int64, counts byLevel) bool) (bool, error) {
 	f, window, rest := &query.filter, query.stored, query.stored
 	key := sliceKey{scope: access.CallerOf(ctx).Scope(), filter: fmt.Sprintf("%d %q %q %v", f.Level, f.Service, f.IDs, f.Text), width: width}
+	for _, text := range query.texts {
+		key.filter += fmt.Sprintf(" %t %q", text.not, text.Text)
+	}
+	for _, term := range query.terms {
+		key.filter += fmt.Sprintf(" %#v", term.Term)
+	}
 	inWindow := func() bool {
 		return !time.Unix(key.start, 0).Before(window.From) && (window.To.IsZero() || !time.Unix(key.start+width, 0).After(window.To))
 	}
@@ -130,13 +136,14 @@ func (s *Server) countLogs(ctx context.Context, query logQuery, width int64, yie
 		var counts byLevel
 		records, skip := 0, false
 		finish := func() {
-			if inWindow() && !scan.over {
+			// A turn may change long after its logs, as by a score or a price.
+			if inWindow() && !scan.over && !slices.ContainsFunc(query.terms, func(t logTerm) bool { return t.ofTurn != nil }) {
 				s.logCounts.put(key, counts, records)
 			}
 			more = records == 0 || yield(key.start, counts)
 			counts, records = byLevel{}, 0
 		}
-		err := s.eachLog(ctx, rest, func(record *logview.Record) bool {
+		err := s.eachLog(ctx, query, rest, func(record *logview.Record) bool {
 			if start := record.Time.Unix() / width * width; records == 0 || start != key.start {
 				finish()
 				key.start = start

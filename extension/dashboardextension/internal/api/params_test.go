@@ -43,7 +43,7 @@ func FuzzQueryString(f *testing.F) {
 		p.dimensions(p.list("group_by"))
 		p.bucket()
 		p.usageCursor()
-		p.logQuery()
+		p.logQuery(nil)
 		p.auditQuery()
 		if p.err != nil {
 			require.Equal(t, http.StatusBadRequest, classify(p.err).status)

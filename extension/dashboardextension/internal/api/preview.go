@@ -87,10 +87,10 @@ func textsOfTurn(entries []thread.Entry, spans ptrace.Traces) iter.Seq2[string, 
 // excerpts shows where a record holds what a query searches for.
 func (q *logQuery) excerpts(record *logview.Record) []excerpt {
 	var finders []finder
-	if pattern := q.filter.Text; pattern != nil {
+	for _, search := range q.searches() {
 		// An expression can be slow, so it reads no more than is shown.
 		finders = append(finders, func(text string, most int) [][]int {
-			return pattern.FindAllStringIndex(text[:min(len(text), maxShownBytes)], most)
+			return search.Text.FindAllStringIndex(text[:min(len(text), maxShownBytes)], most)
 		})
 	}
 	return excerptsOf(record.Texts(), finders)

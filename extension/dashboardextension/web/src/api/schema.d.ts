@@ -1833,6 +1833,8 @@ export interface components {
         format: "csv" | "json" | "jsonl";
         /** @description The lowest level to show. */
         level: components["schemas"]["Level"];
+        /** @description The filter syntax, with the fields level and logger too. Text is sought in the record. A field is the record's own, or else its turn's. */
+        log_filter: string;
         /** @description Text to find in the body, logger or attributes. */
         log_text: string;
         /** @description Reads q as an RE2 regular expression. */
@@ -2702,6 +2704,8 @@ export interface operations {
                 tz?: components["parameters"]["tz"];
                 /** @description The lowest level to show. */
                 level?: components["parameters"]["level"];
+                /** @description The filter syntax, with the fields level and logger too. Text is sought in the record. A field is the record's own, or else its turn's. */
+                filter?: components["parameters"]["log_filter"];
                 /** @description Text to find in the body, logger or attributes. */
                 q?: components["parameters"]["log_text"];
                 /** @description Reads q as an RE2 regular expression. */
@@ -2748,6 +2752,8 @@ export interface operations {
                 tz?: components["parameters"]["tz"];
                 /** @description The lowest level to show. */
                 level?: components["parameters"]["level"];
+                /** @description The filter syntax, with the fields level and logger too. Text is sought in the record. A field is the record's own, or else its turn's. */
+                filter?: components["parameters"]["log_filter"];
                 /** @description Text to find in the body, logger or attributes. */
                 q?: components["parameters"]["log_text"];
                 /** @description Reads q as an RE2 regular expression. */
@@ -2788,6 +2794,8 @@ export interface operations {
                 tz?: components["parameters"]["tz"];
                 /** @description The lowest level to show. */
                 level?: components["parameters"]["level"];
+                /** @description The filter syntax, with the fields level and logger too. Text is sought in the record. A field is the record's own, or else its turn's. */
+                filter?: components["parameters"]["log_filter"];
                 /** @description Text to find in the body, logger or attributes. */
                 q?: components["parameters"]["log_text"];
                 /** @description Reads q as an RE2 regular expression. */
@@ -2833,6 +2841,8 @@ export interface operations {
                 tz?: components["parameters"]["tz"];
                 /** @description The lowest level to show. */
                 level?: components["parameters"]["level"];
+                /** @description The filter syntax, with the fields level and logger too. Text is sought in the record. A field is the record's own, or else its turn's. */
+                filter?: components["parameters"]["log_filter"];
                 /** @description Text to find in the body, logger or attributes. */
                 q?: components["parameters"]["log_text"];
                 /** @description Reads q as an RE2 regular expression. */
