@@ -230,6 +230,29 @@ paths:
             application/json: {schema: {$ref: "#/components/schemas/UsageSummary"}}
             text/csv: {schema: {type: string}}
         default: {$ref: "#/components/responses/Error"}
+  /compare:
+    get:
+      operationId: compare
+      summary: Whether the turns of side b do better or worse than those of side a. The usual filters apply to both.
+      parameters:
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - $ref: "#/components/parameters/q"
+        - $ref: "#/components/parameters/tz"
+        - $ref: "#/components/parameters/filter"
+        - $ref: "#/components/parameters/fields"
+        - {name: a, in: query, description: "The filter of the baseline. A side needs a filter or a period of its own.", schema: {type: string}}
+        - {name: b, in: query, description: "The filter of the side that is judged.", schema: {type: string}}
+        - {name: a_from, in: query, description: "Stands in for `from` on side a.", schema: {type: string}}
+        - {name: a_to, in: query, schema: {type: string}}
+        - {name: b_from, in: query, schema: {type: string}}
+        - {name: b_to, in: query, schema: {type: string}}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Comparison"}}
+        default: {$ref: "#/components/responses/Error"}
   /usage/what-if:
     get:
       operationId: whatIf
@@ -1364,6 +1387,37 @@ components:
       properties:
         calls: {type: array, items: {$ref: "#/components/schemas/UsageRow"}}
         next_cursor: {type: string}
+    Comparison:
+      type: object
+      required: [a, b, measures]
+      properties:
+        a: {$ref: "#/components/schemas/ComparedSide"}
+        b: {$ref: "#/components/schemas/ComparedSide"}
+        measures: {type: array, items: {$ref: "#/components/schemas/ComparedMeasure"}}
+    ComparedSide:
+      type: object
+      required: [turns]
+      properties:
+        turns: {type: integer, description: "The ended turns that were read."}
+        running_turns: {type: integer, description: "Left out, since they have no outcome yet."}
+        sampled_from: {type: integer, description: "The number of all selected turns, where only a sample was read."}
+    ComparedMeasure:
+      type: object
+      required: [name, a, b, difference, low, high, verdict, a_turns, b_turns]
+      properties:
+        name: {type: string}
+        a: {type: [number, "null"], description: "The mean for a turn."}
+        b: {type: [number, "null"]}
+        difference: {type: [number, "null"], description: "b less a."}
+        low: {type: [number, "null"], description: "With high, bounds the difference at 95%. Null for too few turns."}
+        high: {type: [number, "null"]}
+        verdict: {type: string, enum: [better, worse, unclear]}
+        reason: {type: string, description: "Why there is no interval, or why it was not believed."}
+        a_turns: {type: integer}
+        b_turns: {type: integer}
+        a_unknown_turns: {type: integer, description: "Turns left out for an unknown value."}
+        b_unknown_turns: {type: integer}
+        approximate: {type: boolean, description: "Some values rest on a guess."}
     WhatIf:
       type: object
       required: [target_model, actual, hypothetical, difference_usd, model_calls, models]

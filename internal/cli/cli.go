@@ -14,6 +14,7 @@ import (
 const (
 	exitFailed  = 1
 	exitMisused = 2
+	exitNoTurns = 3
 	// ExitInterrupted is the exit code of work that a signal cut short.
 	ExitInterrupted = 130
 )
@@ -47,7 +48,7 @@ func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	root.AddCommand(
 		a.initCommand(), a.demoCommand(), a.sendCommand(), a.verifyCommand(), a.retentionCommand(),
 		a.backupCommand(), a.restoreCommand(), a.eraseCommand(), a.pricesCommand(), a.reconcileCommand(),
-		a.doctorCommand(), a.turnsCommand(), a.showCommand(), a.usageCommand(), a.tailCommand(), a.exportCommand(),
+		a.doctorCommand(), a.turnsCommand(), a.showCommand(), a.usageCommand(), a.compareCommand(), a.tailCommand(), a.exportCommand(),
 	)
 	root.SetArgs(args)
 	root.SetOut(stdout)
@@ -61,6 +62,9 @@ func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	case ctx.Err() != nil:
 		a.warn("interrupted")
 		return ExitInterrupted
+	case errors.Is(err, errNoTurns):
+		a.warn("%v", err)
+		return exitNoTurns
 	case errors.Is(err, errReported):
 		return exitFailed
 	case misused || !a.running:

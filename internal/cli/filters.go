@@ -42,6 +42,7 @@ func flagOf(parameter string) string {
 	}
 	return map[string]string{
 		"sort": "--sort", "group_by": "--group-by", "signal": "--signals", "tz": "--tz", "date_order": "--date-order", "decimal": "--decimal",
+		"a": "--a", "b": "--b", "a_from": "--a-from", "a_to": "--a-to", "b_from": "--b-from", "b_to": "--b-to",
 	}[parameter]
 }
 

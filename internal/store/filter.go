@@ -41,11 +41,13 @@ type Term struct {
 // Operator is how a test compares.
 type Operator string
 
-// The operators. Those after OperatorPrefix compare numbers.
+// The operators. Those after OperatorSuffix compare numbers.
 const (
 	OperatorIs Operator = ":"
 	// OperatorPrefix with no text passes any value at all.
-	OperatorPrefix  Operator = "*"
+	OperatorPrefix Operator = "*"
+	// OperatorSuffix takes samples of trace ids. The filter syntax does not have it.
+	OperatorSuffix  Operator = "$"
 	OperatorEqual   Operator = "="
 	OperatorLess    Operator = "<"
 	OperatorAtMost  Operator = "<="
@@ -76,6 +78,8 @@ func (t *Test) passes(value string) bool {
 		return value == t.Text
 	case OperatorPrefix:
 		return value != "" && strings.HasPrefix(value, t.Text)
+	case OperatorSuffix:
+		return strings.HasSuffix(value, t.Text)
 	}
 	n, ok := ParseNumber(value)
 	return ok && t.passesNumber(n)

@@ -64,7 +64,6 @@ func (f Filter) Plan(queried Source) *Plan {
 	terms := f.AllTerms()
 	// A server or transport is that of a tool call, unless the query is about protocol operations.
 	aboutMCP := queried == SourceMCP || slices.ContainsFunc(terms, func(t Term) bool { return t.Field == DimensionMCPMethod && !t.Not })
-	asksForSetup := func(t Term) bool { return t.Field == DimensionSetupOnly || t.Field == DimensionTraceID && !t.Not }
 	if !f.Everything && !aboutMCP && !slices.ContainsFunc(terms, asksForSetup) {
 		terms = append(terms, Term{Field: DimensionSetupOnly, Tests: []Test{{Operator: OperatorIs, Text: "true"}}, Not: true})
 	}
@@ -91,6 +90,12 @@ func (f Filter) Plan(queried Source) *Plan {
 		}
 	}
 	return p
+}
+
+// asksForSetup reports whether a term asks for handshakes, as one that names a trace does. A sample of ids names none.
+func asksForSetup(t Term) bool {
+	namesTrace := t.Field == DimensionTraceID && !t.Not && t.Tests[0].Operator != OperatorSuffix
+	return namesTrace || t.Field == DimensionSetupOnly
 }
 
 // Fits reports whether one of a turn's rows counts, given that the turn is selected.

@@ -91,6 +91,8 @@ func (s *selection) passes(c store.Condition, value string) string {
 			tests = append(tests, value+" = "+s.q.text(test.Text))
 		case store.OperatorPrefix:
 			tests = append(tests, fmt.Sprintf("%s != '' AND startsWith(%[1]s, %s)", value, s.q.text(test.Text)))
+		case store.OperatorSuffix:
+			tests = append(tests, "endsWith("+value+", "+s.q.text(test.Text)+")")
 		default:
 			tests = append(tests, fmt.Sprintf("match(%s, %s) AND isFinite(toFloat64OrZero(%[1]s)) AND %[3]s",
 				value, s.q.text(store.NumberPattern), s.compares("toFloat64OrZero("+value+")", test)))

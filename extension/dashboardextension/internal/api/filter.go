@@ -18,7 +18,7 @@ const maxFilterTerms = 128
 func (p *params) filter(prices *pricing.Table) store.Filter {
 	selected := store.Filter{Text: strings.TrimSpace(p.text("q")), Where: map[store.Dimension]string{}, Prices: prices}
 	selected.From, selected.To = p.window()
-	selected.Terms = p.terms()
+	selected.Terms = p.terms("filter")
 	for _, name := range p.fieldNames() {
 		field := store.FieldNamed(store.Dimension(name))
 		if _, again := selected.Where[field.Name]; again || len(p.values[name]) > 1 {
@@ -34,12 +34,12 @@ func (p *params) filter(prices *pricing.Table) store.Filter {
 	return selected
 }
 
-// terms reads the filter syntax, which may name some more fields than those of turns.
-func (p *params) terms(more ...*store.Field) (all []store.Term) {
-	for _, text := range p.values["filter"] {
+// terms reads a parameter in the filter syntax, which may name some more fields than those of turns.
+func (p *params) terms(name string, more ...*store.Field) (all []store.Term) {
+	for _, text := range p.values[name] {
 		terms, err := filter.Parse(text, more...)
 		if err != nil {
-			p.fail("filter", "has a mistake %v", err)
+			p.fail(name, "has a mistake %v", err)
 		}
 		all = append(all, terms...)
 	}

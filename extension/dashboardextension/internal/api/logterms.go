@@ -46,7 +46,7 @@ type logTerm struct {
 
 // readTerms adds the filter syntax to a query about logs.
 func (q *logQuery) readTerms(p *params, prices *pricing.Table) {
-	terms := p.terms(levelField, loggerField)
+	terms := p.terms("filter", levelField, loggerField)
 	if len(terms) > maxFilterTerms {
 		p.fail("filter", "may have at most %d terms", maxFilterTerms)
 		return

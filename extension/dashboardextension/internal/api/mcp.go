@@ -32,6 +32,9 @@ func (s *Server) mcpHandler() handler {
 		"Reads one turn: its model calls with tokens and cost, tool calls, errors and messages.", s.mcpTurn)
 	addTool[usageArguments](s, server, "get_usage",
 		"Totals of turns, calls, tokens and cost, optionally grouped, dearest group first.", s.summarize)
+	addTool[compareArguments](s, server, "compare",
+		"Says whether the turns of filter b do better or worse than those of a: errors, cost, time, tokens and tool calls "+
+			"for each turn, with a 95% interval of the difference. A verdict of unclear means that chance could explain it.", s.compare)
 	addTool[fieldArguments](s, server, "list_fields",
 		"Lists the fields that filter and group_by take, with their commonest values in the newest turns.", s.mcpFields)
 	addTool[findingArguments](s, server, "list_findings",
@@ -126,6 +129,16 @@ type usageArguments struct {
 	filterArguments
 	GroupBy string `json:"group_by,omitempty" jsonschema:"up to three of day and the fields of text, such as model, user, environment or attr.app.plan, separated by commas"`
 	Zone    string `json:"tz,omitempty" jsonschema:"the IANA time zone of days; UTC by default"`
+}
+
+type compareArguments struct {
+	fieldArguments
+	A     string `json:"a,omitempty" jsonschema:"the filter of the baseline, such as version:1.1"`
+	B     string `json:"b,omitempty" jsonschema:"the filter of what is judged, such as version:1.2"`
+	AFrom string `json:"a_from,omitempty" jsonschema:"the start of a's own period"`
+	ATo   string `json:"a_to,omitempty"`
+	BFrom string `json:"b_from,omitempty" jsonschema:"the start of b's own period"`
+	BTo   string `json:"b_to,omitempty"`
 }
 
 type fieldArguments struct {

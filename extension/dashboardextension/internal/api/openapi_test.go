@@ -108,7 +108,7 @@ func TestDocumentNamesEveryRouteAndNoOther(t *testing.T) {
 // The fixture checks each reply, so this reaches every route that reads, on an empty store and a full one.
 func TestEveryReadRouteAnswersAsDescribed(t *testing.T) {
 	f := newFixture(t)
-	const required = "?conversation_id=c/1&target_model=small&name=go.memory.used"
+	const required = "?conversation_id=c/1&target_model=small&name=go.memory.used&a=model:small&b=model:large"
 	for _, full := range []bool{false, true} {
 		if full {
 			f.shop().log(recently, 9, "hello [conv=c/1]")

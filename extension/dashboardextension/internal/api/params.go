@@ -114,7 +114,9 @@ func (p *params) zone() *time.Location {
 }
 
 // window reads from and to. A zero time is no bound.
-func (p *params) window() (from, to time.Time) {
+func (p *params) window() (from, to time.Time) { return p.windowNamed("from", "to") }
+
+func (p *params) windowNamed(fromName, toName string) (from, to time.Time) {
 	now, zone := time.Now(), p.zone()
 	read := func(name string) time.Time {
 		if p.text(name) == "" {
@@ -126,8 +128,8 @@ func (p *params) window() (from, to time.Time) {
 		}
 		return at
 	}
-	if from, to = read("from"), read("to"); !to.IsZero() && to.Before(from) {
-		p.fail("to", "must not be before from")
+	if from, to = read(fromName), read(toName); !to.IsZero() && to.Before(from) {
+		p.fail(toName, "must not be before %s", fromName)
 	}
 	return from, to
 }
