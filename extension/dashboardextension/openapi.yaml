@@ -253,6 +253,23 @@ paths:
           content:
             application/json: {schema: {$ref: "#/components/schemas/Comparison"}}
         default: {$ref: "#/components/responses/Error"}
+  /prompts:
+    get:
+      operationId: listPrompts
+      summary: The 8 commonest system prompts of the newest 1,000 selected turns.
+      parameters:
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - $ref: "#/components/parameters/q"
+        - $ref: "#/components/parameters/tz"
+        - $ref: "#/components/parameters/filter"
+        - $ref: "#/components/parameters/fields"
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Prompts"}}
+        default: {$ref: "#/components/responses/Error"}
   /usage/what-if:
     get:
       operationId: whatIf
@@ -1418,6 +1435,21 @@ components:
         a_unknown_turns: {type: integer, description: "Turns left out for an unknown value."}
         b_unknown_turns: {type: integer}
         approximate: {type: boolean, description: "Some values rest on a guess."}
+    Prompts:
+      type: object
+      required: [prompts, versions]
+      properties:
+        prompts: {type: array, items: {$ref: "#/components/schemas/Prompt"}}
+        versions: {type: integer, description: "The number of versions in the turns that were read, listed or not."}
+    Prompt:
+      type: object
+      required: [version, template, trace_id, turns]
+      properties:
+        version: {type: string, description: "The derived version."}
+        template: {type: string, description: "The masked text, with {…} for each date and id."}
+        cut: {type: boolean, description: "Only the start is known."}
+        trace_id: {type: string, description: "The newest turn that has it."}
+        turns: {type: integer}
     WhatIf:
       type: object
       required: [target_model, actual, hypothetical, difference_usd, model_calls, models]

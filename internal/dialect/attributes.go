@@ -33,6 +33,33 @@ var (
 	agentNames  = []string{"agent.name", "agent_name", "ai.telemetry.functionId", "traceloop.entity.name", "graph.node.id"}
 )
 
+// The keys of a turn's attributes that give a field, best first. They count on any span.
+var (
+	EnvironmentKeys = []string{
+		"deployment.environment.name", "langfuse.environment", "deployment.environment", "sentry.environment", "confident.trace.environment",
+	}
+	VersionKeys = []string{
+		"langfuse.release", "service.version", "sentry.release", "langfuse.version", "gen_ai.agent.version", "mlflow.source.git.commit", "revision_id",
+	}
+	AgentKeys  = []string{keyAgentName}
+	PromptKeys = []string{
+		"gen_ai.prompt.name", "langfuse.observation.prompt.name", "langfuse.prompt.name", "traceloop.prompt.key",
+		"confident.span.prompt_alias", "promptfoo.prompt.label", "prompt.id", "lc_hub_repo",
+	}
+	PromptVersionKeys = []string{
+		"gen_ai.prompt.version", "langfuse.observation.prompt.version", "langfuse.prompt.version", "traceloop.prompt.version",
+		"llm.prompt_template.version", "confident.span.prompt_version", "confident.span.prompt_commit_hash", "lc_hub_commit_hash", KeyPromptVersion,
+	}
+)
+
+var fieldKeys = func() map[string]bool {
+	keys := map[string]bool{}
+	for _, key := range slices.Concat(EnvironmentKeys, VersionKeys, AgentKeys, PromptKeys, PromptVersionKeys) {
+		keys[key] = true
+	}
+	return keys
+}()
+
 // StoredFacts returns a span's facts with the attributes by which its turn is selected. Those are never stamped:
 // a store reads them from the span as it is stored, and so only ever sees them masked.
 func (s *Source) StoredFacts(span ptrace.Span) turn.Span {
@@ -104,6 +131,14 @@ func (l *attributeList) addObject(value pcommon.Value) {
 	}
 }
 
+// addLinkedPrompts takes a managed prompt's name and version as JSON, or a list of them.
+func (l *attributeList) addLinkedPrompts(value pcommon.Value) {
+	for _, linked := range gjson.Parse(documentOf(value)).Array() {
+		l.add(PromptKeys[0], strings.Clone(linked.Get("name").String()))
+		l.add(PromptVersionKeys[0], strings.Clone(linked.Get("version").String()))
+	}
+}
+
 // addTags takes a list, a list as JSON, or text with commas.
 func (l *attributeList) addTags(value pcommon.Value) {
 	text := documentOf(value)
@@ -147,12 +182,13 @@ func spanAttributes(span ptrace.Span, facts *turn.Span) []turn.Attribute {
 	var list attributeList
 	whole := speaksForTurn(span, facts)
 	for key, value := range span.Attributes().All() {
-		switch key {
-		case keyAgentName, "langfuse.environment", "langfuse.release", "langfuse.version",
-			"gen_ai.prompt.name", "langfuse.observation.prompt.name", "langfuse.prompt.name", "traceloop.prompt.key",
-			"gen_ai.prompt.version", "langfuse.observation.prompt.version", "langfuse.prompt.version", "traceloop.prompt.version",
-			"llm.prompt_template.version":
+		if fieldKeys[key] {
 			list.add(key, scalarOf(value))
+			continue
+		}
+		switch key {
+		case "mlflow.linkedPrompts", "ai.telemetry.metadata.langfusePrompt":
+			list.addLinkedPrompts(value)
 		case "metadata", "langfuse.trace.metadata":
 			list.addObject(value)
 		case "tag.tags", "langfuse.trace.tags", "langsmith.span.tags", "mastra.tags", "ai.telemetry.metadata.tags":
@@ -166,6 +202,9 @@ func spanAttributes(span ptrace.Span, facts *turn.Span) []turn.Attribute {
 	}
 	if _, named := span.Attributes().Get(keyAgentName); facts.Kind == turn.KindAgent && !named {
 		list.add(keyAgentName, agentName(span))
+	}
+	if facts.Kind == turn.KindModel {
+		list.add(KeyPromptVersion, promptVersionOf(span))
 	}
 	return list
 }

@@ -38,6 +38,8 @@ type tables struct {
 	// described has the keys with N for each index, and openEnded the starts of those with any ending.
 	described map[string]Key
 	openEnded map[string]Key
+	// systemKeys has the keys that may hold a system prompt.
+	systemKeys map[string]systemKey
 
 	envelopes                            []envelope
 	eventPrefixes, pauses, cancellations []string
@@ -66,6 +68,7 @@ func newTables(dialects []*dialect) tables {
 		t.cancellations = append(t.cancellations, d.cancellations...)
 	}
 	t.rankContent()
+	t.addSystemKeys()
 	var ranks [fieldCount]uint16
 	t.spell(t.contentSpellings(), &ranks)
 	for _, d := range byRank {

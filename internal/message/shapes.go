@@ -190,7 +190,7 @@ func instructions(request Object, role Role, depth int) []Message {
 	if config, ok := request["config"].(Object); ok && request["contents"] != nil {
 		request = config
 	}
-	value := First(request, "system", "instructions", "system_instruction", "systemInstruction")
+	value := First(request, instructionMembers...)
 	if wrapped, ok := value.(Object); ok && wrapped["parts"] != nil {
 		value = wrapped["parts"]
 	}

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"strconv"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/dialect"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
@@ -87,24 +88,23 @@ var Fields = []*Field{
 	},
 	{
 		Name: "environment", Label: "Environment", About: "`deployment.environment.name`, or an SDK's own key for it",
-		ManyOfTurn: attribute("deployment.environment.name", "langfuse.environment", "deployment.environment", "sentry.environment"),
+		ManyOfTurn: attribute(dialect.EnvironmentKeys...),
 	},
 	{
 		Name: "version", Label: "Version", About: "`service.version`, or the release that an SDK names",
-		ManyOfTurn: attribute("langfuse.release", "service.version", "sentry.release", "langfuse.version"),
+		ManyOfTurn: attribute(dialect.VersionKeys...),
 	},
 	{
 		Name: "agent", Label: "Agent", About: "Each agent that took part",
-		ManyOfTurn: attribute("gen_ai.agent.name"),
+		ManyOfTurn: attribute(dialect.AgentKeys...),
 	},
 	{
 		Name: "prompt", Label: "Prompt", About: "The name of each managed prompt that a call used",
-		ManyOfTurn: attribute("gen_ai.prompt.name", "langfuse.observation.prompt.name", "langfuse.prompt.name", "traceloop.prompt.key"),
+		ManyOfTurn: attribute(dialect.PromptKeys...),
 	},
 	{
-		Name: "prompt_version", Label: "Prompt version", About: "Their versions, where the sender names them",
-		ManyOfTurn: attribute("gen_ai.prompt.version", "langfuse.observation.prompt.version", "langfuse.prompt.version",
-			"traceloop.prompt.version", "llm.prompt_template.version"),
+		Name: "prompt_version", Label: "Prompt version", About: "Their versions, or else a hash of each system prompt without its dates and ids",
+		ManyOfTurn: attribute(dialect.PromptVersionKeys...),
 	},
 	{
 		Name: DimensionName, Label: "Turn name", About: "The name of the root span",

@@ -44,3 +44,23 @@ func TestCompare(t *testing.T) {
 		assert.Equal(t, field, f.call(http.MethodGet, "/compare?"+query, "", http.StatusBadRequest)["field"])
 	}
 }
+
+func TestPromptVersions(t *testing.T) {
+	f := newFixture(t)
+	asking := func(system string) span {
+		return chat("small", 10, 1).with("gen_ai.input.messages", `[{"role":"system","content":"`+system+`"},{"role":"user","content":"Hi"}]`)
+	}
+	f.send(1, recently, agent(nil), asking("Today is 2026-03-01. Be brief."))
+	f.send(2, recently, agent(nil), asking("Today is 2026-03-02. Be brief."))
+	f.send(3, recently, agent(nil), asking("Today is 2026-03-02. Be kind."))
+	f.send(4, recently, agent(nil), asking("Be quick.").with("mlflow.linkedPrompts", `[{"name":"greeter","version":"7"}]`))
+	f.send(5, recently, agent(nil), chat("small", 10, 1))
+	f.awaitTurns(5)
+
+	prompts := f.get("/prompts")["prompts"]
+	assert.Equal(t, []any{"Today is {…}. Be brief.", "Be quick.", "Today is {…}. Be kind."}, pluck(prompts, "template"))
+	assert.Equal(t, 2.0, f.get("/usage/summary?prompt_version=" + at(prompts, 0)["version"].(string))["turns"])
+	assert.Equal(t, 1.0, f.get(`/usage/summary?prompt_version=`)["turns"])
+	assert.Equal(t, []any{"Be quick."}, pluck(f.get("/prompts?prompt=greeter&prompt_version=7")["prompts"], "template"))
+	assert.Equal(t, 0.0, f.get("/usage/summary?prompt_version=" + at(prompts, 1)["version"].(string))["turns"], "the sender's own version wins")
+}

@@ -1,0 +1,138 @@
+package prompt
+
+import (
+	"regexp"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+)
+
+const digits = "0123456789"
+
+type class uint8
+
+const (
+	classWord class = iota
+	classVariable
+	classIDLabel
+	classSmallNumber
+	classMonth
+	classTimeUnit
+	// classDateWord is any other word that dates have: a link such as "of", or a time zone.
+	classDateWord
+)
+
+func (c class) mayBeInDate() bool { return c >= classSmallNumber }
+
+type token struct {
+	text  string
+	start int
+	class class
+	// joined is set when only a little punctuation, on one line, parts it from the token before.
+	// assigned is set when that has a colon or an equals sign.
+	joined, assigned bool
+}
+
+// words has the names of days and months in English, German, French, Spanish, Portuguese, Italian and Russian,
+// and the units of Chinese, Japanese and Korean dates.
+var words = wordsOf(map[class]string{
+	classVariable: `monday tuesday wednesday thursday friday saturday sunday
+		montag dienstag mittwoch donnerstag freitag samstag sonntag lundi mardi mercredi jeudi vendredi samedi dimanche
+		lunes martes miércoles jueves viernes sábado domingo segunda-feira terça-feira quarta-feira quinta-feira sexta-feira
+		lunedì martedì mercoledì giovedì venerdì sabato domenica понедельник вторник среда четверг пятница суббота воскресенье`,
+	classMonth: `january february march april may june july august september october november december
+		jan feb mar apr jun jul aug sep sept oct nov dec januar februar märz mai juni juli oktober dezember
+		janvier février mars avril juin juillet août septembre octobre novembre décembre
+		enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre
+		janeiro fevereiro março maio junho julho setembro outubro novembro dezembro
+		gennaio febbraio aprile maggio giugno luglio settembre ottobre dicembre
+		января февраля марта апреля мая июня июля августа сентября октября ноября декабря`,
+	classTimeUnit: "am pm uhr 年 月 日 時 时 点 分 秒 년 월 일 시 분 초",
+	classDateWord: "of de at mon tue wed thu fri sat sun utc gmt cet cest bst est edt cst cdt mst mdt pst pdt",
+})
+
+func wordsOf(lists map[class]string) map[string]class {
+	classes := map[string]class{}
+	for c, list := range lists {
+		for word := range strings.FieldsSeq(list) {
+			classes[word] = c
+		}
+	}
+	return classes
+}
+
+// whole finds, at the start of a text, what masking left in place of a value, and weekdays in scripts without spaces.
+var whole = regexp.MustCompile(`^(\[(REDACTED|OMITTED):[^\]]{1,80}\]|(星期|周)[一二三四五六日天]|[月火水木金土日]曜日|[월화수목금토일]요일)`)
+
+func tokenize(text string) []token {
+	const longestJoin = 4
+	tokens := make([]token, 0, len(text)/5)
+	for at, lastEnd := 0, 0; at < len(text); {
+		t := tokenAt(text[at:])
+		if t.text == "" {
+			_, size := utf8.DecodeRuneInString(text[at:])
+			at += size
+			continue
+		}
+		gap := text[lastEnd:at]
+		t.start, t.joined, t.assigned = at, len(gap) <= longestJoin && !strings.Contains(gap, "\n"), strings.ContainsAny(gap, ":=")
+		tokens = append(tokens, t)
+		at += len(t.text)
+		lastEnd = at
+	}
+	return tokens
+}
+
+// tokenAt returns the token that a text starts with, if any. A character of a script without spaces is one token.
+func tokenAt(text string) token {
+	first, size := utf8.DecodeRuneInString(text)
+	if first == '[' || isUnspaced(first) {
+		if found := whole.FindString(text); found != "" {
+			return token{text: found, class: classVariable}
+		}
+	}
+	if isUnspaced(first) {
+		return token{text: text[:size], class: words[text[:size]]}
+	}
+	const signs = "-_/.@+#"
+	end := 0
+	for at, r := range text {
+		inTime := r == ':' && at > 0 && strings.IndexByte(digits, text[at-1]) >= 0
+		if unicode.IsDigit(r) || unicode.IsLetter(r) && !isUnspaced(r) {
+			end = at + utf8.RuneLen(r)
+		} else if leads := at == 0 && strings.ContainsRune("$€£#", r); !leads && (at == 0 || !inTime && !strings.ContainsRune(signs, r)) {
+			break
+		}
+	}
+	return token{text: text[:end], class: classOf(text[:end])}
+}
+
+func isUnspaced(r rune) bool {
+	return r > unicode.MaxLatin1 && unicode.In(r, unicode.Han, unicode.Hiragana, unicode.Katakana, unicode.Hangul)
+}
+
+var (
+	smallNumber = regexp.MustCompile(`^\d\d?(st|nd|rd|th|er|º)?$`)
+	// amount is what an author sets: money, a round number, a decimal or a short number.
+	amount = regexp.MustCompile(`^([$€£].*|\d{1,3}|\d{2}00|\d+000|\d{1,3}\.\d{1,3})$`)
+	// dateOrID finds a time, a date in digits, a long number, a numbered name such as user_7, or a generated word.
+	dateOrID = regexp.MustCompile(`\d:\d\d|\d[ap]m$|\d[-/](\d\d?|\pL{3})[-/]\d|\d\d\.\d\d\.\d\d|\d{4}|[_#]\d|^[A-Z]+-\d\d|[[:alnum:]]{12}|^[[:xdigit:]]{6,}`)
+)
+
+func classOf(word string) class {
+	switch {
+	case strings.Contains(word, "@"):
+		return classVariable
+	case !strings.ContainsAny(word, digits):
+		lower := strings.ToLower(word)
+		if lower == "id" || strings.HasSuffix(lower, "_id") || strings.HasSuffix(word, "Id") {
+			return classIDLabel
+		}
+		return words[lower]
+	case smallNumber.MatchString(word):
+		return classSmallNumber
+	case !amount.MatchString(word) && dateOrID.MatchString(word):
+		return classVariable
+	}
+	return classWord
+}
