@@ -48,6 +48,8 @@ var rules = map[string]rule{
 	"GET /thread":                  forViewer.asking("conversation_id=talk"),
 	"GET /stream":                  forAnalyst,
 	"GET /query":                   forAnalyst,
+	"GET /compare":                 forAnalyst.asking("a=status:*&b=-status:error"),
+	"GET /prompts":                 forViewer,
 	"GET /fields":                  forAnalyst,
 	"POST /import":                 forOwner.answering(http.StatusConflict),
 	"GET /export":                  forViewer.asking("signal=traces,logs,metrics"),
@@ -100,6 +102,7 @@ var toolRules = map[string][]object{
 	"search_turns":  {{}, {"sort": "cost"}},
 	"get_turn":      {{"trace_id": traceID(ownTurn).String()}, {"trace_id": traceID(otherTurn).String()}, {"trace_id": traceID(sharedTurn).String()}},
 	"get_usage":     {{"group_by": "tenant_id,name,model"}, {"group_by": "attr.app.note"}},
+	"compare":       {{"a": "status:*", "b": "-status:error"}},
 	"list_fields":   {{}},
 	"list_findings": {{}},
 }

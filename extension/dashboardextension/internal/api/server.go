@@ -94,6 +94,8 @@ func (s *Server) routes() map[string]route {
 		"GET /thread":                  viewer(get(s.conversationThread)),
 		"GET /stream":                  analyst(s.streamTurns),
 		"GET /query":                   analyst(get(s.query)),
+		"GET /compare":                 analyst(get(s.compare)),
+		"GET /prompts":                 viewer(get(s.listPrompts)),
 		"GET /fields":                  analyst(get(s.listFields)),
 		"POST /import":                 admin(s.importFile).ofAllData(),
 		"GET /export":                  viewer(s.exportOTLP),

@@ -225,6 +225,40 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/compare": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Whether the turns of side b do better or worse than those of side a. The usual filters apply to both. */
+        get: operations["compare"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/prompts": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** The 8 commonest system prompts of the newest 1,000 selected turns. */
+        get: operations["listPrompts"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/usage/what-if": {
         parameters: {
             query?: never;
@@ -1248,6 +1282,57 @@ export interface components {
         UsagePage: {
             calls: components["schemas"]["UsageRow"][];
             next_cursor: string;
+        };
+        Comparison: {
+            a: components["schemas"]["ComparedSide"];
+            b: components["schemas"]["ComparedSide"];
+            measures: components["schemas"]["ComparedMeasure"][];
+        };
+        ComparedSide: {
+            /** @description The ended turns that were read. */
+            turns: number;
+            /** @description Left out, since they have no outcome yet. */
+            running_turns?: number;
+            /** @description The number of all selected turns, where only a sample was read. */
+            sampled_from?: number;
+        };
+        ComparedMeasure: {
+            name: string;
+            /** @description The mean for a turn. */
+            a: number | null;
+            b: number | null;
+            /** @description b less a. */
+            difference: number | null;
+            /** @description With high, bounds the difference at 95%. Null for too few turns. */
+            low: number | null;
+            high: number | null;
+            /** @enum {string} */
+            verdict: "better" | "worse" | "unclear";
+            /** @description Why there is no interval, or why it was not believed. */
+            reason?: string;
+            a_turns: number;
+            b_turns: number;
+            /** @description Turns left out for an unknown value. */
+            a_unknown_turns?: number;
+            b_unknown_turns?: number;
+            /** @description Some values rest on a guess. */
+            approximate?: boolean;
+        };
+        Prompts: {
+            prompts: components["schemas"]["Prompt"][];
+            /** @description The number of versions in the turns that were read, listed or not. */
+            versions: number;
+        };
+        Prompt: {
+            /** @description The derived version. */
+            version: string;
+            /** @description The masked text, with {…} for each date and id. */
+            template: string;
+            /** @description Only the start is known. */
+            cut?: boolean;
+            /** @description The newest turn that has it. */
+            trace_id: string;
+            turns: number;
         };
         WhatIf: {
             target_model: string;
@@ -2285,6 +2370,83 @@ export interface operations {
                 content: {
                     "application/json": components["schemas"]["UsageSummary"];
                     "text/csv": string;
+                };
+            };
+            default: components["responses"]["Error"];
+        };
+    };
+    compare: {
+        parameters: {
+            query?: {
+                /** @description Inclusive. RFC 3339, a date or local time in tz, Unix seconds or milliseconds, or a time ago such as -15m or -7d. All retained time when absent. */
+                from?: components["parameters"]["from"];
+                /** @description Exclusive, in the same forms as from. */
+                to?: components["parameters"]["to"];
+                /** @description Text to find in ids, names and content, ignoring case. */
+                q?: components["parameters"]["q"];
+                /** @description An IANA zone for days and dates; UTC by default. */
+                tz?: components["parameters"]["tz"];
+                /** @description Terms that must all hold, such as `environment:prod version:1.1,1.2 model:claude* -status:ok cost_usd>0.5 attr.app.plan:"free trial" umbrella`. /fields lists the fields. */
+                filter?: components["parameters"]["filter"];
+                /** @description Exact matches, each a query parameter of its own, such as `model=gpt-4o&status=error`. An empty value selects what has none. A dimension of calls, tool calls or steps selects the turns that have a matching one, and totals then count only the matching ones of that sort. */
+                fields?: components["parameters"]["fields"];
+                /** @description The filter of the baseline. A side needs a filter or a period of its own. */
+                a?: string;
+                /** @description The filter of the side that is judged. */
+                b?: string;
+                /** @description Stands in for `from` on side a. */
+                a_from?: string;
+                a_to?: string;
+                b_from?: string;
+                b_to?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Comparison"];
+                };
+            };
+            default: components["responses"]["Error"];
+        };
+    };
+    listPrompts: {
+        parameters: {
+            query?: {
+                /** @description Inclusive. RFC 3339, a date or local time in tz, Unix seconds or milliseconds, or a time ago such as -15m or -7d. All retained time when absent. */
+                from?: components["parameters"]["from"];
+                /** @description Exclusive, in the same forms as from. */
+                to?: components["parameters"]["to"];
+                /** @description Text to find in ids, names and content, ignoring case. */
+                q?: components["parameters"]["q"];
+                /** @description An IANA zone for days and dates; UTC by default. */
+                tz?: components["parameters"]["tz"];
+                /** @description Terms that must all hold, such as `environment:prod version:1.1,1.2 model:claude* -status:ok cost_usd>0.5 attr.app.plan:"free trial" umbrella`. /fields lists the fields. */
+                filter?: components["parameters"]["filter"];
+                /** @description Exact matches, each a query parameter of its own, such as `model=gpt-4o&status=error`. An empty value selects what has none. A dimension of calls, tool calls or steps selects the turns that have a matching one, and totals then count only the matching ones of that sort. */
+                fields?: components["parameters"]["fields"];
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Prompts"];
                 };
             };
             default: components["responses"]["Error"];
