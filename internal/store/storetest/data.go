@@ -72,10 +72,11 @@ func Span(trace int, id byte, start time.Time) ptrace.Traces {
 
 func pick[T any](random *rand.Rand, values ...T) T { return values[random.IntN(len(values))] }
 
-// models have flat prices, tiers, dates, daily windows, fees, overrides and no price.
+// models have flat prices, tiers, dates, daily windows, fees, overrides, no price and a price of 0.
 var models = [][2]string{
 	{"openai", "gpt-4o"}, {"openai", "gpt-5.4"}, {"anthropic", "claude-opus-4-6"}, {"deepseek", "deepseek-flash"},
 	{"perplexity", "sonar"}, {"perplexity", "sonar-deep-research"}, {"openai", "whisper-1"}, {"acme", "dated"}, {"acme", "dear"}, {"acme", awkward}, {},
+	{"acme", "free"}, {"acme", "free"},
 }
 
 // contents are searched for. One holds JSON escapes, as a message that an SDK encoded does.

@@ -82,6 +82,7 @@ func testPrices(t *testing.T) *pricing.Table {
 	book, err := pricing.NewBook(t.Context(), pricing.Config{Overrides: []pricing.OverrideConfig{
 		{Model: "dated", From: "2026-03-29T00:00:00Z", InputPerMillion: "0.000000001", OutputPerMillion: "7"},
 		{Model: "dated", From: "2026-03-29T09:30:00Z", InputPerMillion: "3.5", OutputPerMillion: "0"},
+		{Model: "free", InputPerMillion: "0", OutputPerMillion: "0"},
 		// One call of this model costs more than 64 bits hold.
 		{Model: "dear", InputPerMillion: "9000.123456789", OutputPerMillion: "1"},
 	}}, pricing.NewMemoryStorage())

@@ -108,7 +108,7 @@ func TestDocumentNamesEveryRouteAndNoOther(t *testing.T) {
 // The fixture checks each reply, so this reaches every route that reads, on an empty store and a full one.
 func TestEveryReadRouteAnswersAsDescribed(t *testing.T) {
 	f := newFixture(t)
-	const required = "?conversation_id=c/1&target_model=small&name=go.memory.used&a=model:small&b=model:large"
+	const required = "?conversation_id=c/1&target_model=small&name=go.memory.used"
 	for _, full := range []bool{false, true} {
 		if full {
 			f.shop().log(recently, 9, "hello [conv=c/1]")
@@ -124,6 +124,8 @@ func TestEveryReadRouteAnswersAsDescribed(t *testing.T) {
 				if path == "/usage/what-if" {
 					query = "?target_model=small"
 				}
+			} else if path == "/compare" {
+				query = "?a=model:small&b=model:large"
 			} else if strings.HasSuffix(path, "/export") {
 				query = "?format=json"
 			}
