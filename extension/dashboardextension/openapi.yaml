@@ -1080,6 +1080,10 @@ components:
               description: The values of each short attribute of the resources, the root span and the spans of agents.
               type: object
               additionalProperties: {type: array, items: {type: string}}
+            fields:
+              description: In a list, a stream or a detail, up to 16 values of each field that the turn has, as filters see them. Its cost, attributes and labels are members of their own.
+              type: object
+              additionalProperties: {type: array, items: {type: string}}
             attributes_cut: {type: boolean, description: "A bound left some attributes out."}
             masked: {type: object, additionalProperties: {type: integer}, description: "The spans in which masking found each kind of value."}
             cost_usd: {$ref: "#/components/schemas/Cost"}

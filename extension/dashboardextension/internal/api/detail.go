@@ -83,7 +83,7 @@ func (s *Server) turnDetail(ctx context.Context, p *params) (turnDetail, error) 
 		return turnDetail{}, err
 	}
 	prices := s.prices()
-	reply := turnDetail{turnView: viewTurn(prices, detail.Record), Spans: []*spanView{}, Resources: []map[string]any{}}
+	reply := turnDetail{turnView: viewTurn(prices, detail.Record).withFields(), Spans: []*spanView{}, Resources: []map[string]any{}}
 	var resources []pcommon.Map
 	for _, resource := range detail.Spans.ResourceSpans().All() {
 		// Spans may be stored each with a copy of its resource. Only the last few are compared, to stay linear.

@@ -17,6 +17,7 @@ const (
 	maxOpenFields      = 500
 	defaultFieldValues = 10
 	maxFieldValues     = 100
+	maxTurnValues      = 16
 )
 
 type fieldValue struct {
@@ -48,24 +49,45 @@ type fieldList struct {
 // valueCounts counts the turns that have each value of each field.
 type valueCounts map[store.Dimension]map[string]int
 
+// eachValue visits the values of a turn and of its owners, calls, tool calls and steps. They may repeat, or be empty.
+func eachValue(record *turn.Record, visit func(name store.Dimension, value string)) {
+	store.EachValue(record, visit)
+	rowFields := store.FieldsWhere(func(f *store.Field) bool { return f.RowSource() != "" })
+	for _, part := range store.PartsOf(record) {
+		for _, field := range store.OwnerFields {
+			visit(field.Name, field.OfOwner(&part.Owner))
+		}
+		for _, row := range part.Rows {
+			for _, field := range rowFields {
+				visit(field.Name, field.OfRow(row))
+			}
+		}
+	}
+}
+
+// withFields adds the values that filters see, so that a client need not know how a field is read. Attributes and
+// labels have members of their own.
+func (v turnView) withFields() turnView {
+	v.Fields = map[store.Dimension][]string{}
+	eachValue(v.Record, func(name store.Dimension, value string) {
+		family, _, _ := strings.Cut(string(name), ".")
+		if family == "attr" || family == "label" || value == "" {
+			return
+		}
+		if values := v.Fields[name]; len(values) < maxTurnValues && !slices.Contains(values, value) {
+			v.Fields[name] = append(values, value)
+		}
+	})
+	return v
+}
+
 func (all valueCounts) add(record *turn.Record) {
 	type pair struct {
 		name  store.Dimension
 		value string
 	}
 	found := map[pair]bool{}
-	store.EachValue(record, func(name store.Dimension, value string) { found[pair{name, value}] = true })
-	rowFields := store.FieldsWhere(func(f *store.Field) bool { return f.RowSource() != "" })
-	for _, part := range store.PartsOf(record) {
-		for _, field := range store.OwnerFields {
-			found[pair{field.Name, field.OfOwner(&part.Owner)}] = true
-		}
-		for _, row := range part.Rows {
-			for _, field := range rowFields {
-				found[pair{field.Name, field.OfRow(row)}] = true
-			}
-		}
-	}
+	eachValue(record, func(name store.Dimension, value string) { found[pair{name, value}] = true })
 	for p := range found {
 		if all[p.name] == nil {
 			all[p.name] = map[string]int{}

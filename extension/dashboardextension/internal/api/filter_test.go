@@ -70,6 +70,22 @@ func TestFieldsAreListedWithTheirCommonestValues(t *testing.T) {
 	assert.NotContains(t, fields, "multi_turn")
 }
 
+func TestATurnGivesTheValuesThatFiltersSee(t *testing.T) {
+	f := newFixture(t)
+	f.send(1, recently, agent(object{"user.id": "ann", "langfuse.release": "1.2"}),
+		chat("small", 100, 1), chat("small", 200, 1).with("user.id", "bob"), chat("house", 400, 1))
+	f.awaitTurns(1)
+	listed := f.get("/turns")["turns"].([]any)[0].(object)
+	fields := listed["fields"].(object)
+	assert.Equal(t, []any{"1.2"}, fields["version"])
+	assert.Equal(t, []any{"700"}, fields["input_tokens"])
+	assert.ElementsMatch(t, []any{"small", "house"}, fields["model"])
+	assert.ElementsMatch(t, []any{"ann", "bob"}, fields["user_id"])
+	assert.NotContains(t, fields, "tool")
+	assert.NotContains(t, fields, "attr.user.id")
+	assert.Equal(t, fields, f.get("/turns/" + listed["trace_id"].(string))["fields"])
+}
+
 func TestCallsOfASharedTraceAreListedForTheirOwnUserAndTime(t *testing.T) {
 	f := newFixture(t)
 	f.send(1, recently, agent(object{"user.id": "ann"}), chat("small", 100, 1), chat("small", 200, 1).with("user.id", "bob"), chat("small", 400, 1))

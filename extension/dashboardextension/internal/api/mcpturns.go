@@ -32,6 +32,7 @@ func (s *Server) mcpSearch(ctx context.Context, p *params) (mcpTurns, error) {
 	}
 	reply := mcpTurns{[]mcpBrief{}, page.NextCursor}
 	for _, view := range page.Turns {
+		view.Fields = nil
 		reply.Turns = append(reply.Turns, mcpBrief{turnView: view})
 	}
 	return reply, err

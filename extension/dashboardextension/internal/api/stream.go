@@ -120,7 +120,7 @@ func (s *Server) streamTurns(w *response, r *http.Request) error {
 			}
 			selected, err := s.selects(r.Context(), filter, record)
 			if selected {
-				err = out.send("turn", viewTurn(prices, record).cut(maxStreamed))
+				err = out.send("turn", viewTurn(prices, record).withFields().cut(maxStreamed))
 			}
 			if err != nil {
 				return 0, err

@@ -22,6 +22,8 @@ type turnView struct {
 	UnpricedCalls int64       `json:"unpriced_calls"`
 	ReportedCost  string      `json:"reported_cost_usd,omitempty"`
 	Truncated     bool        `json:"truncated,omitempty"`
+
+	Fields map[store.Dimension][]string `json:"fields,omitempty"`
 	approximation
 	preview
 }
@@ -68,7 +70,7 @@ func viewTurn(prices *pricing.Table, record *turn.Record) turnView {
 func viewTurns(prices *pricing.Table, records []*turn.Record) []turnView {
 	views := make([]turnView, len(records))
 	for i, record := range records {
-		views[i] = viewTurn(prices, record)
+		views[i] = viewTurn(prices, record).withFields()
 	}
 	return cutPage(views)
 }

@@ -42,9 +42,10 @@ test("a chart opens a bucket from the keyboard, and zooms by a drag", async () =
 test("filters and the window live in the address", async () => {
   const { page } = dashboard;
   await dashboard.open("/traces");
-  await dashboard.button("Filter").click();
-  await dashboard.button("Service").click();
-  await page.getByRole("button", { name: /^shop/ }).click();
+  await page.getByRole("combobox", { name: "Filter" }).click();
+  await page.getByRole("option", { name: /^service/ }).click();
+  await page.getByRole("option", { name: /^shop/ }).click();
+  await dashboard.button("Remove service:shop").waitFor();
   await dashboard.button("Dearest").click();
   await dashboard.button("7d").click();
   await page.reload();
@@ -81,6 +82,7 @@ test("the keyboard reaches a page, a turn and a span", async () => {
   await expect.poll(turnNames).toHaveLength(3);
   await page.keyboard.type("jjj");
   await page.keyboard.press("Enter");
+  await page.getByRole("link", { name: "Timeline" }).press("Enter");
   await page.getByRole("tree").press("ArrowDown");
   await expect.poll(() => dashboard.card("Span").innerText()).toMatch(/"city":"Oslo".*rain at 12:00/s);
 });
@@ -131,7 +133,9 @@ test("logs filter by level and by regular expression, export, and lead to their 
   await page.getByRole("link", { name: "trace", exact: true }).click();
   await expect.poll(() => dashboard.card("Span").innerText()).toContain("the tracker is down");
   await page.getByRole("navigation", { name: "Sections" }).getByRole("link", { name: "Logs" }).click();
-  await expect.poll(logLines).toEqual([expect.stringContaining("tracker refused")]);
+  await expect
+    .poll(() => page.locator(".drawer .log-body").allInnerTexts())
+    .toEqual([expect.stringContaining("tracker refused")]);
 });
 
 test("usage exports what the filters select", async () => {

@@ -39,8 +39,9 @@ test("a dropped file shows as a masked turn, counts once, and is audited", async
   await dashboard.expectAccessibleEverywhere();
 
   await page.getByRole("link", { name: "Show the turns" }).first().click();
-  await expect.poll(() => dashboard.rows("Turns")).toMatchObject([{ Status: "ok", In: "300", Out: "45", Spans: "4" }]);
+  await expect.poll(() => dashboard.rows("Turns")).toMatchObject([{ Status: "ok", In: "300", Out: "45" }]);
   await page.locator("a.row-link").click();
+  await expect.poll(() => dashboard.text()).toContain("4 spans");
   await page.getByRole("link", { name: "Messages" }).click();
   await expect.poll(() => dashboard.text()).toContain("Where is order A-17?");
   expect(await dashboard.text()).not.toContain("ann@example.com");

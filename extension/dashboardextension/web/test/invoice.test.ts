@@ -2,7 +2,7 @@ import { rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { dashboardForFile } from "./support/browser";
-import { agent, chat, traces } from "./support/otlp";
+import { agent, chat, id, traces } from "./support/otlp";
 
 const dashboard = dashboardForFile();
 const { collector } = dashboard;
@@ -41,7 +41,6 @@ test("a bill is split into a discount and unseen traffic, and the offered overri
 });
 
 test("a dropped bill with an ambiguous date is refused until its order is chosen", async () => {
-  dashboard.expectFailedRequests(/400/);
   await dashboard.open("/invoice");
   const dataTransfer = await dashboard.page.evaluateHandle(() => {
     const dropped = new DataTransfer();
@@ -51,14 +50,23 @@ test("a dropped bill with an ambiguous date is refused until its order is chosen
   await dashboard.card("The bill").dispatchEvent("drop", { dataTransfer });
   await dashboard.button("Check the invoice").click();
   await expect.poll(() => dashboard.page.getByRole("alert").innerText()).toContain("03/04/2026");
+  dashboard.expectFailedRequests(/status of 400/);
   await dashboard.page.getByLabel("Date order").selectOption("dmy");
   await dashboard.button("Check the invoice").click();
   await expect.poll(() => dashboard.rows("By day and model")).toMatchObject([{ Day: "2026-04-03" }]);
 });
 
+test("a call's cost is given unit by unit, with the discount", async () => {
+  await dashboard.open(`/traces/${id("sale")}`);
+  await dashboard.page.getByText("Cost by unit").click();
+  await expect.poll(() => dashboard.card("Span").innerText()).toMatch(/4,000,000.*\$9\.00.*1,000,000.*\$9\.00/s);
+  await dashboard.expectAccessibleEverywhere();
+});
+
 test("the Pricing page gives the age of the prices, and shows a broken prices.json", async () => {
   await dashboard.open("/pricing");
   await expect.poll(() => dashboard.text()).toMatch(/prices are those of 20\d\d-\d\d-\d\d, \d+ days? old/);
+  await dashboard.expectAccessibleEverywhere();
 
   const path = join(collector.directory, "prices.json");
   writeFileSync(path, "{");

@@ -58,7 +58,7 @@ const PAGES: Expected[] = [
     text: "1 call unpriced",
   },
   {
-    path: "/traces",
+    path: "/traces?columns=status turn conversation_id spans input_tokens output_tokens cost_usd duration_ms steps",
     tables: {
       Turns: [
         { Turn: "summary turn", Status: "ok", In: "500", Out: "50", Cost: "unpriced", Duration: "1 s" },

@@ -956,6 +956,10 @@ export interface components {
             attributes?: {
                 [key: string]: string[];
             };
+            /** @description In a list, a stream or a detail, up to 16 values of each field that the turn has, as filters see them. Its cost, attributes and labels are members of their own. */
+            fields?: {
+                [key: string]: string[];
+            };
             /** @description A bound left some attributes out. */
             attributes_cut?: boolean;
             /** @description The spans in which masking found each kind of value. */

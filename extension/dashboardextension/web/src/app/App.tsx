@@ -5,9 +5,12 @@ import { ApiError } from "../api/client";
 import { asError } from "../api/useLoad";
 import { IconButton } from "../components/Controls";
 import { Banner, ErrorBanner } from "../components/Feedback";
+import { ValueMenu } from "../filter/Value";
 import { plural } from "../format/number";
 import { status, statusError } from "../state/collector";
 import { pageHref } from "../state/scope";
+import { openTurn } from "../turns/address";
+import { TurnDrawer } from "../turns/TurnDrawer";
 import { FileImport } from "./FileImport";
 import { currentScreen } from "./routes";
 import { ShortcutsDialog, useShortcuts } from "./Shortcuts";
@@ -107,8 +110,12 @@ export function App() {
         <main class="page stack" id="page" tabIndex={-1}>
           <CollectorBanners />
           <Contained key={id}>{page}</Contained>
+          <Contained key={`drawer ${openTurn.value === undefined}`}>
+            <TurnDrawer pinnable={!id.startsWith("turn ")} />
+          </Contained>
         </main>
       </div>
+      <ValueMenu />
       <FileImport />
       {helping && <ShortcutsDialog onClose={() => setHelping(false)} />}
     </div>

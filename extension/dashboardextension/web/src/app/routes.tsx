@@ -1,6 +1,7 @@
 import {
   Activity,
   Boxes,
+  ChartColumn,
   Coins,
   Cpu,
   Database,
@@ -25,6 +26,7 @@ import type { ComponentChildren } from "preact";
 import { Empty } from "../components/Empty";
 import { AuditPage } from "../pages/AuditPage";
 import { ConversationPage } from "../pages/conversations/ConversationPage";
+import { ExplorePage } from "../pages/explore/ExplorePage";
 import { FindingsLink, FindingsPage } from "../pages/FindingsPage";
 import { InvoicePage } from "../pages/InvoicePage";
 import { LogsPage } from "../pages/logs/LogsPage";
@@ -34,6 +36,8 @@ import { TracesPage } from "../pages/TracesPage";
 import { TracePage } from "../pages/trace/TracePage";
 import { UsagePage } from "../pages/usage/UsagePage";
 import { param, path } from "../state/location";
+import { pinnedTurn } from "../turns/address";
+import { SideBySide } from "../turns/SideBySide";
 import { conversations } from "../views/catalog/conversations";
 import { guardrails } from "../views/catalog/guardrails";
 import { host } from "../views/catalog/host";
@@ -76,6 +80,7 @@ export const NAVIGATION: { heading?: string; routes: Route[] }[] = [
         key: "c",
         page: <LedgerView view={conversations} />,
       },
+      { path: "/explore", title: "Explore", icon: ChartColumn, key: "e", page: <ExplorePage /> },
       { path: "/findings", title: "Findings", icon: Lightbulb, key: "f", page: <FindingsPage /> },
     ],
   },
@@ -145,6 +150,16 @@ export function currentScreen(): Screen {
   const section = ROUTES.find((route) => route.path === `/${first || "overview"}`);
   const id = decoded(second) ?? param("thread");
   if (id !== undefined && section?.path === "/traces") {
+    const pinned = pinnedTurn.value;
+    if (pinned && pinned !== id) {
+      return {
+        id: `turn ${id} ${pinned}`,
+        section,
+        title: "Side by side",
+        timeless: true,
+        page: <SideBySide a={pinned} b={id} />,
+      };
+    }
     return { id: `turn ${id}`, section, title: "Turn", timeless: true, page: <TracePage id={id} /> };
   }
   if (id !== undefined && section?.path === "/conversations") {

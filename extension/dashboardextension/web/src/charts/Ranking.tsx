@@ -1,5 +1,6 @@
 import { useEffect } from "preact/hooks";
 import { Swatch } from "../components/Badge";
+import { type FieldValue, ValueButton } from "../filter/Value";
 import { type Figure, type Format, percent, ratio, sum } from "../format/number";
 import { navigate } from "../state/location";
 import { OTHER, paint } from "./colors";
@@ -12,6 +13,8 @@ export interface Item {
   remark?: string;
   color?: string;
   href?: string;
+  /** The value that a button beside the item filters by. */
+  filters?: FieldValue;
 }
 
 interface Props {
@@ -23,14 +26,15 @@ export function Bars({ items, format }: Props) {
   const longest = Math.max(...items.map(({ value }) => value ?? 0));
   return (
     <ul class="bars">
-      {items.map(({ name, value, remark, href }) => (
-        <li key={name}>
+      {items.map(({ name, value, remark, href, filters }) => (
+        <li key={name} class={filters && "with-value"}>
           <a class="bar row" href={href} title={name}>
             <span class="bar-fill" style={{ width: `${(ratio(value, longest) ?? 0) * 100}%` }} />
             <span class="truncate">{name}</span>
             <span class="push bar-remark">{remark}</span>
             <span class="figure">{format(value)}</span>
           </a>
+          {filters && <ValueButton {...filters} />}
         </li>
       ))}
     </ul>

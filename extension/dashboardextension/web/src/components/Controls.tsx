@@ -32,14 +32,15 @@ export function chosen<C extends readonly [Choice, ...Choice[]]>(name: string, c
   return choices.find(({ id }) => id === param(name)) ?? choices[0];
 }
 
-export function Tabs({ tabs }: { tabs: readonly [Choice, ...Choice[]] }) {
-  const current = chosen("tab", tabs);
+/** `name` is the parameter of the address that keeps the choice. */
+export function Tabs({ tabs, name = "tab" }: { tabs: readonly [Choice, ...Choice[]]; name?: string }) {
+  const current = chosen(name, tabs);
   return (
     <nav class="tabs" aria-label="Sections">
       {tabs.map((tab) => (
         <a
           key={tab.id}
-          href={here({ tab: tab === tabs[0] ? undefined : tab.id })}
+          href={here({ [name]: tab === tabs[0] ? undefined : tab.id })}
           aria-current={tab === current ? "page" : undefined}
         >
           {tab.label}
@@ -54,11 +55,19 @@ interface IconButtonProps {
   label: string;
   onClick: () => void;
   variant?: string;
+  disabled?: boolean;
 }
 
-export function IconButton({ icon: Icon, label, onClick, variant = "quiet small" }: IconButtonProps) {
+export function IconButton({ icon: Icon, label, onClick, variant = "quiet small", disabled }: IconButtonProps) {
   return (
-    <button type="button" class={`button square ${variant}`} aria-label={label} title={label} onClick={onClick}>
+    <button
+      type="button"
+      class={`button square ${variant}`}
+      aria-label={label}
+      title={label}
+      disabled={disabled}
+      onClick={onClick}
+    >
       <Icon size={variant.includes("small") ? 14 : 15} />
     </button>
   );

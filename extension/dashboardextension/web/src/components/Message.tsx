@@ -8,7 +8,15 @@ type Content = Schemas["Message"];
 
 const ICONS: Record<Content["role"], LucideIcon> = { system: Settings2, user: User, assistant: Bot, tool: Wrench };
 
-export function Message({ message, children }: { message: Content; children?: ComponentChildren }) {
+interface Props {
+  message: Content;
+  /** Shown in the place of the message's text. */
+  text?: ComponentChildren;
+  /** They go in the heading. */
+  children?: ComponentChildren;
+}
+
+export function Message({ message, text: instead, children }: Props) {
   const { role, text, reasoning, tool_calls = [], tool_name, attachments = [], omitted } = message;
   const Icon = ICONS[role];
   return (
@@ -25,12 +33,18 @@ export function Message({ message, children }: { message: Content; children?: Co
         {reasoning && (
           <details class="muted">
             <summary>Reasoning</summary>
-            <LongText text={reasoning} />
+            <LongText text={reasoning} markdown />
           </details>
         )}
-        {text && (
-          <LongText text={text} code={role === "tool"} limit={role === "user" || role === "assistant" ? 2400 : 320} />
-        )}
+        {instead ??
+          (text && (
+            <LongText
+              text={text}
+              code={role === "tool"}
+              markdown
+              limit={role === "user" || role === "assistant" ? 2400 : 320}
+            />
+          ))}
         {omitted && !text && <p class="muted">Content was not captured.</p>}
         {attachments.length > 0 && (
           <div class="row wrap">

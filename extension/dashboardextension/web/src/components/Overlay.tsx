@@ -8,10 +8,11 @@ interface MenuProps {
   trigger: ComponentChildren;
   /** Opens under the button's right edge. */
   end?: boolean;
+  wide?: boolean;
   children: (close: () => void) => ComponentChildren;
 }
 
-export function Menu({ label, trigger, end, children }: MenuProps) {
+export function Menu({ label, trigger, end, wide, children }: MenuProps) {
   const [open, setOpen] = useState(false);
   const anchor = useRef<HTMLDivElement | null>(null);
 
@@ -38,7 +39,7 @@ export function Menu({ label, trigger, end, children }: MenuProps) {
         {trigger}
       </button>
       {open && (
-        <section class={end ? "menu end" : "menu"} aria-label={label}>
+        <section class={["menu", end && "end", wide && "wide"].filter(Boolean).join(" ")} aria-label={label}>
           {children(close)}
         </section>
       )}

@@ -1,6 +1,7 @@
 import { ArrowDown, ArrowUp } from "lucide-preact";
 import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
+import { type FieldValue, ValueButton } from "../filter/Value";
 import { count, type Figure, type Format } from "../format/number";
 import { navigate, param, setParams } from "../state/location";
 
@@ -9,11 +10,15 @@ export interface Column<T> {
   cell: (row: T) => ComponentChildren;
   /** What the rows are sorted by, in a table that sorts. */
   rank?: (row: T) => Figure | string;
+  /** The value that a cell with a link stands for, which a button beside it filters by. */
+  filters?: (row: T) => FieldValue | undefined;
   numeric?: boolean;
   /** Takes the width that is left, and holds the row's link. */
   main?: boolean;
   /** A main column that holds sentences, and takes more. */
   wide?: boolean;
+  /** Holds sentences beside the main column. */
+  prose?: boolean;
   /** Gives up width when the table has too little. */
   shrinks?: boolean;
   /** Left out at a phone's width. */
@@ -43,6 +48,8 @@ interface Props<T> {
   rows: readonly T[];
   rowKey?: (row: T) => string;
   href?: (row: T) => string | undefined;
+  /** Marks the row whose link is open beside the table. */
+  isOpen?: (row: T) => boolean;
   /** The parameter of the address that keeps the order. Without it the rows stay as given. */
   sortParam?: string;
   /** The rows to show at first. A button shows more. */
@@ -61,11 +68,12 @@ function sorted<T>(rows: readonly T[], rank: (row: T) => Figure | string, ascend
   });
 }
 
-function classOf<T>({ numeric, main, wide, shrinks, secondary, spare }: Column<T>): string {
+function classOf<T>({ numeric, main, wide, prose, shrinks, secondary, spare }: Column<T>): string {
   return [
     numeric && "numeric",
     main && "grow",
     wide && "wide",
+    prose && "sentences",
     shrinks && "shrink",
     secondary && "secondary",
     spare && "spare",
@@ -81,7 +89,26 @@ function followRow(event: MouseEvent, href: string): void {
   else navigate(href);
 }
 
-export function Table<T>({ label, columns, rows, rowKey, href, sortParam, fold = Infinity, caveat }: Props<T>) {
+function Cell<T>({ column, row, href }: { column: Column<T>; row: T; href: string | undefined }) {
+  const value = column.filters?.(row);
+  return (
+    <td class={classOf(column)}>
+      <div class={value ? "cell truncate with-value" : "cell truncate"}>
+        {column.main && href ? (
+          <a class="row-link" href={href}>
+            {column.cell(row)}
+          </a>
+        ) : (
+          column.cell(row)
+        )}
+        {value && <ValueButton {...value} />}
+      </div>
+    </td>
+  );
+}
+
+export function Table<T>(props: Props<T>) {
+  const { label, columns, rows, rowKey, href, isOpen, sortParam, fold = Infinity, caveat } = props;
   const [limit, setLimit] = useState(fold);
   const order = (sortParam && param(sortParam)) ?? "";
   const ascending = !order.startsWith("-");
@@ -108,9 +135,9 @@ export function Table<T>({ label, columns, rows, rowKey, href, sortParam, fold =
         <table class="table" aria-label={label}>
           <thead>
             <tr>
-              {columns.map((column) => (
+              {columns.map((column, position) => (
                 <th
-                  key={column.title}
+                  key={position}
                   scope="col"
                   class={classOf(column)}
                   aria-sort={column === sortedBy ? (ascending ? "ascending" : "descending") : undefined}
@@ -127,20 +154,11 @@ export function Table<T>({ label, columns, rows, rowKey, href, sortParam, fold =
                 <tr
                   key={rowKey?.(row) ?? index}
                   class={target && "clickable"}
+                  aria-current={isOpen?.(row) || undefined}
                   onClick={target ? (event) => followRow(event, target) : undefined}
                 >
-                  {columns.map((column) => (
-                    <td key={column.title} class={classOf(column)}>
-                      <div class="cell truncate">
-                        {column.main && target ? (
-                          <a class="row-link" href={target}>
-                            {column.cell(row)}
-                          </a>
-                        ) : (
-                          column.cell(row)
-                        )}
-                      </div>
-                    </td>
+                  {columns.map((column, position) => (
+                    <Cell key={position} column={column} row={row} href={target} />
                   ))}
                 </tr>
               );

@@ -1,6 +1,6 @@
 import type { Schemas, Turn } from "../api/types";
 import { count, duration, plural } from "../format/number";
-import { traceHref } from "../state/scope";
+import { turnHref } from "../turns/address";
 import { Badge, Status } from "./Badge";
 import { Cost } from "./Cost";
 import { Message } from "./Message";
@@ -22,7 +22,7 @@ function Origin({ message, turn }: { message: Entry; turn: Turn }) {
   return (
     <>
       {step.status !== "ok" && <Status value={step.status} />}
-      <a class="message-origin push truncate" href={traceHref(turn.trace_id, { span: step.span_id })}>
+      <a class="message-origin push truncate" href={turnHref(turn.trace_id, { span: step.span_id })}>
         {[call?.model, tokens, duration(step.duration_ms)].filter(Boolean).join(" · ")}
       </a>
     </>
@@ -34,7 +34,7 @@ export function ThreadTurn({ turn, messages }: Schemas["ThreadTurn"]) {
     <article class="card thread-turn">
       <header class="card-header row">
         <Time value={turn.start} />
-        <a class="link truncate" href={traceHref(turn.trace_id)}>
+        <a class="link truncate" href={turnHref(turn.trace_id)}>
           <Name value={turn.name || turn.trace_id} />
         </a>
         <span class="push" />

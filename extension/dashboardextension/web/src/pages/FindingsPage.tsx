@@ -17,7 +17,8 @@ import { count, decimal, plural } from "../format/number";
 import { ago, fullTime } from "../format/time";
 import { money } from "../state/collector";
 import { param, setParams } from "../state/location";
-import { pageHref, type Scope, scope, scopeKey, selection, traceHref } from "../state/scope";
+import { pageHref, type Scope, scope, scopeKey, selection } from "../state/scope";
+import { turnHref } from "../turns/address";
 
 type Finding = Schemas["Finding"];
 
@@ -63,7 +64,7 @@ function FindingRow({ finding }: { finding: Finding }) {
         <div class="row wrap finding-facts">
           <span class="muted">{facts.filter(Boolean).join(" · ")}</span>
           {trace_ids.slice(0, all ? undefined : FIRST_TURNS).map((id) => (
-            <a class="badge accent figure" key={id} href={traceHref(id)} title="Open the turn">
+            <a class="badge accent figure" key={id} href={turnHref(id)} title="Open the turn">
               turn {id.slice(0, 8)}
             </a>
           ))}

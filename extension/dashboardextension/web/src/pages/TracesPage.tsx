@@ -12,6 +12,9 @@ import { count } from "../format/number";
 import { DAY } from "../format/time";
 import { setParams } from "../state/location";
 import { fixedRange, scope, scopeKey, selection } from "../state/scope";
+import { openTurn } from "../turns/address";
+import { ColumnsMenu } from "../turns/ColumnsMenu";
+import { columnsParam } from "../turns/columns";
 import { TURNS } from "../views/catalog/common";
 import { TURN_FEED } from "../views/feeds";
 import { NoRows } from "../views/LedgerView";
@@ -54,7 +57,7 @@ export function TracesPage() {
   const notBefore = Date.parse((pages.more && pages.data?.at(-1)?.start) || selected.from || "") || -Infinity;
   const current = live && pages.data ? merged(pages.data, stream.arrivals, pages.askedAt, notBefore) : pages.data;
   const held = useHeld(current, [question, pages.stale, pages.busy]);
-  const turns = live ? held : current;
+  const turns = live || openTurn.value ? held : current;
   const shown = new Set(turns?.map(({ trace_id }) => trace_id));
 
   const controls = live && (
@@ -65,13 +68,14 @@ export function TracesPage() {
   );
   return (
     <>
-      <FilterBar>
+      <FilterBar implied={{ columns: columnsParam.value }}>
         <Segmented
           label="Order"
           choices={SORTS}
           value={sort}
           onChange={(id) => setParams({ sort: id === "start" ? undefined : id })}
         />
+        <ColumnsMenu />
       </FilterBar>
       {current?.length === 0 && !pages.more ? (
         <NoRows rows={TURNS} feed={TURN_FEED} />
@@ -89,7 +93,11 @@ export function TracesPage() {
         >
           <Await loaded={{ ...pages, data: turns }}>
             {(rows) =>
-              rows.length > 0 ? <TurnTable label="Turns" turns={rows} /> : <Placeholder>No match so far.</Placeholder>
+              rows.length > 0 ? (
+                <TurnTable label="Turns" turns={rows} more={pages.more} />
+              ) : (
+                <Placeholder>No match so far.</Placeholder>
+              )
             }
           </Await>
           <LoadMore pages={pages} />

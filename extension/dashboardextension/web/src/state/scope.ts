@@ -1,5 +1,6 @@
 import { computed, signal } from "@preact/signals";
 import type { Filter } from "../api/types";
+import { joinTerms } from "../filter/syntax";
 import { DAY, iso, MINUTE, SECOND } from "../format/time";
 import { FILTERS } from "../views/dimensions";
 import { status } from "./collector";
@@ -43,13 +44,15 @@ export interface Scope {
   /** The buckets' step, as the API spells it. */
   bucket: string;
   filter: Filter;
-  /** What the search box holds: the filter syntax, or on the page of logs their text. */
-  q: string | undefined;
+  /** The rest of the selection, in the filter syntax. */
+  terms: string | undefined;
 }
 
 export const filter = computed<Filter>(() =>
   Object.fromEntries(FILTERS.flatMap((name) => (param(name) === undefined ? [] : [[name, param(name)]]))),
 );
+
+export const terms = computed(() => joinTerms(param("filter"), param("q")) || undefined);
 
 function bounds(now: number): Pick<Scope, "period" | "start" | "end"> {
   const range = fixedRange.value;
@@ -71,19 +74,19 @@ export const scope = computed<Scope>(() => {
     buckets: bucketsOver(start, end, step),
     bucket: `${step / SECOND}s`,
     filter: filter.value,
-    q: param("q") || undefined,
+    terms: terms.value,
   };
 });
 
 /** Changes when the user asks for something else, and not as time passes. */
-export const scopeKey = computed(() => JSON.stringify([fixedRange.value ?? windowId.value, filter.value, param("q")]));
+export const scopeKey = computed(() => JSON.stringify([fixedRange.value ?? windowId.value, filter.value, terms.value]));
 
 /** A fixed range does not move, and a search reads stored content, which is too dear to repeat unasked. */
 export const refreshesOnRequest = computed(() => Boolean(fixedRange.value || param("q")));
 
 /** The parameters that every route over turns takes. */
-export function selection({ period, q, filter }: Scope, where?: Filter) {
-  return { ...period, filter: q, fields: { ...filter, ...where } };
+export function selection({ period, terms, filter }: Scope, where?: Filter) {
+  return { ...period, filter: terms, fields: { ...filter, ...where } };
 }
 
 export function rangeParams(from: number, to: number): Params {
@@ -98,7 +101,8 @@ function current(names: readonly string[]): Params {
   return Object.fromEntries(names.map((name) => [name, param(name)]));
 }
 
-const CARRIED = ["window", "from", "to", "refresh", "service", "tenant_id", "user_id", "api_key"];
+export const FOLLOWING_FIELDS = ["service", "tenant_id", "user_id", "api_key"];
+const CARRIED = ["window", "from", "to", "refresh", "filter", ...FOLLOWING_FIELDS];
 
 /** A link to a page that keeps the time, and whose turns are shown. */
 export function pageHref(pathname: string, params?: Params): string {

@@ -25,7 +25,7 @@ export interface View {
 /** Explains why some rows are missing: there have never been any, or the time or the filters leave them out. */
 export function NoRows({ rows, feed }: Pick<View, "rows" | "feed">) {
   const ever = useLoad(() => get("/query", { source: rows.source, fields: rows.where }));
-  const filters = [...Object.keys(scope.value.filter), ...(scope.value.q ? ["q"] : [])];
+  const filters = [...Object.keys(scope.value.filter), ...(scope.value.terms ? ["filter", "q"] : [])];
   return <Await loaded={ever}>{({ total }) => <HowToFeed feed={feed} last={total.last} filters={filters} />}</Await>;
 }
 

@@ -21,13 +21,19 @@ export const FILTERS = (Object.keys(DIMENSIONS) as Dimension[]).filter(
 
 export const NOT_SET = "(not set)";
 
-export function valueName(dimension: Dimension, value: string): string {
-  if (value && DIMENSIONS[dimension].flag) return value === "true" ? "yes" : "no";
+/** The traits of any field. One that only the data names, as an attribute is, goes by its key. */
+export function traitsOf(field: string): Traits {
+  if (Object.hasOwn(DIMENSIONS, field)) return DIMENSIONS[field as Dimension];
+  return { label: field.replace(/^(attr|label)\./, ""), filters: true };
+}
+
+export function valueName(field: string, value: string): string {
+  if (value && traitsOf(field).flag) return value === "true" ? "yes" : "no";
   return value || NOT_SET;
 }
 
-/** Compares values by the dimension's own order, or else as text with numbers in it. */
-export function inOrder(dimension: Dimension): (a: string, b: string) => number {
-  const { order } = DIMENSIONS[dimension];
+/** Compares values by the field's own order, or else as text with numbers in it. */
+export function inOrder(field: string): (a: string, b: string) => number {
+  const { order } = traitsOf(field);
   return (a, b) => (order ? order.indexOf(a) - order.indexOf(b) : a.localeCompare(b, "en", { numeric: true }));
 }

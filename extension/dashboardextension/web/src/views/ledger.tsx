@@ -4,19 +4,21 @@ import type { Dimension, Filter, Group, Query, Source, Totals } from "../api/typ
 import { useLoad } from "../api/useLoad";
 import { colorsFor, OTHER, seriesColor } from "../charts/colors";
 import type { Item } from "../charts/Ranking";
-import type { Mark, Series } from "../charts/timeOption";
+import type { Mark, Plot, Series } from "../charts/timeOption";
 import { Cost, costReading } from "../components/Cost";
 import { Await, Placeholder } from "../components/Feedback";
 import type { Reading } from "../components/Kpi";
 import { type Column, figureColumn, Table } from "../components/Table";
 import { TurnTable } from "../components/TurnTable";
+import { valueParams } from "../filter/address";
+import type { FieldValue } from "../filter/Value";
 import { count, integer, percent, ratio, sum } from "../format/number";
 import { ago, fullTime, MINUTE } from "../format/time";
 import type { Params } from "../state/location";
 import { type Scope, scopeKey, selection, turnsHref } from "../state/scope";
 import { inBuckets } from "../state/windows";
-import { DIMENSIONS, inOrder, valueName } from "./dimensions";
-import { CONVERSATIONS, COST, COUNT, type Measure } from "./measures";
+import { inOrder, traitsOf, valueName } from "./dimensions";
+import { COST, COUNT, type Measure } from "./measures";
 import type { Frame, KpiSpec, PanelSpec } from "./view";
 
 /** Some rows of one source. */
@@ -39,12 +41,17 @@ export function query({ source, where }: Rows, scope: Scope, options?: Query) {
 }
 
 /** The one request that serves every total and every ungrouped chart of some rows. */
-export function timeline(rows: Rows, scope: Scope) {
-  return query(rows, scope, { bucket: scope.bucket, percentiles: true });
+export function timeline(rows: Rows, scope: Scope, more?: Query) {
+  return query(rows, scope, { bucket: scope.bucket, percentiles: true, ...more });
 }
 
 function behind(rows: Rows, params?: Params): string {
   return (rows.href ?? turnsHref)({ ...rows.where, ...params });
+}
+
+// The values of a conversation are not those of its turns, which a filter selects.
+function filtersOf({ source }: Rows, field: string, value: string): FieldValue | undefined {
+  return source === "conversations" ? undefined : { field, value };
 }
 
 function valuesOf(measure: Measure, scope: Scope, groups: Group[]) {
@@ -121,12 +128,12 @@ export function having(rows: Rows, spec: Titled & { by: Dimension; values: strin
 
 interface OverTimeSpec extends Frame {
   mark?: Mark;
-  measures?: Measure[];
+  measures?: readonly Measure[];
   /** Draws the first measure for each of the dimension's highest values. */
-  by?: Dimension;
+  by?: string;
 }
 
-function seriesByValue(by: Dimension, measure: Measure, scope: Scope, groups: Group[]): Series[] {
+function seriesByValue(by: string, measure: Measure, scope: Scope, groups: Group[]): Pick<Plot, "series" | "caveat"> {
   const byValue = new Map<string, Group[]>();
   for (const group of groups) {
     const value = group.keys[0] ?? "";
@@ -138,7 +145,7 @@ function seriesByValue(by: Dimension, measure: Measure, scope: Scope, groups: Gr
   const ranked = [...byValue]
     .map(([value, own]) => ({ value, weight: sum(own.map(weight.of)) ?? 0, values: valuesOf(measure, scope, own) }))
     .filter(({ values }) => values.some(Boolean))
-    .sort((a, b) => (DIMENSIONS[by].order ? inOrder(by)(a.value, b.value) : b.weight - a.weight));
+    .sort((a, b) => (traitsOf(by).order ? inOrder(by)(a.value, b.value) : b.weight - a.weight));
   const top = ranked.slice(0, ranked.length > MAX_SERIES + 1 ? MAX_SERIES : undefined);
   const colors = colorsFor(
     by,
@@ -148,25 +155,29 @@ function seriesByValue(by: Dimension, measure: Measure, scope: Scope, groups: Gr
     name: valueName(by, value),
     color: colors[index] ?? OTHER,
     values,
-    params: { [by]: value },
+    params: valueParams([[by, value]]),
   }));
   const rest = ranked.slice(top.length);
-  if (rest.length === 0 || !measure.adds) return series;
+  if (rest.length === 0) return { series };
+  if (!measure.adds) return { series, caveat: `${count(rest.length)} rarer values are not drawn` };
   const values = Array.from({ length: scope.buckets.length }, (_, index) =>
     sum(rest.map((other) => other.values[index])),
   );
-  return [...series, { name: `${rest.length} others`, color: OTHER, values }];
+  return { series: [...series, { name: `${rest.length} others`, color: OTHER, values }] };
 }
 
 export function overTime(rows: Rows, { mark = "bars", measures = [COUNT], by, ...frame }: OverTimeSpec): PanelSpec {
   const [first = COUNT] = measures;
 
-  async function series(scope: Scope): Promise<Series[]> {
-    if (by) {
-      const { groups } = await query(rows, scope, { bucket: scope.bucket, group_by: by, percentiles: !first.adds });
-      return seriesByValue(by, first, scope, groups);
-    }
-    const { total: totals, groups } = await timeline(rows, scope);
+  async function byValue(scope: Scope, field: string): Promise<Pick<Plot, "series" | "caveat">> {
+    const options = { bucket: scope.bucket, group_by: field, percentiles: !first.adds, ...first.needs };
+    const { groups, group_count } = await query(rows, scope, options);
+    const drawn = seriesByValue(field, first, scope, groups);
+    return group_count > groups.length ? { ...drawn, caveat: "Too many values: the smallest are left out" } : drawn;
+  }
+
+  async function byMeasure(scope: Scope): Promise<Series[]> {
+    const { total: totals, groups } = await timeline(rows, scope, first.needs);
     return measures
       .map((measure, index) => ({ measure, color: seriesColor(index) }))
       .filter(({ measure }) => measure.of(totals))
@@ -180,7 +191,7 @@ export function overTime(rows: Rows, { mark = "bars", measures = [COUNT], by, ..
     format: first.format,
     load: async (scope) => ({
       buckets: scope.buckets,
-      series: await series(scope),
+      ...(by ? await byValue(scope, by) : { series: await byMeasure(scope) }),
       href: (params) => behind(rows, params),
     }),
   };
@@ -200,7 +211,7 @@ async function items(rows: Rows, scope: Scope, { by, measure = COUNT, ordered, o
     group_by: by,
     order: measure.order ?? "count",
     limit: MAX_GROUPS,
-    conversations: measure === CONVERSATIONS || undefined,
+    ...measure.needs,
   });
   const key = (group: Group) => group.keys[0] ?? "";
   const unpriced = (group: Group) => (measure === COST ? group.unpriced_calls : 0);
@@ -214,6 +225,7 @@ async function items(rows: Rows, scope: Scope, { by, measure = COUNT, ordered, o
     value: measure.of(group),
     remark: unpriced(group) ? `${count(unpriced(group))} unpriced` : approximate(group),
     color: colors[index],
+    filters: filtersOf(rows, by, key(group)),
     href: behind(rows, { [by]: key(group), sort: measure === COST ? "cost" : undefined }),
   }));
 }
@@ -271,18 +283,23 @@ interface BreakdownSpec extends Frame {
   order?: Query["order"];
 }
 
-export function breakdown(rows: Rows, { by, columns, order, ...frame }: BreakdownSpec): PanelSpec {
-  const keyColumns = by.map<Column<Group>>((dimension, index) => ({
-    title: DIMENSIONS[dimension].label,
+/** A column for each field that rows are grouped by. */
+export function keyColumns(rows: Rows, by: string[]): Column<Group>[] {
+  return by.map((field, index) => ({
+    title: traitsOf(field).label,
     main: index === 0,
     secondary: index > 1,
     rank: ({ keys }) => keys[index],
+    filters: ({ keys }) => filtersOf(rows, field, keys[index] ?? ""),
     cell: ({ keys: { [index]: value = "" } }) => (
       <bdi class={value ? undefined : "muted"} title={value}>
-        {valueName(dimension, value)}
+        {valueName(field, value)}
       </bdi>
     ),
   }));
+}
+
+export function breakdown(rows: Rows, { by, columns, order, ...frame }: BreakdownSpec): PanelSpec {
   const href = ({ keys }: Group) => behind(rows, Object.fromEntries(by.map((name, index) => [name, keys[index]])));
 
   function Body({ scope }: { scope: Scope }) {
@@ -295,7 +312,7 @@ export function breakdown(rows: Rows, { by, columns, order, ...frame }: Breakdow
           ) : (
             <Table
               label={frame.title}
-              columns={[...keyColumns, ...columns]}
+              columns={[...keyColumns(rows, by), ...columns]}
               rows={groups}
               href={href}
               sortParam={`sort_${by[0]}`}

@@ -11,6 +11,8 @@ export interface Measure {
   adds?: boolean;
   /** How the API ranks groups by it. Without one, all groups are read and ranked here. */
   order?: Query["order"];
+  /** What a query must ask for to have it. */
+  needs?: Query;
 }
 
 function sumOf(name: string, of: Measure["of"], order?: Query["order"]): Measure {
@@ -28,7 +30,12 @@ function latency(name: string, of: Measure["of"]): Measure {
 export const COUNT = sumOf("Count", (t) => t.count, "count");
 export const ERRORS = sumOf("Failed", (t) => t.errors, "errors");
 export const TURNS = sumOf("Turns", (t) => t.turns);
-export const CONVERSATIONS: Measure = { name: "Conversations", of: (t) => t.conversations, format: count };
+export const CONVERSATIONS: Measure = {
+  name: "Conversations",
+  of: (t) => t.conversations,
+  format: count,
+  needs: { conversations: true },
+};
 export const ERROR_RATE: Measure = { name: "Error rate", of: (t) => ratio(t.errors, t.count), format: percent };
 
 export const TOKENS = sumOf("Tokens", (t) => t.total_tokens, "tokens");

@@ -108,13 +108,22 @@ export class Dashboard {
     for (const colorScheme of ["dark", "light"] as const) {
       await this.page.emulateMedia({ colorScheme });
       await this.page.locator(`html[data-theme=${colorScheme}]`).waitFor();
+      await this.keepScreenshot(colorScheme);
       expect(await this.seriousViolations(colorScheme === "dark" ? ["color-contrast"] : undefined)).toEqual([]);
     }
     await this.page.setViewportSize(PHONE);
     await expect
       .poll(() => this.page.evaluate(() => document.documentElement.scrollWidth))
       .toBeLessThanOrEqual(PHONE.width);
+    await this.keepScreenshot("phone");
     await this.page.setViewportSize(LAPTOP);
+  }
+
+  /** For a person to look at, in the folder that SCREENSHOTS names. */
+  private async keepScreenshot(look: string): Promise<void> {
+    const folder = process.env.SCREENSHOTS;
+    const test = expect.getState().currentTestName?.replace(/\W+/g, "-").slice(0, 60);
+    if (folder) await this.page.screenshot({ path: join(folder, `${test}-${look}.png`) });
   }
 
   async download(card: string, link: string): Promise<string> {

@@ -6,10 +6,12 @@ import { costReading } from "../../components/Cost";
 import { Empty } from "../../components/Empty";
 import { Await, LoadMore } from "../../components/Feedback";
 import { Kpi, Kpis } from "../../components/Kpi";
+import { TextSwitch } from "../../components/TextSwitch";
 import { ThreadTurn } from "../../components/ThreadTurn";
 import { count, duration } from "../../format/number";
 import { pageHref, windowParams } from "../../state/scope";
 import { ALL_TIME } from "../../state/windows";
+import { useStepping } from "../../turns/stepping";
 
 export function ConversationPage({ id }: { id: string }) {
   const totals = useLoad(() => get("/query", { source: "conversations", fields: { conversation_id: id } })).data?.total;
@@ -17,6 +19,7 @@ export function ConversationPage({ id }: { id: string }) {
     const { turns, next_cursor } = await get("/thread", { conversation_id: id, cursor });
     return { rows: turns.toReversed(), cursor: next_cursor };
   }, id);
+  useStepping(pages.data?.toReversed().map(({ turn }) => turn.trace_id) ?? []);
   const everywhere = { conversation_id: id, ...windowParams(ALL_TIME) };
 
   if (pages.data?.length === 0)
@@ -26,7 +29,9 @@ export function ConversationPage({ id }: { id: string }) {
       <div class="row wrap">
         <h2 class="detail-title truncate">{id}</h2>
         <CopyButton text={id} label="Copy the conversation id" />
-        <a class="button small push" href={pageHref("/traces", everywhere)}>
+        <span class="push" />
+        <TextSwitch />
+        <a class="button small" href={pageHref("/traces", everywhere)}>
           Turns
         </a>
         <a class="button small" href={pageHref("/logs", everywhere)}>

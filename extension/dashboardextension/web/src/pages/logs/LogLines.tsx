@@ -6,11 +6,13 @@ import { type Pages, usePages } from "../../api/usePages";
 import { Badge, toneOf } from "../../components/Badge";
 import { CopyButton } from "../../components/Controls";
 import { Banner } from "../../components/Feedback";
+import { Hit, Marked } from "../../components/Marked";
 import { Dialog } from "../../components/Overlay";
 import { Attributes, Facts, LongText } from "../../components/Text";
 import { fullTime, millisecond, timestamp } from "../../format/time";
 import { param } from "../../state/location";
-import { conversationHref, pageHref, traceHref } from "../../state/scope";
+import { conversationHref, pageHref } from "../../state/scope";
+import { turnHref } from "../../turns/address";
 import type { LogFilter } from "./levels";
 
 const PAGE = 200;
@@ -18,7 +20,7 @@ const MAX_LINE = 600;
 
 export function useLogPages(filter: LogFilter, question: unknown): Pages<LogRecord> {
   return usePages(async (cursor) => {
-    const { logs, next_cursor } = await get("/logs", { ...filter, limit: PAGE, cursor });
+    const { logs, next_cursor } = await get("/logs", { ...filter, limit: PAGE, cursor, preview: true });
     return { rows: logs, cursor: next_cursor };
   }, question);
 }
@@ -48,7 +50,7 @@ function LogDialog({ log, onClose }: { log: LogRecord; onClose: () => void }) {
           Service: link(log.service, serviceHref),
           Logger: log.logger,
           Event: log.event_name,
-          Trace: link(log.trace_id, (id) => traceHref(id, { span: log.span_id })),
+          Trace: link(log.trace_id, (id) => turnHref(id, { span: log.span_id })),
           Span: log.span_id && <span class="mono">{log.span_id}</span>,
           Conversation: link(log.conversation_id, conversationHref),
           Session: link(log.session_id, (session_id) => pageHref("/logs", { session_id })),
@@ -58,6 +60,18 @@ function LogDialog({ log, onClose }: { log: LogRecord; onClose: () => void }) {
       />
       <Attributes values={log.attributes} />
     </Dialog>
+  );
+}
+
+/** A record's text with its hits marked. A hit that lies elsewhere gets a line of its own. */
+function Line({ log: { body, event_name = "", hits } }: { log: LogRecord }) {
+  const text = body.length > MAX_LINE ? `${body.slice(0, MAX_LINE)}…` : body || event_name;
+  const whole = hits?.find((hit) => hit.text === text);
+  return (
+    <span class="log-body">
+      <Marked text={text} marks={hits && (whole?.marks ?? [])} />
+      {hits?.map((hit, index) => hit.text !== text && <Hit key={index} {...hit} />)}
+    </span>
   );
 }
 
@@ -80,11 +94,9 @@ export function LogLines({ logs }: { logs: LogRecord[] }) {
             >
               {log.service}
             </a>
-            <span class="log-body">
-              {log.body.length > MAX_LINE ? `${log.body.slice(0, MAX_LINE)}…` : log.body || log.event_name}
-            </span>
+            <Line log={log} />
             {log.trace_id && (
-              <a class="link log-trace" href={traceHref(log.trace_id, { span: log.span_id })}>
+              <a class="link log-trace" href={turnHref(log.trace_id, { span: log.span_id })}>
                 trace
                 <ArrowUpRight size={12} />
               </a>

@@ -62,7 +62,7 @@ export function LogsPage() {
   const current = scope.value;
   const filter: LogFilter = {
     ...Object.fromEntries(Object.keys(IDS).map((name) => [name, param(name) || undefined])),
-    q: current.q,
+    q: param("q") || undefined,
     level: LEVELS.find((level) => level === param("level")),
     regex: param("regex") === "true" || undefined,
     case_sensitive: param("case_sensitive") === "true" || undefined,

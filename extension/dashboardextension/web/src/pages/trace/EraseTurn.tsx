@@ -7,8 +7,9 @@ import { IconButton } from "../../components/Controls";
 import { Banner, ErrorBanner } from "../../components/Feedback";
 import { Dialog } from "../../components/Overlay";
 import { plural } from "../../format/number";
-import { navigate } from "../../state/location";
+import { here, navigate } from "../../state/location";
 import { pageHref } from "../../state/scope";
+import { NO_TURN, openTurn } from "../../turns/address";
 
 /** A button that shows what erasing a turn would take, and then erases it. */
 export function EraseTurn({ turn }: { turn: TurnDetail }) {
@@ -25,7 +26,7 @@ export function EraseTurn({ turn }: { turn: TurnDetail }) {
   const erase = () =>
     run(async () => {
       await post("/erasures", { filter, confirm: true });
-      navigate(pageHref("/traces"), { replace: true });
+      navigate(openTurn.value ? here(NO_TURN) : pageHref("/traces"), { replace: true });
     });
 
   return (

@@ -8,6 +8,7 @@ import { Name } from "../../components/Text";
 import { count, decimal, duration, integer } from "../../format/number";
 import { money } from "../../state/collector";
 import { here } from "../../state/location";
+import { tabParam } from "../../turns/address";
 import { pricedCall } from "./counted";
 
 type Outcome = Schemas["Outcome"];
@@ -24,9 +25,18 @@ function text<T>(title: string, value: (row: T) => string | undefined, main = fa
   return { title, main, secondary: !main, rank: value, cell: (row) => <Name value={value(row)} /> };
 }
 
+/** A column of a field's values, which filter. */
+function field<T>(name: string, title: string, value: (row: T) => string | undefined, main = false): Column<T> {
+  function filters(row: T) {
+    const own = value(row);
+    return own ? { field: name, value: own } : undefined;
+  }
+  return { ...text(title, value, main), filters };
+}
+
 export const CALL_COLUMNS: Column<Schemas["Call"]>[] = [
-  text("Model", (call) => call.model ?? call.operation, true),
-  text("Provider", (call) => call.provider),
+  { ...field("model", "Model", (call) => call.model), ...text("Model", (call) => call.model ?? call.operation, true) },
+  field("provider", "Provider", (call) => call.provider),
   STATUS,
   figureColumn("In", (call) => call.input_tokens, integer, true),
   figureColumn("Cache read", (call) => call.cache_read_tokens, integer, true),
@@ -44,9 +54,9 @@ export const CALL_COLUMNS: Column<Schemas["Call"]>[] = [
 ];
 
 const TOOL_COLUMNS: Column<Schemas["Tool"]>[] = [
-  text("Tool", (tool) => tool.name, true),
-  text("MCP server", (tool) => tool.mcp_server),
-  text("Transport", (tool) => tool.mcp_transport),
+  field("tool", "Tool", (tool) => tool.name, true),
+  field("mcp_server", "MCP server", (tool) => tool.mcp_server),
+  field("mcp_transport", "Transport", (tool) => tool.mcp_transport),
   STATUS,
   DURATION,
 ];
@@ -101,7 +111,7 @@ function SpanTable<T extends { span_id: string }>({
   rows: T[];
 }) {
   if (rows.length === 0) return null;
-  const href = ({ span_id }: T) => here({ tab: undefined, span: span_id });
+  const href = ({ span_id }: T) => here({ [tabParam()]: undefined, span: span_id });
   return (
     <Card title={title} subtitle={count(rows.length)} flush>
       <Table

@@ -6,6 +6,7 @@ import { Cost } from "../../components/Cost";
 import { Banner } from "../../components/Feedback";
 import { Message } from "../../components/Message";
 import { Attributes, Facts, LongText } from "../../components/Text";
+import { Value } from "../../filter/Value";
 import { compact, decimal, duration, integer } from "../../format/number";
 import { exactMoney } from "../../state/collector";
 import { here } from "../../state/location";
@@ -42,8 +43,9 @@ function withParts(total: number | undefined, parts: Record<string, number | und
 
 function callFacts(call: Schemas["Call"]) {
   return {
-    Model: [call.model, call.provider && `(${call.provider})`].filter(Boolean).join(" "),
-    Operation: call.operation,
+    Model: call.model && <Value field="model" value={call.model} />,
+    Provider: call.provider && <Value field="provider" value={call.provider} />,
+    Operation: call.operation && <Value field="operation" value={call.operation} />,
     "Input tokens": withParts(call.input_tokens, {
       "cache read": call.cache_read_tokens,
       "cache write": call.cache_write_tokens,
@@ -76,8 +78,8 @@ function countedFacts({ call, tool, step }: Counted) {
   if (call) return callFacts(call);
   if (tool) {
     return {
-      Tool: tool.name,
-      "MCP server": tool.mcp_server,
+      Tool: tool.name && <Value field="tool" value={tool.name} />,
+      "MCP server": tool.mcp_server && <Value field="mcp_server" value={tool.mcp_server} />,
       Transport: tool.mcp_transport,
       "Masked in arguments": tool.masked_arguments?.join(", "),
     };
@@ -211,7 +213,7 @@ export function SpanPanel({
           ))}
         </Fold>
         <Fold title="Attributes" size={sent.length} open={!span.content}>
-          <Attributes values={Object.fromEntries(sent)} />
+          <Attributes values={Object.fromEntries(sent)} filtered={turn.attributes} />
         </Fold>
         <Fold title="Added by the collector" size={derived.length} open={false}>
           <Attributes values={Object.fromEntries(derived)} />
@@ -223,7 +225,7 @@ export function SpanPanel({
               "Span kind": span.span_kind,
             }}
           />
-          <Attributes values={{ ...span.scope.attributes, ...resource }} />
+          <Attributes values={{ ...span.scope.attributes, ...resource }} filtered={turn.attributes} />
         </Fold>
       </div>
     </section>

@@ -10,14 +10,18 @@ import { TurnDoubts } from "../../components/Doubts";
 import { Empty } from "../../components/Empty";
 import { Await, Banner, LoadMore, Placeholder } from "../../components/Feedback";
 import { Kpi, Kpis } from "../../components/Kpi";
-import { LongText } from "../../components/Text";
+import { Facts, LongText } from "../../components/Text";
+import { TextSwitch } from "../../components/TextSwitch";
 import { ThreadTurn } from "../../components/ThreadTurn";
 import { count, decimal, duration, plural } from "../../format/number";
 import { fullTime, MINUTE } from "../../format/time";
 import { money } from "../../state/collector";
 import { here, param, setParams } from "../../state/location";
 import { refreshedAt, useRefreshHold } from "../../state/refresh";
-import { conversationHref, pageHref } from "../../state/scope";
+import { conversationHref } from "../../state/scope";
+import { tabParam } from "../../turns/address";
+import { fieldsOf, Values } from "../../turns/values";
+import { DIMENSIONS, traitsOf } from "../../views/dimensions";
 import { LogLines, useLogPages } from "../logs/LogLines";
 import { countedBySpan } from "./counted";
 import { EraseTurn } from "./EraseTurn";
@@ -71,6 +75,20 @@ function Logs({ turn: { trace_id } }: Props) {
   );
 }
 
+function Fields({ turn }: Props) {
+  const facts = [...fieldsOf(turn)]
+    .filter(([field]) => field.includes(".") || Object.hasOwn(DIMENSIONS, field))
+    .map(([field, values]) => [field, <Values key={field} field={field} values={values} />]);
+  return (
+    <Card title="Fields" subtitle="what filters, columns and the explorer know of this turn">
+      {turn.attributes_cut && (
+        <Banner tone="info">The turn has more attributes than are kept. Its spans have all.</Banner>
+      )}
+      <Facts facts={Object.fromEntries(facts)} />
+    </Card>
+  );
+}
+
 function Raw({ turn }: Props) {
   const text = useMemo(() => JSON.stringify(turn), [turn]);
   const { trace_id } = turn;
@@ -98,34 +116,41 @@ const OTHER_TABS = [
   { id: "messages", label: "Messages", Body: Messages },
   { id: "calls", label: "Calls", Body: Calls },
   RUNS,
+  { id: "fields", label: "Fields", Body: Fields },
   { id: "logs", label: "Logs", Body: Logs },
   { id: "raw", label: "Raw JSON", Body: Raw },
 ] satisfies (Choice & { Body: unknown })[];
 
+const IDENTITY = ["service", "environment", "version", "user_id", "tenant_id", "api_key", "finish_reason"];
+
 function Identity({ turn }: Props) {
-  const links = [
-    { label: "Service", value: turn.service, href: pageHref("/traces", { service: turn.service }) },
-    { label: "Conversation", value: turn.conversation_id, href: conversationHref(turn.conversation_id ?? "") },
-    { label: "User", value: turn.user_id, href: pageHref("/traces", { user_id: turn.user_id }) },
-    { label: "Tenant", value: turn.tenant_id, href: pageHref("/traces", { tenant_id: turn.tenant_id }) },
-    { label: "API key", value: turn.api_key, href: pageHref("/traces", { api_key: turn.api_key }) },
-    { label: "Finish", value: turn.finish_reason, href: undefined },
-    { label: "Masked", value: Object.keys(turn.masked ?? {}).join(", "), href: undefined },
-    ...Object.entries(turn.labels ?? {}).map(([label, value]) => ({ label, value, href: undefined })),
-  ];
+  const fields = fieldsOf(turn);
+  const shown = [...IDENTITY, ...Object.keys(turn.labels ?? {}).map((key) => `label.${key}`)];
+  const masked = Object.keys(turn.masked ?? {}).join(", ");
   return (
     <ul class="identity">
       <li class="muted">{fullTime(turn.start)}</li>
-      {links.map(
-        ({ label, value, href }) =>
-          value && (
-            <li class="row" key={label}>
-              <span class="muted">{label}</span>
-              <a class={href ? "link truncate" : "truncate"} href={href}>
-                {value}
-              </a>
-            </li>
-          ),
+      {turn.conversation_id && (
+        <li class="row">
+          <span class="muted">Conversation</span>
+          <a class="link truncate" href={conversationHref(turn.conversation_id)}>
+            {turn.conversation_id}
+          </a>
+        </li>
+      )}
+      {shown
+        .filter((field) => fields.has(field))
+        .map((field) => (
+          <li class="row" key={field}>
+            <span class="muted">{traitsOf(field).label}</span>
+            <Values field={field} values={fields.get(field)} />
+          </li>
+        ))}
+      {masked && (
+        <li class="row">
+          <span class="muted">Masked</span>
+          <span class="truncate">{masked}</span>
+        </li>
       )}
     </ul>
   );
@@ -136,7 +161,7 @@ function Trouble({ turn }: Props) {
   // A failure marks its ancestors too; the last to begin is nearest to the cause.
   const cause = failed.findLast(({ status_message }) => status_message) ?? failed.at(-1);
   const stops = turn.steps.filter(({ outcome }) => toneOf(outcome) === "bad" || toneOf(outcome) === "warn");
-  const spanLink = (spanId: string) => here({ tab: undefined, span: spanId });
+  const spanLink = (spanId: string) => here({ [tabParam()]: undefined, span: spanId });
   return (
     <>
       {cause && (
@@ -157,7 +182,7 @@ function Trouble({ turn }: Props) {
 
 function Detail({ turn }: Props) {
   const tabs = [TIMELINE, ...OTHER_TABS.filter((tab) => tab !== RUNS || hasRuns(turn))] as const;
-  const { Body } = chosen("tab", tabs);
+  const { Body } = chosen(tabParam(), tabs);
   const reported = turn.reported_cost_usd && `emitter says ${money(decimal(turn.reported_cost_usd))}`;
   const retries = turn.retries > 0 && plural(turn.retries, "retry", "retries");
   return (
@@ -206,7 +231,10 @@ function Detail({ turn }: Props) {
           count everything, and the OTLP download under Raw JSON has every span.
         </Banner>
       )}
-      <Tabs tabs={tabs} />
+      <div class="turn-tabs row">
+        <Tabs tabs={tabs} name={tabParam()} />
+        {(Body === Timeline || Body === Messages) && <TextSwitch />}
+      </div>
       <Body turn={turn} />
     </>
   );

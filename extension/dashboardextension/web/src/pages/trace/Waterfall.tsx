@@ -3,9 +3,9 @@ import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import type { Span, TurnDetail } from "../../api/types";
 import { Badge, Swatch, toneOf } from "../../components/Badge";
 import { IconButton } from "../../components/Controls";
-import { kindColor } from "../../components/TurnTable";
 import { count, decimal, duration, plural, sum } from "../../format/number";
 import { money } from "../../state/collector";
+import { kindColor } from "../../turns/Shape";
 import type { Counted } from "./counted";
 import { buildTree, type TreeRow, unfolded } from "./tree";
 

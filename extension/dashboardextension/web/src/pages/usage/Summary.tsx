@@ -60,7 +60,13 @@ export function Summary() {
       {(summary) => {
         if (summary.model_calls === 0) return <NoRows rows={CALLS} feed={CALL_FEED} />;
         const columns: Column<Group>[] = [
-          { title: label, main: true, rank: ({ key }) => key, cell: ({ key }) => <Name value={key || NOT_SET} /> },
+          {
+            title: label,
+            main: true,
+            rank: ({ key }) => key,
+            filters: ({ key }) => (id === "day" || loaded.stale ? undefined : { field: id, value: key }),
+            cell: ({ key }) => <Name value={key || NOT_SET} />,
+          },
           figureColumn("Turns", (group) => group.turns, integer, true),
           figureColumn("Calls", (group) => group.model_calls, integer),
           figureColumn("Input", (group) => group.input_tokens, integer, true),

@@ -6,8 +6,11 @@ import { chosen, DownloadLink, Tabs } from "../../components/Controls";
 import { Await, LoadMore } from "../../components/Feedback";
 import { FilterBar } from "../../components/FilterBar";
 import { type Column, Table } from "../../components/Table";
-import { Name, Time } from "../../components/Text";
-import { scope, scopeKey, selection, traceHref } from "../../state/scope";
+import { Time } from "../../components/Text";
+import { Value } from "../../filter/Value";
+import { scope, scopeKey, selection } from "../../state/scope";
+import { openTurn, turnHref } from "../../turns/address";
+import { useStepping } from "../../turns/stepping";
 import { CALLS } from "../../views/catalog/common";
 import { CALL_FEED } from "../../views/feeds";
 import { NoRows } from "../../views/LedgerView";
@@ -18,7 +21,7 @@ import { WhatIf } from "./WhatIf";
 
 const COLUMNS: Column<Schemas["UsageRow"]>[] = [
   { title: "Time", cell: ({ start }) => <Time value={start} /> },
-  { title: "Service", secondary: true, spare: true, cell: ({ service }) => <Name value={service} /> },
+  { title: "Service", secondary: true, spare: true, cell: ({ service }) => <Value field="service" value={service} /> },
   ...CALL_COLUMNS,
 ];
 
@@ -28,6 +31,7 @@ function CallList() {
     const { calls, next_cursor } = await get("/usage", { ...selected, limit: 100, cursor });
     return { rows: calls, cursor: next_cursor };
   }, scopeKey.value);
+  useStepping(pages.data?.map(({ trace_id }) => trace_id) ?? [], pages.more);
   if (pages.data?.length === 0 && !pages.more) return <NoRows rows={CALLS} feed={CALL_FEED} />;
 
   const exports = (["csv", "json"] as const).map((format) => (
@@ -43,7 +47,8 @@ function CallList() {
             label="Model calls"
             columns={COLUMNS}
             rows={calls}
-            href={({ trace_id, span_id }) => traceHref(trace_id, { span: span_id })}
+            href={({ trace_id, span_id }) => turnHref(trace_id, { span: span_id })}
+            isOpen={({ trace_id }) => trace_id === openTurn.value}
           />
         )}
       </Await>

@@ -1,0 +1,84 @@
+import { useEffect, useRef, useState } from "preact/hooks";
+import { ApiError, poll } from "../api/client";
+import type { Turn } from "../api/types";
+import { readTerm, splitTerms } from "../filter/syntax";
+import { iso } from "../format/time";
+import { terms } from "../state/scope";
+
+export type Preview = Pick<Turn, "question" | "answer" | "hits" | "preview_cut">;
+
+const BATCH = 50;
+const MIN_PAUSE_MS = 250;
+// The pause after a request, as a multiple of its time, so that a busy tail leaves the collector mostly free.
+const REST = 2;
+const TIMEOUT_MS = 30_000;
+const RETRY_MS = 5000;
+const MAX_REMEMBERED = 20_000;
+
+/** By trace id: a preview, with the size of the turn and the search that it was read for. */
+const known = new Map<string, { preview: Preview; spans: number; search: string }>();
+
+function searchOf(filter: string): string {
+  return splitTerms(filter)
+    .filter((term) => readTerm(term).field === undefined && !readTerm(term).not)
+    .join(" ");
+}
+
+async function read(turns: Turn[], search: string): Promise<void> {
+  const reply = await poll("/turns", TIMEOUT_MS, {
+    from: iso(Math.min(...turns.map(({ start }) => Date.parse(start)))),
+    to: iso(Math.max(...turns.map(({ start }) => Date.parse(start))) + 1),
+    filter: `trace_id:${turns.map((turn) => turn.trace_id).join()} ${search}`,
+    preview: true,
+    limit: BATCH,
+  }).catch((error) => {
+    // A reader who may not see content gains nothing by asking again.
+    if (error instanceof ApiError && error.status === 403) return { turns: [] };
+    throw error;
+  });
+  if (known.size > MAX_REMEMBERED) known.clear();
+  for (const { trace_id, span_count } of turns) {
+    const { question, answer, hits, preview_cut } = reply.turns.find((turn) => turn.trace_id === trace_id) ?? {};
+    // The collector may only have run out of time, which cannot befall the first.
+    if (preview_cut && trace_id !== reply.turns[0]?.trace_id) continue;
+    known.set(trace_id, { preview: { question, answer, hits, preview_cut }, spans: span_count, search });
+  }
+}
+
+/**
+ * Gives each turn's question, answer and search hits. They take reading its spans, so they are asked for apart from
+ * the list, and not again at each refresh. One request is out at a time, however fast turns come.
+ */
+export function usePreviews(turns: readonly Turn[]): (turn: Turn) => Preview | undefined {
+  const [, setRound] = useState(0);
+  const asking = useRef(false);
+  const search = searchOf(terms.value ?? "");
+
+  function unasked({ trace_id, span_count }: Turn): boolean {
+    const found = known.get(trace_id);
+    return !found || found.search !== search || found.spans < span_count;
+  }
+
+  useEffect(() => {
+    const batch = asking.current || document.hidden ? [] : turns.filter(unasked).slice(0, BATCH);
+    if (batch.length === 0) return;
+    asking.current = true;
+    const redraw = () => setRound((round) => round + 1);
+    const began = performance.now();
+    read(batch, search)
+      .then(() => Math.max(MIN_PAUSE_MS, REST * (performance.now() - began)))
+      .catch(() => RETRY_MS) // the rows keep their names
+      .then((pause) => {
+        redraw();
+        setTimeout(() => {
+          asking.current = false;
+          redraw();
+        }, pause);
+      });
+  });
+
+  return ({ trace_id }) => {
+    const found = known.get(trace_id);
+    return found && (found.search === search ? found.preview : { ...found.preview, hits: undefined });
+  };
+}
