@@ -7,6 +7,7 @@ import {
   Database,
   FileCheck,
   Gauge,
+  GitCompareArrows,
   Globe,
   Lightbulb,
   ListTree,
@@ -25,6 +26,7 @@ import {
 import type { ComponentChildren } from "preact";
 import { Empty } from "../components/Empty";
 import { AuditPage } from "../pages/AuditPage";
+import { ComparePage } from "../pages/compare/ComparePage";
 import { ConversationPage } from "../pages/conversations/ConversationPage";
 import { ExplorePage } from "../pages/explore/ExplorePage";
 import { FindingsLink, FindingsPage } from "../pages/FindingsPage";
@@ -81,6 +83,7 @@ export const NAVIGATION: { heading?: string; routes: Route[] }[] = [
         page: <LedgerView view={conversations} />,
       },
       { path: "/explore", title: "Explore", icon: ChartColumn, key: "e", page: <ExplorePage /> },
+      { path: "/compare", title: "Compare", icon: GitCompareArrows, key: "d", page: <ComparePage /> },
       { path: "/findings", title: "Findings", icon: Lightbulb, key: "f", page: <FindingsPage /> },
     ],
   },

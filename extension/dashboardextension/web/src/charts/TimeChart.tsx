@@ -6,6 +6,7 @@ import { navigate, setParams } from "../state/location";
 import { rangeParams, scope } from "../state/scope";
 import { MARGIN, type Mark, type Plot, type Series, timeOption } from "./timeOption";
 import { useChart } from "./useChart";
+import { VersionMarks } from "./VersionMarks";
 
 interface Props {
   title: string;
@@ -86,6 +87,7 @@ export function TimeChart({ title, plot, mark, format, short }: Props) {
           onBlur={() => setCursor(undefined)}
           onKeyDown={onKeyDown}
         />
+        {!short && <VersionMarks leftOf={(time) => leftOf((time - buckets.first) / buckets.step)} />}
         {cursor !== undefined && (
           <>
             <div
