@@ -10,7 +10,7 @@ bench-ingest: build $(TOOLS)/stock/otelcol-stock
 	$(BENCH) -bench 'TurnSize|Compression'
 
 bench-history: build
-	$(BENCH) -bench 'History|Rootless'
+	$(BENCH) -bench 'History|Search|Rootless'
 
 soak: build
 	$(BENCH) -bench Soak

@@ -858,6 +858,7 @@ components:
         - failure
         - doubt
         - setup_only
+        - attributes_cut
         - shared
         - operation
         - call_error
@@ -901,6 +902,7 @@ components:
         failure: {type: string}
         doubt: {type: string}
         setup_only: {type: string}
+        attributes_cut: {type: string}
         shared: {type: string}
         operation: {type: string}
         call_error: {type: string}
@@ -1117,6 +1119,10 @@ components:
       properties:
         turns: {type: array, items: {$ref: "#/components/schemas/Turn"}}
         next_cursor: {type: string, description: "Empty at the end. A text search may give a short or empty page with a cursor."}
+        cut_turns: {$ref: "#/components/schemas/CutTurns"}
+    CutTurns:
+      type: integer
+      description: "Where a filter or grouping names an attribute: the turns that its other terms select, and of which a bound left attributes out. The answer may be wrong about those. Absent when there is none, and after a list's first page."
     TurnDetail:
       allOf:
         - $ref: "#/components/schemas/Turn"
@@ -1351,6 +1357,7 @@ components:
           properties:
             group_by: {type: array, items: {type: string}}
             groups: {type: array, items: {$ref: "#/components/schemas/UsageGroup"}, description: "Dearest first, or by day."}
+            cut_turns: {$ref: "#/components/schemas/CutTurns"}
             group_count: {type: integer}
             other: {$ref: "#/components/schemas/UsageTotals", description: "The tokens, calls and cost of the groups past the limit."}
     Totals:
@@ -1392,6 +1399,7 @@ components:
         total: {$ref: "#/components/schemas/Totals"}
         groups: {type: array, items: {$ref: "#/components/schemas/Group"}}
         group_count: {type: integer, description: "Before limit."}
+        cut_turns: {$ref: "#/components/schemas/CutTurns"}
     UsageRow:
       allOf:
         - $ref: "#/components/schemas/Call"
@@ -1876,6 +1884,7 @@ components:
         spans: {type: integer}
         running_turns: {type: integer, description: "Their later spans would be stored anew."}
         shared_turns: {type: integer, description: "Traces with calls of several users or tenants, which go whole."}
+        cut_turns: {$ref: "#/components/schemas/CutTurns"}
         newest: {type: array, items: {$ref: "#/components/schemas/Turn"}, description: "Up to ten of them, before they are erased."}
     AuditEvent:
       type: object

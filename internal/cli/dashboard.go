@@ -171,7 +171,7 @@ func (d *dashboard) decode(body io.ReadCloser, targets []any) error {
 }
 
 // eachTurn visits the selected turns, page by page, up to a limit or, for 0, to the end.
-func (d *dashboard) eachTurn(ctx context.Context, query url.Values, limit int, visit func(*turn, json.RawMessage) error) error {
+func (d *dashboard) eachTurn(ctx context.Context, query url.Values, limit int, visit func(*turn, json.RawMessage) error) (cut cutTurns, _ error) {
 	const largestPage = 1000
 	query = maps.Clone(query)
 	for left := cmp.Or(limit, math.MaxInt); left > 0; {
@@ -179,17 +179,19 @@ func (d *dashboard) eachTurn(ctx context.Context, query url.Values, limit int, v
 		var page struct {
 			Turns      []json.RawMessage `json:"turns"`
 			NextCursor string            `json:"next_cursor"`
+			cutTurns
 		}
 		if err := d.get(ctx, "turns", query, &page); err != nil {
-			return err
+			return cut, err
 		}
+		cut.CutTurns += page.CutTurns
 		for _, raw := range page.Turns {
 			var t turn
 			if err := json.Unmarshal(raw, &t); err != nil {
-				return err
+				return cut, err
 			}
 			if err := visit(&t, raw); err != nil {
-				return err
+				return cut, err
 			}
 		}
 		if left -= len(page.Turns); page.NextCursor == "" {
@@ -197,5 +199,5 @@ func (d *dashboard) eachTurn(ctx context.Context, query url.Values, limit int, v
 		}
 		query.Set("cursor", page.NextCursor)
 	}
-	return nil
+	return cut, nil
 }

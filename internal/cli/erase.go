@@ -11,6 +11,7 @@ import (
 )
 
 type erasureReply struct {
+	cutTurns
 	Erased  bool   `json:"erased"`
 	Turns   int64  `json:"turns"`
 	Spans   int64  `json:"spans"`
@@ -78,6 +79,9 @@ func (a *app) printErasure(reply *erasureReply, zone zoneFlag) error {
 	}
 	if reply.Shared > 0 {
 		lines = append(lines, "Traces that hold calls of several users or tenants, and go whole: "+grouped(reply.Shared)+".")
+	}
+	if reply.CutTurns > 0 {
+		lines = append(lines, reply.describeCut())
 	}
 	if reply.Running > 0 {
 		lines = append(lines, "Still running: "+counted(reply.Running, "turn")+". Erase again once they have ended, for spans that come later.")

@@ -103,3 +103,12 @@ func (z *zoneFlag) Set(name string) error {
 	z.Location = location
 	return nil
 }
+
+// cutTurns is the number of turns about whose attributes an answer may be wrong.
+type cutTurns struct {
+	CutTurns int64 `json:"cut_turns"`
+}
+
+func (c cutTurns) describeCut() string {
+	return "This may be wrong about " + counted(c.CutTurns, "turn") + " with more attributes than are kept. The filter attributes_cut:true lists them."
+}

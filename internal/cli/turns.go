@@ -59,7 +59,7 @@ func (a *app) turnsCommand() *cobra.Command {
 		query.Set("sort", *sort)
 		var rows [][]string
 		records := []json.RawMessage{}
-		err := d.eachTurn(ctx, query, *limit, func(t *turn, record json.RawMessage) error {
+		cut, err := d.eachTurn(ctx, query, *limit, func(t *turn, record json.RawMessage) error {
 			if a.json {
 				records = append(records, record)
 			} else {
@@ -67,6 +67,9 @@ func (a *app) turnsCommand() *cobra.Command {
 			}
 			return nil
 		})
+		if cut.CutTurns > 0 {
+			fmt.Fprintln(a.stderr, cut.describeCut())
+		}
 		switch {
 		case err != nil:
 			return err

@@ -34,6 +34,7 @@ type usageSummary struct {
 	GroupBy []string      `json:"group_by"`
 	Groups  []usageTotals `json:"groups"`
 	Other   *usageTotals  `json:"other"`
+	cutTurns
 }
 
 func (a *app) usageCommand() *cobra.Command {
@@ -97,6 +98,9 @@ func (a *app) printUsage(summary *usageSummary) error {
 	}
 	if summary.EstimatedCalls > 0 {
 		fmt.Fprintf(a.stdout, "\nThe sender estimated the tokens of %s.\n", counted(summary.EstimatedCalls, "call"))
+	}
+	if summary.CutTurns > 0 {
+		fmt.Fprintf(a.stdout, "\n%s\n", summary.describeCut())
 	}
 	_, err := fmt.Fprint(a.stdout, describeDoubts(summary.Doubts))
 	return err

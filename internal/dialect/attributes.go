@@ -15,7 +15,6 @@ import (
 )
 
 const (
-	maxAttributeKeyBytes = 128
 	// maxSpanAttributes bounds what is read of one span or resource. It is over the fold's bound, which then tells of the cut.
 	maxSpanAttributes = 4 * turn.MaxAttributeKeys
 
@@ -72,12 +71,19 @@ func (s *Source) StoredFacts(span ptrace.Span) turn.Span {
 type attributeList []turn.Attribute
 
 func (l *attributeList) add(key, value string) {
-	short := len(key) <= maxAttributeKeyBytes && len(value) <= maxFactBytes
-	if !short || key == "" || value == "" || len(*l) == maxSpanAttributes || !utf8.ValidString(key) || !utf8.ValidString(value) {
+	short := len(key) <= turn.MaxAttributeKeyBytes && len(value) <= turn.MaxAttributeValueBytes
+	if !short || key == "" || value == "" || !utf8.ValidString(key) || !utf8.ValidString(value) {
+		return
+	}
+	room := maxSpanAttributes
+	if fieldKeys[key] {
+		room += len(fieldKeys)
+	}
+	if len(*l) >= room {
 		return
 	}
 	if isDocument := (value[0] == '{' || value[0] == '[') && gjson.Valid(value); !isDocument {
-		*l = append(*l, turn.Attribute{Key: key, Value: value})
+		*l = append(*l, turn.Attribute{Key: key, Value: value, OfField: fieldKeys[key]})
 	}
 }
 
@@ -158,7 +164,7 @@ var selectableKeys, _ = lru.New[string, bool](4096) // a positive size cannot fa
 
 // isSelectable reports whether an attribute is the sender's own, and no content.
 func isSelectable(key string) bool {
-	if len(key) > maxAttributeKeyBytes || strings.HasPrefix(key, recordPrefix) || key == KeyMasked {
+	if len(key) > turn.MaxAttributeKeyBytes || strings.HasPrefix(key, recordPrefix) || key == KeyMasked {
 		return false
 	}
 	selectable, known := selectableKeys.Get(key)

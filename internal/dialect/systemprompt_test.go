@@ -29,7 +29,7 @@ func TestEveryCapturedSystemPromptHasItsVersion(t *testing.T) {
 			if assert.True(t, ok, "%s: %s", c.Name, span.Name()) {
 				opening, _, _ := strings.Cut(prompt.Template(input[0].Text), "\n")
 				assert.Contains(t, found.Template, opening, c.Name)
-				assert.Contains(t, facts[i].Attributes, turn.Attribute{Key: dialect.KeyPromptVersion, Value: found.Version}, c.Name)
+				assert.Contains(t, facts[i].Attributes, turn.Attribute{Key: dialect.KeyPromptVersion, Value: found.Version, OfField: true}, c.Name)
 			}
 		}
 	}

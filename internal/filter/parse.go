@@ -9,6 +9,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
+	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
 // Bounds of a filter.
@@ -157,6 +158,9 @@ func (p *parser) term() (store.Term, error) {
 		return store.Term{}, p.fail(start, "there is no field %q; the nearest is %s. To search for this as text, put it in quotes",
 			name, Nearest(name, (*store.Field).Filters, p.more...))
 	}
+	if key, ok := field.Name.AttributeKey(); ok && len(key) > turn.MaxAttributeKeyBytes {
+		return store.Term{}, p.fail(start, "an attribute whose key has over %d bytes cannot select turns", turn.MaxAttributeKeyBytes)
+	}
 	if operator == "" && field.IsNumber() {
 		operator = p.comparison()
 	}
@@ -218,7 +222,10 @@ func (p *parser) value(field *store.Field) (store.Test, error) {
 			return test, p.fail(p.at-1, "a * can only end a value; put a value that holds one in quotes")
 		}
 	}
+	_, isAttribute := field.Name.AttributeKey()
 	switch {
+	case isAttribute && len(test.Text) > turn.MaxAttributeValueBytes:
+		return test, p.fail(start, "a value of over %d bytes cannot select turns; search for it as text instead", turn.MaxAttributeValueBytes)
 	case p.at == start:
 		// Taken for "has none", an unset variable in a script would select other people's turns.
 		return test, p.fail(start, `expected a value; %s:* selects the turns that have one, and -%[1]s:* the others`, field.Name)

@@ -87,6 +87,8 @@ var bad = map[string]string{
 	`""`:                     "expected a field, or text",
 	strings.Repeat("a ", 65): "at most 64 terms",
 	"tool:" + strings.Repeat("a,", maxValues) + "a": "at most 256 values",
+	"attr." + strings.Repeat("k", 129) + ":1":       "at position 1: an attribute whose key has over 128 bytes",
+	"attr.k:" + strings.Repeat("v", 257):            "at position 8: a value of over 256 bytes",
 	strings.Repeat("a", maxBytes+1):                 "at most 16384 bytes",
 }
 

@@ -5,6 +5,7 @@ import (
 	"iter"
 	"maps"
 	"strconv"
+	"strings"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/dialect"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
@@ -12,28 +13,29 @@ import (
 
 // The fields that code names. A new field needs no constant.
 const (
-	DimensionService      Dimension = "service"
-	DimensionName         Dimension = "name"
-	DimensionStatus       Dimension = "status"
-	DimensionSetupOnly    Dimension = "setup_only"
-	DimensionShared       Dimension = "shared"
-	DimensionTraceID      Dimension = "trace_id"
-	DimensionConversation Dimension = "conversation_id"
-	DimensionUser         Dimension = "user_id"
-	DimensionTenant       Dimension = "tenant_id"
-	DimensionHasRAG       Dimension = "has_rag"
-	DimensionHasTools     Dimension = "has_tools"
-	DimensionToolBand     Dimension = "tool_band"
-	DimensionDurationBand Dimension = "duration_band"
-	DimensionMultiTurn    Dimension = "multi_turn"
-	DimensionProvider     Dimension = "provider"
-	DimensionModel        Dimension = "model"
-	DimensionOperation    Dimension = "operation"
-	DimensionCallError    Dimension = "call_error"
-	DimensionTool         Dimension = "tool"
-	DimensionMCPServer    Dimension = "mcp_server"
-	DimensionMCPMethod    Dimension = "mcp_method"
-	DimensionOutcome      Dimension = "outcome"
+	DimensionService       Dimension = "service"
+	DimensionName          Dimension = "name"
+	DimensionStatus        Dimension = "status"
+	DimensionSetupOnly     Dimension = "setup_only"
+	DimensionShared        Dimension = "shared"
+	DimensionAttributesCut Dimension = "attributes_cut"
+	DimensionTraceID       Dimension = "trace_id"
+	DimensionConversation  Dimension = "conversation_id"
+	DimensionUser          Dimension = "user_id"
+	DimensionTenant        Dimension = "tenant_id"
+	DimensionHasRAG        Dimension = "has_rag"
+	DimensionHasTools      Dimension = "has_tools"
+	DimensionToolBand      Dimension = "tool_band"
+	DimensionDurationBand  Dimension = "duration_band"
+	DimensionMultiTurn     Dimension = "multi_turn"
+	DimensionProvider      Dimension = "provider"
+	DimensionModel         Dimension = "model"
+	DimensionOperation     Dimension = "operation"
+	DimensionCallError     Dimension = "call_error"
+	DimensionTool          Dimension = "tool"
+	DimensionMCPServer     Dimension = "mcp_server"
+	DimensionMCPMethod     Dimension = "mcp_method"
+	DimensionOutcome       Dimension = "outcome"
 )
 
 // fieldsRevision goes up when a field keeps its name and changes its values.
@@ -140,6 +142,10 @@ var Fields = []*Field{
 		OfTurn: func(r *turn.Record) string { return strconv.FormatBool(r.SetupOnly) },
 	},
 	{
+		Name: DimensionAttributesCut, Label: "Attributes cut", About: "Whether [a bound](#attributes) left some of its attributes out", Choices: trueOrFalse,
+		OfTurn: func(r *turn.Record) string { return strconv.FormatBool(r.AttributesCut) },
+	},
+	{
 		Name: DimensionShared, Label: "Shared by tenants", About: "Whether the trace names several tenants", Choices: trueOrFalse,
 		OfTurn: func(r *turn.Record) string { return strconv.FormatBool(r.Shared) },
 	},
@@ -222,9 +228,16 @@ var Fields = []*Field{
 		Entries: func(r *turn.Record) iter.Seq2[string, string] { return maps.All(r.Labels) },
 	},
 	{
-		Name: "attr.", Label: "Attribute", About: "Any short attribute of a resource, the root span or an agent's span",
+		Name: attributePrefix, Label: "Attribute", About: "Any short attribute of a resource, the root span or an agent's span",
 		Entries: attributes,
 	},
+}
+
+const attributePrefix = "attr."
+
+// AttributeKey returns the key that a name such as attr.app.plan stands for.
+func (d Dimension) AttributeKey() (key string, ok bool) {
+	return strings.CutPrefix(string(d), attributePrefix)
 }
 
 var trueOrFalse = []string{"true", "false"}

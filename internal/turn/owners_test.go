@@ -43,14 +43,14 @@ func TestACallBelongsToWhomItsNearestAncestorNames(t *testing.T) {
 
 func TestAttributesAreCollectedWithinBounds(t *testing.T) {
 	root, agent := spanOf(2, 0, KindOther, nil), spanOf(1, 2, KindAgent, nil)
-	root.Attributes, agent.Attributes = []Attribute{{"plan", "team"}}, []Attribute{{"plan", "free"}, {"plan", "team"}}
-	agent.Resource = []Attribute{{"region", "eu"}}
+	root.Attributes, agent.Attributes = []Attribute{{Key: "plan", Value: "team"}}, []Attribute{{Key: "plan", Value: "free"}, {Key: "plan", Value: "team"}}
+	agent.Resource = []Attribute{{Key: "region", Value: "eu"}}
 	r := Fold(TraceID{1}, []Span{agent, root}, StatusRunning)
 	assert.Equal(t, map[string][]string{"plan": {"team", "free"}, "region": {"eu"}}, r.Attributes)
 	assert.False(t, r.AttributesCut)
 
 	for i := range 100 {
-		agent.Attributes = append(agent.Attributes, Attribute{"plan", fmt.Sprint(i)}, Attribute{fmt.Sprint(i), "x"})
+		agent.Attributes = append(agent.Attributes, Attribute{Key: "plan", Value: fmt.Sprint(i)}, Attribute{Key: fmt.Sprint(i), Value: "x"})
 	}
 	r = Fold(TraceID{1}, []Span{agent, root}, StatusRunning)
 	assert.True(t, r.AttributesCut)

@@ -28,6 +28,8 @@ const (
 type Shape struct {
 	// Bare leaves out messages and tool results.
 	Bare bool
+	// Tagged gives each root a plan, of three, and a request id that no other turn has.
+	Tagged bool
 	// Rootless leaves out each turn's root.
 	Rootless bool
 	// Start is the time of a request's first turn. The default is a minute ago.
@@ -165,6 +167,11 @@ func (b *builder) turn(number int, start time.Time) {
 		"gen_ai.conversation.id", fmt.Sprintf("trip-%s-%d", conversationMark, number%TurnsPerRequest/4), "user.id", fmt.Sprintf("user-%d", number%101),
 		"gen_ai.usage.input_tokens", InputTokensPerTurn, "gen_ai.usage.output_tokens", 300)
 	if !b.Rootless {
-		span(root, 0, "POST /ask", 0, 3060, "http.request.method", "POST", "http.route", "/ask", "http.response.status_code", 200)
+		attributes := []any{"http.request.method", "POST", "http.route", "/ask", "http.response.status_code", 200}
+		if b.Tagged {
+			plan := []string{"free", "team", "enterprise"}[b.random.IntN(3)]
+			attributes = append(attributes, "app.plan", plan, "app.request", fmt.Sprintf("request-%s-%d", conversationMark, number%TurnsPerRequest))
+		}
+		span(root, 0, "POST /ask", 0, 3060, attributes...)
 	}
 }

@@ -25,7 +25,9 @@ var historyRoutes = []string{
 	"/turns?limit=50", "/turns?sort=cost&limit=10", "/turns?user_id=user-5&limit=50", "/turns?q=trip&limit=20",
 	"/usage?limit=50", "/usage/summary", "/usage/summary?group_by=model", "/usage/summary?group_by=day&tz=Asia/Tokyo",
 	"/usage/summary?group_by=conversation&limit=50",
-	"/usage/summary?group_by=attr.service.name", "/usage/summary?filter=attr.service.name:*",
+	"/usage/summary?group_by=attr.app.plan", "/usage/summary?filter=attr.app.plan:free",
+	"/usage/summary?filter=attr.app.request:request-00000007-7", "/usage/summary?group_by=attr.app.request&limit=50",
+	"/usage/summary?q=request-00000007-7",
 	"/query?source=turns&bucket=12h&percentiles=true", "/query?source=calls&group_by=model&bucket=12h",
 	"/query?source=tools&group_by=tool&percentiles=true", "/query?source=tools&group_by=tool&conversations=true",
 	"/query?source=conversations&group_by=status", "/query?source=conversations&group_by=conversation_id&order=cost&limit=50",
@@ -40,7 +42,7 @@ func BenchmarkHistory(b *testing.B) {
 			templates := make([]workload.Template, steps)
 			for i := range templates {
 				age := time.Duration(steps-1-i) * 30 * 24 * time.Hour / steps
-				templates[i] = workload.NewTemplate(i, workload.Shape{Bare: true, Start: began.Add(-age)})
+				templates[i] = workload.NewTemplate(i, workload.Shape{Bare: true, Tagged: true, Start: began.Add(-age)})
 			}
 			c := collectortest.Start(b)
 			pour(b, c, requests, func(number int) []byte { return templates[number*steps/requests].Request(number) })

@@ -140,7 +140,7 @@ func testQueries(t *testing.T, s subject) {
 	}
 	for _, text := range []string{
 		"user:u3", "-user:u1,u2 conversation:A,z", `user_id:"" tenant:*`, "model:gpt* -tool:book", "-provider:acme -mcp_method:*", "-status:ok run_id:r*",
-		"cost_usd>0.5", "-cost_usd:* model_calls>=1", "cost_usd<=0 tool:find", "duration_ms<=1000 tool_calls:0,1", "-input_tokens>200000 output_tokens:77",
+		"cost_usd>0.5", "-cost_usd:* model_calls>=1", "cost_usd<=0", "cost_usd<0.5 tool:find", "duration_ms<=1000 tool_calls:0,1", "-input_tokens>200000 output_tokens:77",
 		"label.team:r*", "-label.team:*", "label.size>2", "label.size<0", "doubt:no_usage -doubt:sampled", `doubt:""`, "failure:inside",
 		`user:a,b,"",u3,u2* tool:a,b,c,d,find -label.team:a,b,c,d,red`, "attr.plan:team attr.seats>=10", "-attr.tags:beta environment:prod", "agent:ask,helper",
 		"setup_only:true", "trace_id:" + TraceID(9).String(), "köln -plain", "-words ask service:shop",

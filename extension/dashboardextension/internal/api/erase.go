@@ -34,6 +34,7 @@ type eraseReply struct {
 	Erased bool `json:"erased"`
 	erasure.Summary
 	Newest []turnView `json:"newest"`
+	cutTurns
 }
 
 func (s *Server) eraseTurns(w *response, r *http.Request) error {
@@ -71,7 +72,11 @@ func (s *Server) eraseTurns(w *response, r *http.Request) error {
 	} else if err != nil {
 		return err
 	}
-	return w.json(eraseReply{body.Confirm, summary, viewTurns(prices, summary.Newest)})
+	cut, err := s.cutTurnsOf(r.Context(), filter)
+	if err != nil {
+		return err
+	}
+	return w.json(eraseReply{body.Confirm, summary, viewTurns(prices, summary.Newest), cut})
 }
 
 func hasEmptyValue(term store.Term) bool {

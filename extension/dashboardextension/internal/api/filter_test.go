@@ -1,6 +1,7 @@
 package api
 
 import (
+	"fmt"
 	"net/http"
 	"net/url"
 	"testing"
@@ -113,4 +114,23 @@ func TestTotalsCountDoubts(t *testing.T) {
 	assert.Equal(t, []any{want, object{}}, pluck(byModel["groups"], "doubts")[:2])
 	assert.Equal(t, want, f.get("/query?source=conversations")["total"].(object)["doubts"])
 	assert.Equal(t, []any{traceID(4).String()}, pluck(f.get("/turns?filter=doubt:no_usage")["turns"], "trace_id"))
+}
+
+func TestAnAnswerThatABoundHasCutSaysSo(t *testing.T) {
+	f := newFixture(t)
+	crowded := object{"deployment.environment.name": "prod"}
+	for n := range 300 {
+		crowded[fmt.Sprint("key", n)] = "x"
+	}
+	f.send(1, recently, agent(crowded), chat("small", 1, 1).with("gen_ai.prompt.name", "triage"))
+	f.send(2, recently, agent(object{"key7": "y"}), chat("large", 1, 1))
+	f.awaitTurns(2)
+	for route, want := range map[string]any{
+		"/usage/summary?filter=attr.key7:x": 1.0, "/usage/summary?group_by=attr.key7": 1.0, "/query?source=calls&group_by=attr.key7": 1.0,
+		"/turns?attr.key7=y": 1.0, "/turns?attr.key7=y&filter=model:large": nil, "/usage/summary?group_by=model": nil,
+	} {
+		assert.Equal(t, want, f.get(route)["cut_turns"], route)
+	}
+	assert.InDelta(t, 1, f.call(http.MethodPost, "/erasures", `{"filter":"attr.key7:x"}`, http.StatusOK)["cut_turns"], 0)
+	assert.Len(t, f.get(filtered("/turns?", "attributes_cut:true environment:prod prompt:triage"))["turns"], 1, "no field is crowded out")
 }

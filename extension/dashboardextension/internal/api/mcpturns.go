@@ -22,15 +22,17 @@ type mcpBrief struct {
 type mcpTurns struct {
 	Turns      []mcpBrief `json:"turns"`
 	NextCursor string     `json:"next_cursor,omitempty"`
+	cutTurns
 }
 
 func (s *Server) mcpSearch(ctx context.Context, p *params) (mcpTurns, error) {
 	page, err := s.listTurns(ctx, p)
+	cut := page.cutTurns
 	for err == nil && len(page.Turns) == 0 && page.NextCursor != "" { // a model would take an empty page for the end
 		p.values.Set("cursor", page.NextCursor)
 		page, err = s.listTurns(ctx, p)
 	}
-	reply := mcpTurns{[]mcpBrief{}, page.NextCursor}
+	reply := mcpTurns{[]mcpBrief{}, page.NextCursor, cut}
 	for _, view := range page.Turns {
 		view.Fields = nil
 		reply.Turns = append(reply.Turns, mcpBrief{turnView: view})

@@ -55,6 +55,7 @@ type queryResult struct {
 	Total      totalsView  `json:"total"`
 	Groups     []groupView `json:"groups"`
 	GroupCount int         `json:"group_count"`
+	cutTurns
 }
 
 func (s *Server) query(ctx context.Context, p *params) (queryResult, error) {
@@ -75,7 +76,11 @@ func (s *Server) query(ctx context.Context, p *params) (queryResult, error) {
 		return queryResult{}, p.err
 	}
 	result, err := s.Store.Aggregate(ctx, query)
-	reply := queryResult{viewTotals(&result.Total, &query), make([]groupView, len(result.Groups)), result.GroupCount}
+	if err != nil {
+		return queryResult{}, err
+	}
+	reply := queryResult{Total: viewTotals(&result.Total, &query), Groups: make([]groupView, len(result.Groups)), GroupCount: result.GroupCount}
+	reply.cutTurns, err = s.cutTurnsOf(ctx, query.Filter, query.GroupBy...)
 	for i := range result.Groups {
 		group := &result.Groups[i]
 		reply.Groups[i] = groupView{orEmpty(group.Keys), group.Time.UTC(), viewTotals(&group.Totals, &query)}

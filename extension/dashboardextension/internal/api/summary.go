@@ -41,6 +41,7 @@ type usageSummary struct {
 	Groups     []usageGroup `json:"groups"`
 	GroupCount int          `json:"group_count"`
 	Other      *usageTotals `json:"other,omitempty"`
+	cutTurns
 }
 
 func (s *Server) summarize(ctx context.Context, p *params) (usageSummary, error) {
@@ -67,8 +68,9 @@ func (s *Server) summarize(ctx context.Context, p *params) (usageSummary, error)
 	}
 
 	summary := usageSummary{usageTotals: viewUsage(&result.Total), GroupBy: orEmpty(names), Groups: []usageGroup{}}
-	if len(names) == 0 {
-		return summary, nil
+	summary.cutTurns, err = s.cutTurnsOf(ctx, query.Filter, query.GroupBy...)
+	if err != nil || len(names) == 0 {
+		return summary, err
 	}
 	for i := range result.Groups {
 		group := &result.Groups[i]

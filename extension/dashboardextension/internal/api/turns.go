@@ -97,6 +97,7 @@ func reportedCost(calls []turn.Call) string {
 type turnPage struct {
 	Turns      []turnView `json:"turns"`
 	NextCursor string     `json:"next_cursor"`
+	cutTurns
 }
 
 func (s *Server) listTurns(ctx context.Context, p *params) (turnPage, error) {
@@ -116,7 +117,11 @@ func (s *Server) listTurns(ctx context.Context, p *params) (turnPage, error) {
 	if err == nil && previews {
 		err = s.addPreviews(ctx, views, query.Filter)
 	}
-	return turnPage{views, page.NextCursor}, err
+	reply := turnPage{Turns: views, NextCursor: page.NextCursor}
+	if err == nil && query.Cursor == "" {
+		reply.cutTurns, err = s.cutTurnsOf(ctx, query.Filter)
+	}
+	return reply, err
 }
 
 var turnColumns = []column[turnView]{

@@ -753,7 +753,7 @@ export interface components {
          * @description A field of text with a fixed name. multi_turn only groups conversations.
          * @enum {string}
          */
-        Dimension: "service" | "status" | "model" | "provider" | "tool" | "mcp_server" | "user_id" | "tenant_id" | "api_key" | "conversation_id" | "environment" | "version" | "agent" | "prompt" | "prompt_version" | "name" | "session_id" | "run_id" | "trace_id" | "finish_reason" | "failure" | "doubt" | "setup_only" | "shared" | "operation" | "call_error" | "has_tools" | "has_rag" | "tool_band" | "duration_band" | "tool_kind" | "mcp_transport" | "mcp_method" | "vector_db" | "vector_operation" | "top_k" | "threshold_band" | "guardrail" | "outcome" | "multi_turn";
+        Dimension: "service" | "status" | "model" | "provider" | "tool" | "mcp_server" | "user_id" | "tenant_id" | "api_key" | "conversation_id" | "environment" | "version" | "agent" | "prompt" | "prompt_version" | "name" | "session_id" | "run_id" | "trace_id" | "finish_reason" | "failure" | "doubt" | "setup_only" | "attributes_cut" | "shared" | "operation" | "call_error" | "has_tools" | "has_rag" | "tool_band" | "duration_band" | "tool_kind" | "mcp_transport" | "mcp_method" | "vector_db" | "vector_operation" | "top_k" | "threshold_band" | "guardrail" | "outcome" | "multi_turn";
         Filter: {
             service?: string;
             status?: string;
@@ -778,6 +778,7 @@ export interface components {
             failure?: string;
             doubt?: string;
             setup_only?: string;
+            attributes_cut?: string;
             shared?: string;
             operation?: string;
             call_error?: string;
@@ -998,7 +999,10 @@ export interface components {
             turns: components["schemas"]["Turn"][];
             /** @description Empty at the end. A text search may give a short or empty page with a cursor. */
             next_cursor: string;
+            cut_turns?: components["schemas"]["CutTurns"];
         };
+        /** @description Where a filter or grouping names an attribute: the turns that its other terms select, and of which a bound left attributes out. The answer may be wrong about those. Absent when there is none, and after a list's first page. */
+        CutTurns: number;
         TurnDetail: components["schemas"]["Turn"] & {
             /** @description By start time. */
             spans: components["schemas"]["Span"][];
@@ -1227,6 +1231,7 @@ export interface components {
             group_by: string[];
             /** @description Dearest first, or by day. */
             groups: components["schemas"]["UsageGroup"][];
+            cut_turns?: components["schemas"]["CutTurns"];
             group_count: number;
             /** @description The tokens, calls and cost of the groups past the limit. */
             other?: components["schemas"]["UsageTotals"];
@@ -1277,6 +1282,7 @@ export interface components {
             groups: components["schemas"]["Group"][];
             /** @description Before limit. */
             group_count: number;
+            cut_turns?: components["schemas"]["CutTurns"];
         };
         UsageRow: components["schemas"]["Call"] & components["schemas"]["Identity"] & {
             trace_id: string;
@@ -1747,6 +1753,7 @@ export interface components {
             running_turns: number;
             /** @description Traces with calls of several users or tenants, which go whole. */
             shared_turns: number;
+            cut_turns?: components["schemas"]["CutTurns"];
             /** @description Up to ten of them, before they are erased. */
             newest: components["schemas"]["Turn"][];
         };
