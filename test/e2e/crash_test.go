@@ -186,3 +186,14 @@ func TestMemoryOnlyWritesNothing(t *testing.T) {
 	c.Stop()
 	assert.NoDirExists(t, c.DataDir())
 }
+
+func TestMemoryOnlyStartsBesideBrokenPrices(t *testing.T) {
+	t.Parallel()
+	c := collectortest.New(t)
+	c.Env["OBS_PERSIST"] = "false"
+	require.NoError(t, os.MkdirAll(c.DataDir(), 0o700))
+	require.NoError(t, os.WriteFile(filepath.Join(c.DataDir(), "prices.json"), []byte("{"), 0o600))
+	c.Start()
+	c.Send(workload.Traces(0, workload.Shape{}))
+	requireWorkloadTotals(t, c, 1)
+}

@@ -54,6 +54,7 @@ async function marksIn(field: string, label: string, from: number, to: number) {
     if (!before) return [];
     const text = `${label} ${version.name} of ${version.service} came ${fullTime(version.first)}. Compare it with ${before.name}.`;
     return {
+      field,
       time: version.first,
       text,
       sides: { ...valueSides(field, before.name, version.name), service: version.service },
@@ -73,10 +74,10 @@ export function VersionMarks({ leftOf }: { leftOf: (time: number) => number }) {
     <>
       {data
         .filter(({ time }) => time >= start && time < end)
-        .map(({ time, text, sides }) => (
+        .map(({ field, time, text, sides }) => (
           <a
             key={text}
-            class="version-mark"
+            class={`version-mark ${field}`}
             style={{ left: `${leftOf(time)}px` }}
             href={pageHref("/compare", sides)}
             title={text}

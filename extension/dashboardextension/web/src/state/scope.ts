@@ -4,7 +4,7 @@ import { joinTerms } from "../filter/syntax";
 import { DAY, iso, MINUTE, SECOND } from "../format/time";
 import { FILTERS } from "../views/dimensions";
 import { status } from "./collector";
-import { type Params, param, withParams } from "./location";
+import { type Params, param, path, withParams } from "./location";
 import { refreshedAt } from "./refresh";
 import { ALL_TIME, type Buckets, bucketsOver, openingWindow, roundStep, windowLength } from "./windows";
 
@@ -81,8 +81,8 @@ export const scope = computed<Scope>(() => {
 /** Changes when the user asks for something else, and not as time passes. */
 export const scopeKey = computed(() => JSON.stringify([fixedRange.value ?? windowId.value, filter.value, terms.value]));
 
-/** A fixed range does not move, and a search reads stored content, which is too dear to repeat unasked. */
-export const refreshesOnRequest = computed(() => Boolean(fixedRange.value || param("q")));
+/** A fixed range does not move, and a search or a comparison reads too much to repeat unasked. */
+export const refreshesOnRequest = computed(() => Boolean(fixedRange.value || param("q") || path.value === "/compare"));
 
 /** The parameters that every route over turns takes. */
 export function selection({ period, terms, filter }: Scope, where?: Filter) {
