@@ -54,10 +54,10 @@ func fieldBefore(s string, operator char) field {
 		}
 	case equalsAnyFold(f.name, "value"): // {"name": "DB_PASSWORD", "value": "..."}
 		f.class = siblingClass(s, f.start)
-	case f.operator == '=' && runeInSet("?&", charBefore(s, f.start).r) && equalsAnyFold(f.name, "key", "sig", "signature"):
+	case f.operator == '=' && runeInSet("?&", charBefore(s, f.start).r) && equalsAnyFold(f.name, "key", "sig", "signature", "code", "appid"):
 		f.class = nameMaybe
 	case equalsAnyFold(f.name, "key") && byteAt(s, f.start-1) == ' ': // API key: ...
-		if ClassifyName(s[max(f.start-maxName, 0):f.start+len(f.name)]) != NameOrdinary {
+		if englishClass(s[max(f.start-maxName, 0):f.start+len(f.name)]) != NameOrdinary {
 			f.class = nameMaybe
 		}
 	}
@@ -67,12 +67,14 @@ func fieldBefore(s string, operator char) field {
 func nameBefore(s string, operator char) field {
 	end := blankChars.skipBack(s, operator.start, maxName)
 	f := field{operator: byte(operator.r), spaced: end < operator.start}
-	if c := byteAt(s, end-1); c == ']' {
+	if c := byteAt(s, end-1); c == '.' { // Tel.:
+		end--
+	} else if c == ']' {
 		end-- // config["password"] = ...
 	} else if c == '*' && byteAt(s, end-2) == '*' {
 		end -= len("**")
 	}
-	if c := charBefore(s, end); c.isQuote() {
+	if c := charBefore(s, end); c.isQuote() || isTypographicQuote(c.r) {
 		f.quote, end = c, c.start
 	} else if byteAt(s, end) == ']' && byteAt(s, nameChars.skipBack(s, end, maxName)-1) != '[' {
 		return f // a marker
@@ -80,9 +82,23 @@ func nameBefore(s string, operator char) field {
 	_, f.start = escapeAround(s, nameChars.skipBack(s, end, maxName))
 	if f.start < end {
 		f.name = s[f.start:end]
-		if f.class = ClassifyName(f.name); f.class == NameOrdinary && hasSuffixFold(f.name, "-signature") && f.operator == '=' {
+		if f.class = englishClass(f.name); f.class == NameOrdinary && hasSuffixFold(f.name, "-signature") && f.operator == '=' {
 			f.class = nameMaybe
 		}
+	}
+	if f.class != NameOrdinary && f.class != nameMaybe {
+		return f
+	}
+	l := fieldLabel(s, end)
+	if unnumbered := numberingChars.skipBack(s, end, len("_10")); l.class == NameOrdinary && unnumbered < end && unnumbered > f.start {
+		l = fieldLabel(s, unnumbered)
+	}
+	if class := l.fieldClass(); class != NameOrdinary {
+		f.class = class
+		if f.start >= end || l.start < f.start {
+			f.start = l.start
+		}
+		f.name = s[f.start:end]
 	}
 	return f
 }
@@ -143,7 +159,7 @@ func (sc *Scanner) userAndPassword(i int) {
 func (sc *Scanner) element(at int) {
 	s := sc.text
 	start := nameChars.skipBack(s, at, maxName)
-	if byteAt(s, start-1) != '<' {
+	if byteAt(s, start-1) != '<' || !isDigit(s[at-1]) && !nameTails.mayEndAt(s, at) {
 		return
 	}
 	if class := ClassifyName(s[start:at]); class != NameOrdinary {
@@ -158,6 +174,10 @@ func (sc *Scanner) element(at int) {
 // valueAfter takes the value that follows a field's operator.
 func (sc *Scanner) valueAfter(f field, from int) {
 	s := sc.text
+	if f.class.isNumber() {
+		sc.numberField(f, from)
+		return
+	}
 	start := blankChars.skip(s, from)
 	if f.quote.r == '"' {
 		start = nextToken(s, start).start
@@ -167,6 +187,8 @@ func (sc *Scanner) valueAfter(f field, from int) {
 	switch c := charAt(s, start); {
 	case c.isQuote():
 		sc.quotedValue(f, c)
+	case isTypographicQuote(c.r):
+		sc.typographicValue(f, c)
 	case runeInSet("bfru", c.r) && charAt(s, c.end).isQuote() && f.quote.r != '"':
 		sc.quotedValue(f, charAt(s, c.end))
 	case c.r == '[' && nextToken(s, c.end).isQuote():
@@ -263,11 +285,14 @@ func (sc *Scanner) wholeValue(class Name, name string, start, end int) {
 		sc.parameters(start, end, ';')
 	case class == nameMaybe:
 		if looksLikeKey(value) {
-			sc.add(start, end, kindNamed)
+			sc.addLabelled(start, end, kindNamed, name)
 		}
+	case class.isNumber():
+		sc.numberField(field{class: class, name: name}, start)
 	case isPlaceholder(strings.TrimSpace(value)) || isLabel(value, name):
+	case class == namePassword && (isCaption(value) || isTemplate(value)), class == nameMaybePassword && !looksLikePassword(value):
 	case !isPath(value):
-		sc.add(start, end, kindNamed)
+		sc.addLabelled(start, end, kindNamed, name)
 	}
 }
 

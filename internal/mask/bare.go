@@ -12,8 +12,8 @@ func (sc *Scanner) bareValue(f field, start int) {
 		// In JSON only a number can be a secret without quotes.
 		if end := numberChars.skip(s, start); !alnumChars[byteAt(s, end)] && end > start {
 			sc.done.named = end
-			if f.class == NameSecret && end-start >= 4 && isDigit(s[end-1]) {
-				sc.add(start, end, kindNamed)
+			if (f.class == NameSecret || f.class == namePassword) && end-start >= 4 && isDigit(s[end-1]) {
+				sc.addLabelled(start, end, kindNamed, f.name)
 			}
 			return
 		}
@@ -32,17 +32,18 @@ func (sc *Scanner) bareValue(f field, start int) {
 	case f.class == nameMaybe:
 		if looksLikeKey(value) {
 			sc.done.named = end
-			sc.add(start, end, kindNamed)
+			sc.addLabelled(start, end, kindNamed, f.name)
 		}
+	case (f.class == nameMaybePassword || f.class == namePassword && (f.operator != '=' || f.spaced || !isWord(value))) && !looksLikePassword(value):
 	case len(value) < 3 || f.spaced && len(value) == 3 && digitChars.all(value) || strings.HasPrefix(value, pemRule) || isPlaceholder(value) || isCode(f, value, charAt(s, end)):
 	case charAt(value, 0).r == '<' && !isRandom(value), value[0] == '!' && isWord(value[1:]): // <your key>, a YAML tag
 	case isWord(value) && !isPlainSecret(s, f, value, end):
 	default:
-		if isYAMLMember(s, f) {
+		if f.class == NameSecret && isYAMLMember(s, f) {
 			end = plainScalarEnd(s, end)
 		}
 		sc.done.named = end
-		sc.add(start, end, kindNamed)
+		sc.addLabelled(start, end, kindNamed, f.name)
 	}
 }
 
@@ -55,7 +56,7 @@ func bareEnd(s string, start int, inQuery bool) int {
 		if isAlnum(c.r) {
 			continue
 		}
-		if c.r <= ' ' || c.r == '"' || c.r == '`' || c.r > '~' && !isWordRune(c.r) && c.r > 'ÿ' || c.r == '\u00a0' {
+		if c.r <= ' ' || c.r == '"' || c.r == '`' || c.r > '~' && !isWordRune(c.r) && c.r > 'ÿ' || c.r == '\u00a0' || c.r == '»' {
 			break
 		}
 		next := charAt(s, c.end)
@@ -138,7 +139,7 @@ func isWordy(identifier string) bool {
 }
 
 func namesSecret(identifier string) bool {
-	return ClassifyName(identifier) != NameOrdinary || equalsAnyFold(lastWord(identifier), "key", "value", "input", "hash")
+	return englishClass(identifier) != NameOrdinary || equalsAnyFold(lastWord(identifier), "key", "value", "input", "hash")
 }
 
 // isPlainSecret reports whether a value that is only a word is a secret. In a file of settings it is;

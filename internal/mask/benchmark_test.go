@@ -79,6 +79,7 @@ func BenchmarkHostile(b *testing.B) {
 	for _, unit := range []string{
 		"@", "1", `\`, `"`, "-----BEGIN", "-----BEGIN PRIVATE" + " KEY-----", "4111 ", "a@", "a@b.com ", "a.", "%40", "+1", "sk-", "eyJ", "[", "[1,", ":", "://a:", "://",
 		"password=", `password:"`, "token=", "password='", "Bearer ", "Cookie:a=", "authorization:", "--token ", "<password>", `\\\\:`, "data:", "[4111111111111111,",
+		"пароль ", "密码", "４", `\u0430`, "password is ", "cvv ", "phone 12 ", "/hooks", "1234 ",
 	} {
 		for _, size := range []int{1e6, 1e7} {
 			b.Run(fmt.Sprintf("%s/%dMB", strings.ReplaceAll(unit, "/", "|"), size/1e6), func(b *testing.B) {

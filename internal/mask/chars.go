@@ -113,17 +113,28 @@ func equalsAnyFold(s string, words ...string) bool {
 }
 
 // isUnspaced reports whether r is of a script whose words touch a value without a space between.
-func isUnspaced(r rune) bool {
-	return r >= 0x2E80 || unicode.In(r, unicode.Thai, unicode.Lao, unicode.Khmer, unicode.Myanmar, unicode.Hangul)
-}
+func isUnspaced(r rune) bool { return r >= firstIdeograph || runeRoles[r] == unspacedRune }
 
 // isWordRune reports whether r is a letter or digit that continues a word.
-func isWordRune(r rune) bool {
-	if r < utf8.RuneSelf {
-		return alnumChars[byte(r)]
+func isWordRune(r rune) bool { return r < firstIdeograph && runeRoles[r] == wordRune }
+
+const firstIdeograph = 0x2E80
+
+const (
+	wordRune = iota + 1
+	unspacedRune
+)
+
+var runeRoles = func() (roles [firstIdeograph]uint8) {
+	for r := range rune(firstIdeograph) {
+		if unicode.In(r, unicode.Thai, unicode.Lao, unicode.Khmer, unicode.Myanmar, unicode.Hangul) {
+			roles[r] = unspacedRune
+		} else if unicode.IsLetter(r) || unicode.IsMark(r) || isAlnum(r) {
+			roles[r] = wordRune
+		}
 	}
-	return !isUnspaced(r) && (unicode.IsLetter(r) || unicode.IsMark(r))
-}
+	return roles
+}()
 
 // shape counts what a text is made of.
 type shape struct {

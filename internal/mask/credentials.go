@@ -134,7 +134,12 @@ func (sc *Scanner) url(colon int) {
 			sc.add(path, end, kindSlack)
 		}
 	}
-	sc.userinfo(s, second.end)
+	if hostEnd := hostChars.skip(s, second.end); byteAt(s, hostEnd) == '/' {
+		sc.path(hostEnd)
+	} else {
+		sc.userinfo(s, second.end)
+		sc.path(segmentChars.skip(s, hostEnd))
+	}
 }
 
 func (sc *Scanner) userinfo(s string, user int) {
@@ -167,6 +172,8 @@ func (sc *Scanner) userinfo(s string, user int) {
 		sc.add(user, userEnd, kindURLPassword)
 	}
 }
+
+var hostChars = newCharset(letters + digits + "-.")
 
 var userChars = newCharset(letters + digits + "_-.~%+@${}<>")
 

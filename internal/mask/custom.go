@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net/url"
+	"os"
 	"regexp"
 	"slices"
 	"strings"
@@ -13,11 +14,11 @@ import (
 // Pattern is a user's own detector.
 type Pattern struct {
 	// Kind names the marker, in lower snake case.
-	Kind string
+	Kind string `mapstructure:"name"`
 	// Regex is in RE2 syntax. A group named "value" limits the masking to itself.
-	Regex string
+	Regex string `mapstructure:"regex"`
 	// Keywords, if any, limit the search to the text around them. They are case-sensitive.
-	Keywords []string
+	Keywords []string `mapstructure:"keywords"`
 }
 
 // keywordWindow is how many bytes on each side of a keyword a pattern sees, before the window is
@@ -46,6 +47,23 @@ func compilePattern(p Pattern) (pattern, error) {
 		return pattern{}, errors.New("keywords has an empty entry; remove it")
 	}
 	return pattern{Pattern: p, regex: regex, group: max(regex.SubexpIndex("value"), 0)}, nil
+}
+
+// minLiteral keeps a short value from masking pieces of ordinary words.
+const minLiteral = 6
+
+// LiteralsFromEnv returns the values of the named variables.
+func LiteralsFromEnv(names []string) (literals []string, err error) {
+	for i, name := range names {
+		// The entry is not quoted: a user who wrote ${env:NAME} has put the secret itself there.
+		value := os.Getenv(name)
+		if len(value) < minLiteral {
+			return nil, fmt.Errorf("literals_from_env[%d] must be the bare name of a variable that holds at least %d bytes; "+
+				"set the variable or remove the entry", i, minLiteral)
+		}
+		literals = append(literals, value)
+	}
+	return literals, nil
 }
 
 // spellings returns a literal as it is, in a URL, and inside up to three JSON strings.

@@ -41,11 +41,21 @@ func (sc *Scanner) email(at, domain int) {
 	if start == at || isRemote(s, start, at, end) || cutOff && (at-start <= 2 || !strings.Contains(s[start:end], ".")) {
 		return
 	}
-	// x@w.to(device) multiplies matrices.
-	if byteAt(s, end) == '(' && !hasSuffixFold(s[:end], ".com") && at-start <= 2 {
-		return
+	if !isProduct(s, start, at, end) {
+		sc.add(start, end, kindEmail)
 	}
-	sc.add(start, end, kindEmail)
+}
+
+// isProduct reports whether the at sign multiplies matrices, as in x@w.to(device) and y = x@self.weight.data.
+func isProduct(s string, start, at, end int) bool {
+	operand := s[at:end]
+	if hasSuffixFold(operand, ".com") {
+		return false
+	}
+	// A value that is nothing but an address is one, so that an identity keeps its pseudonym.
+	inCode := start > 0 || end < len(s)
+	isMember := strings.HasPrefix(operand, "@self.") || strings.HasSuffix(operand, ".data") || strings.HasSuffix(operand, ".dot")
+	return byteAt(s, end) == '(' && at-start <= 2 || inCode && isMember
 }
 
 // cutOffDomainEnd returns the end of a domain at i that a sender's limit on length has cut short, or -1.

@@ -118,6 +118,9 @@ func charBefore(s string, i int) char {
 	if i <= 0 {
 		return char{}
 	}
+	if i >= len(`\u0000`) && s[i-1] < utf8.RuneSelf && s[i-1] != '\\' && s[i-2] != '\\' && s[i-6] != '\\' {
+		return char{r: rune(s[i-1]), start: i - 1, end: i}
+	}
 	for _, backslash := range [...]int{i - 1, i - len(`\n`), i - len(`\u0000`)} {
 		if byteAt(s, backslash) == '\\' {
 			if c := escapeAt(s, backslash); c.end == i {

@@ -14,8 +14,9 @@ import (
 var fragments = func() []string {
 	all := strings.Fields(`password api_key token value name key Authorization Cookie Bearer Basic --password -u curl str data ssn card
 		: = := => " ' " " \" \\ \ \n \u0022 \u00e9 \u002B \/ , ; & ? . - + _ @ %40 %2B %20 / :// { } [ ] ( ) < > </password> <password> | $ * 0 12 123 4111 e5 true
-		a x b user .com example.com tcp( é 的 ;base64, [REDACTED:email] hunter2 -----END EMP-1 bWFyYTpodW50ZXIy`)
-	all = append(all, " ", " ", "\n", "\t", noise, noiseOf(64), noiseOf(300), "-----BEGIN PRIVATE"+" KEY-----", "-----END PRIVATE KEY-----", strings.Repeat("0.5,", 32)+"1")
+		a x b user .com example.com tcp( é 的 ;base64, [REDACTED:email] hunter2 -----END EMP-1 bWFyYTpodW50ZXIy
+		пароль 密码 senha is ： ＠ ４ ٣ \uff1a \ud835\udfd2 「 」 « » phone cvv dob passport 1984 737 212-555-0147 /hooks/ 203.0.113.7 2001:db8::1`)
+	all = append(all, " ", " ", "\u00a0", "\u200b", "\u2011", "\n", "\t", noise, noiseOf(64), noiseOf(300), "-----BEGIN PRIVATE"+" KEY-----", "-----END PRIVATE KEY-----", strings.Repeat("0.5,", 32)+"1")
 	for _, kind := range detectors {
 		all = append(all, samples()[kind][:min(2, len(samples()[kind]))]...)
 	}
@@ -32,7 +33,8 @@ func textFrom(picks []byte) string {
 
 func fuzzScanners(t testing.TB) []*Scanner {
 	return []*Scanner{newScanner(t, Config{}), newScanner(t, Config{
-		Patterns: []Pattern{{Kind: "custom", Regex: `EMP-.{1,12}`}, {Kind: "digits", Regex: `123|rue`, Keywords: []string{"123", "rue"}}},
+		Detectors: map[string]bool{kindIP: true},
+		Patterns:  []Pattern{{Kind: "custom", Regex: `EMP-.{1,12}`}, {Kind: "digits", Regex: `123|rue`, Keywords: []string{"123", "rue"}}},
 	})}
 }
 

@@ -25,6 +25,12 @@ const (
 	kindIBAN        = "iban"
 	kindSSN         = "us_ssn"
 	kindPhone       = "phone"
+	kindURLToken    = "url_token"
+	kindCardCode    = "card_code"
+	kindPassport    = "passport"
+	kindBirthDate   = "date_of_birth"
+	kindNationalID  = "national_id"
+	kindIP          = "ip_address"
 	kindLiteral     = "literal"
 )
 
@@ -36,6 +42,7 @@ var detectors = []string{
 	kindPrivateKey, kindGitHub, kindGitLab, kindOpenAI, kindAnthropic, kindGoogle, kindAWS,
 	kindHuggingFace, kindGroq, kindSlack, kindStripe, kindNPM, kindVendor, kindJWT, kindBearer, kindBasic,
 	kindURLPassword, kindNamed, kindEmail, kindCard, kindIBAN, kindSSN, kindPhone,
+	kindURLToken, kindCardCode, kindPassport, kindBirthDate, kindNationalID, kindIP,
 }
 
 // IsSecretKind reports whether a kind is a credential. Personal data is not, and neither is the kind
@@ -45,7 +52,7 @@ func IsSecretKind(kind string) bool {
 	case kindJWT, kindLiteral:
 		return true
 	}
-	return ClassifyName(kind) != NameOrdinary || hasSuffixFold(kind, "_key")
+	return englishClass(kind) != NameOrdinary || hasSuffixFold(kind, "_key")
 }
 
 const markerPrefix = "[REDACTED:"

@@ -14,7 +14,7 @@ import (
 	"strings"
 )
 
-// Config says what a Masker looks for. The zero value turns every built-in detector on.
+// Config says what a Masker looks for. The zero value turns on every built-in detector but that of IP addresses.
 type Config struct {
 	// Detectors turns built-in detectors on or off by name.
 	Detectors map[string]bool
@@ -29,6 +29,7 @@ type Config struct {
 // Masker holds a compiled Config. It is immutable; each goroutine takes its own Scanner.
 type Masker struct {
 	disabled        map[string]bool
+	findsAddresses  bool
 	patterns        []pattern
 	literals        []string
 	allowedValues   map[string]bool
@@ -37,13 +38,14 @@ type Masker struct {
 
 // New compiles a Config.
 func New(config Config) (*Masker, error) {
-	m := &Masker{disabled: map[string]bool{}, allowedValues: map[string]bool{}}
+	m := &Masker{disabled: map[string]bool{kindIP: true}, allowedValues: map[string]bool{}}
 	for name, on := range config.Detectors {
 		if !slices.Contains(detectors, name) {
 			return nil, fmt.Errorf("detectors: %q is unknown; use one of %s", name, strings.Join(detectors, ", "))
 		}
 		m.disabled[name] = !on
 	}
+	m.findsAddresses = !m.disabled[kindIP]
 	for i, p := range config.Patterns {
 		compiled, err := compilePattern(p)
 		if err != nil {
@@ -82,7 +84,7 @@ type Mode uint8
 const (
 	// ModeSecrets finds credentials, e-mail addresses and the user's patterns.
 	ModeSecrets Mode = 1 << iota
-	// ModeNumbers finds cards, IBANs, SSNs and phone numbers, which an id can resemble by chance.
+	// ModeNumbers finds cards, phone numbers and other personal numbers, which an id can resemble by chance.
 	ModeNumbers
 	// ModeMedia replaces base64 media and embedding vectors with a note.
 	ModeMedia
@@ -104,6 +106,8 @@ type match struct {
 	kind       string
 	// note replaces the range in place of a marker. Media has one, and is no finding.
 	note string
+	// These only explain a match: the text that announced it, a vendor's prefix, or the name of its form.
+	label, prefix, format string
 }
 
 // Scanner masks one text at a time. It is not safe for concurrent use.
@@ -115,10 +119,15 @@ type Scanner struct {
 	kinds   []string
 	quotes  quoteTracker
 	done    progress
+	// name is that of the whole text, if it calls for a number.
+	name Name
+	// needsFolding is set once the scan has met a digit or sign that the detectors cannot read.
+	needsFolding bool
+	explanation  *explanation
 }
 
 // progress holds how far each detector has read. None reads a run twice, which keeps time linear.
-type progress struct{ named, cookie, scheme, vendor, jwt, pem, url, digits, media int }
+type progress struct{ named, cookie, scheme, vendor, jwt, pem, url, digits, media, word, label, path, script int }
 
 // NewScanner returns a Scanner for one goroutine.
 func (m *Masker) NewScanner() *Scanner { return &Scanner{masker: m} }
@@ -138,7 +147,11 @@ func (sc *Scanner) Mask(text string, mode Mode) (string, []string) {
 
 // MaskNamed is Mask for a value that is stored under a name, such as a header or a map member.
 func (sc *Scanner) MaskNamed(name Name, value string, mode Mode) (string, []string) {
-	if name == NameOrdinary || mode&ModeSecrets == 0 {
+	if name.isNumber() {
+		sc.name = name
+		defer func() { sc.name = NameOrdinary }()
+	}
+	if name == NameOrdinary || name.isNumber() || mode&ModeSecrets == 0 {
 		return sc.Mask(value, mode)
 	}
 	sc.reset(value, mode)
@@ -166,20 +179,44 @@ func (sc *Scanner) MaskNamed(name Name, value string, mode Mode) (string, []stri
 
 func (sc *Scanner) reset(text string, mode Mode) {
 	sc.text, sc.mode, sc.matches, sc.quotes, sc.done = text, mode, sc.matches[:0], quoteTracker{}, progress{}
+	sc.needsFolding = false
 }
 
 func (sc *Scanner) scanAll() {
 	if sc.mode&ModeMedia != 0 {
 		sc.base64Value(0)
 	}
-	sc.scan()
+	sc.detect()
+	if sc.needsFolding {
+		sc.scanFolded()
+	}
 	sc.userRules()
 }
 
-// add records a match, unless its detector is off or the user allows the value.
-func (sc *Scanner) add(start, end int, kind string) {
-	if start < end && !sc.masker.disabled[kind] && !sc.masker.allows(sc.text[start:end]) {
-		sc.matches = append(sc.matches, match{start: start, end: end, kind: kind})
+// detect runs the built-in detectors.
+func (sc *Scanner) detect() {
+	if sc.name != NameOrdinary {
+		sc.numberField(field{class: sc.name}, 0)
+	}
+	if byteAt(sc.text, 0) == '/' && sc.mode&ModeSecrets != 0 {
+		sc.path(0)
+	}
+	sc.scan()
+	if sc.masker.findsAddresses && sc.mode&ModeNumbers != 0 {
+		sc.ipAddresses()
+	}
+}
+
+func (sc *Scanner) add(start, end int, kind string) { sc.addLabelled(start, end, kind, "") }
+
+func (sc *Scanner) addLabelled(start, end int, kind, label string) {
+	sc.addMatch(match{start: start, end: end, kind: kind, label: label})
+}
+
+// addMatch records a match, unless its detector is off or the user allows the value.
+func (sc *Scanner) addMatch(m match) {
+	if m.start < m.end && !sc.masker.disabled[m.kind] && !sc.masker.allows(sc.text[m.start:m.end]) {
+		sc.matches = append(sc.matches, m)
 	}
 }
 
@@ -211,11 +248,15 @@ func (sc *Scanner) replace() string {
 	}
 	var out strings.Builder
 	out.Grow(size)
+	if sc.explanation != nil {
+		sc.explanation.passes = append(sc.explanation.passes, nil)
+	}
 	copied := 0
 	for _, m := range matches {
 		quote := sc.quoteFor(m)
 		out.WriteString(sc.text[copied:m.start])
 		copied = m.end
+		replacementStart := out.Len()
 		out.WriteString(quote)
 		if m.note != "" {
 			out.WriteString(m.note)
@@ -228,8 +269,12 @@ func (sc *Scanner) replace() string {
 			}
 		}
 		out.WriteString(quote)
+		if sc.explanation != nil {
+			sc.explanation.record(m, replacementStart, out.Len())
+		}
 	}
 	out.WriteString(sc.text[copied:])
+	clear(sc.matches) // their labels would keep the text in memory
 	return out.String()
 }
 
@@ -258,10 +303,12 @@ func (sc *Scanner) merged() []match {
 // "a secret", and a password stays a secret when it looks like an address.
 func vagueness(m match) int {
 	switch m.kind {
-	case kindNamed, kindBearer, kindURLPassword:
+	case kindNamed, kindBearer, kindURLPassword, kindURLToken:
 		return 1
-	case kindEmail, kindCard, kindIBAN, kindSSN, kindPhone, "":
+	case kindEmail, kindCard, kindIBAN, kindSSN, kindPhone, kindIP, "":
 		return 2
+	case kindCardCode, kindPassport, kindBirthDate, kindNationalID:
+		return 3
 	}
 	return 0
 }

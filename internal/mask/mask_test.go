@@ -125,8 +125,13 @@ func samples() map[string][]string {
 			"4111 1111 1111 1111", "5500-0000-0000-0004", "4111111111111111", "3782 822463 10005", "378282246310005",
 			"2223 0031 2200 3222", "6011111111111117", "3530111333300000", "3056 930902 5904", "6200000000000005",
 		},
-		kindIBAN:  {"DE89 3704 0044 0532 0130 00", "GB82WEST12345698765432", "FR14 2004 1010 0505 0001 3M02 606", "NO9386011117947", "de89370400440532013000"},
-		kindSSN:   {"536-22-1234"},
+		kindIBAN: {"DE89 3704 0044 0532 0130 00", "GB82WEST12345698765432", "FR14 2004 1010 0505 0001 3M02 606", "NO9386011117947", "de89370400440532013000"},
+		kindSSN:  {"536-22-1234"},
+		// The check digits are those that python-stdnum accepts.
+		kindNationalID: {
+			"529.982.247-25", "12.531.909-2", "11010519491231002X", "2 95 10 99 126 111 93", "2341 2341 2346", "RCCMNL83S18D969H", "BOXW310820HNERXN09",
+			"112-233-445 95", "S1234567D", "971013-9019902", "54362315K", "X2482300W", "54362315-K", "880320-0016", "3-1006-00445-63-5",
+		},
 		kindPhone: {"+1 (415) 555-0132", "+14155550132", "+44 (0)20 7946 0958", "+33 1 99 00 12 34", "+49 30 23125123", "+1.415.555.0132", "+81-3-1234-5678", "+65 6123 4567", "+298 123456", "(+44) 20 7946 0958", "+1-123-456-7890", "+55 11 91234-5678"},
 	}
 }
@@ -153,9 +158,14 @@ func TestEachDetectorCanBeTurnedOff(t *testing.T) {
 	all[kindBasic] = []string{"Basic bWFyYTpodW50ZXIy"}
 	all[kindURLPassword] = []string{"redis://app:hunter2@db.example.com"}
 	all[kindNamed] = []string{"password=hunter2"}
+	all[kindURLToken] = []string{"https://example.com/hooks/" + noise}
+	all[kindCardCode] = []string{"cvv: 737"}
+	all[kindPassport] = []string{"passport X4417290"}
+	all[kindBirthDate] = []string{"DOB 1984-03-09"}
+	all[kindIP] = []string{"203.0.113.7"}
 	for _, kind := range detectors {
 		text := all[kind][0]
-		_, kinds := newScanner(t, Config{}).Mask(text, ModeSensitive)
+		_, kinds := newScanner(t, Config{Detectors: map[string]bool{kind: true}}).Mask(text, ModeSensitive)
 		assert.Equal(t, []string{kind}, kinds)
 		assert.Equal(t, text, masked(newScanner(t, Config{Detectors: map[string]bool{kind: false}}), text))
 	}
@@ -245,7 +255,7 @@ func TestOrdinaryTextIsUntouched(t *testing.T) {
 	checkAll(t, "",
 		"123e4567-e89b-12d3-a456-426614174000", "41111111-1111-1111-a456-426614174000", "00-0af7651916cd43dd8448eb211c80319c-4111111111111111-01",
 		`{"span_id": "4111111111111111"}`, "c4111111111111111f", "0.4111111111111111", "4111111111111111.5", "4111111111111112", "[-4111111111111111]",
-		"1766212345678901", "1024 4111 1111 1111 1111", "EAN 4222222222222", "536221234 rows", "000-12-3456", "ref A-536-22-1234", "536-22-1234-9", "415-555-0132",
+		"1766212345678901", "1024 2048 4111 1111 1111 1111 8192", "EAN 4222222222222", "536221234 rows", "000-12-3456", "ref A-536-22-1234", "536-22-1234-9", "415-555-0132",
 		"2026-03-14T15:09:26+05:30", "15:09:26 +0100", "+2026-03-14 15:09:26", "+1 250.75", "+12 345 678.90", "+48.858370112", "+1766212345", "1e+14155550132", "+10000000000", "v2.0.0+20260314150926",
 		"DE89 3704 0044 0532 0130 01", "sha512-@KEY@+/==", "chatcmpl-@KEY@", "toolu_01@KEY@", "pk_live_@KEY@",
 		"claude-sonnet-4-5@20250929", "@cf/meta/llama-3.1-8b", "npm i @types/node left-pad@1.3.0 x@latest y@1.2.3-beta.dev", "logo@2x.png", "getty@tty1.service",
@@ -320,7 +330,10 @@ func TestUserRules(t *testing.T) {
 }
 
 func TestIsSecretKind(t *testing.T) {
-	personal := map[string]bool{kindEmail: true, kindCard: true, kindIBAN: true, kindSSN: true, kindPhone: true}
+	personal := map[string]bool{
+		kindEmail: true, kindCard: true, kindIBAN: true, kindSSN: true, kindPhone: true,
+		kindCardCode: true, kindPassport: true, kindBirthDate: true, kindNationalID: true, kindIP: true,
+	}
 	for _, kind := range detectors {
 		assert.Equal(t, !personal[kind], IsSecretKind(kind), kind)
 	}

@@ -39,20 +39,10 @@ var (
 	anyBase64Chars = newCharset(letters + digits + "+/=-_")
 )
 
-// notBase64 is 1 for each byte that base64 cannot hold, even when it is escaped.
-var notBase64 = func() (table [256]byte) {
-	for c := range table {
-		if !anyBase64Chars[c] && c != '\\' {
-			table[c] = 1
-		}
-	}
-	return table
-}()
-
 // dataURI takes data:type;base64,payload, given its colon.
 func (sc *Scanner) dataURI(colon int) {
 	s := sc.text
-	if byteAt(s, colon-1) != 'a' || !strings.HasSuffix(s[:colon], "data") {
+	if !strings.HasSuffix(s[:colon], "data") {
 		return
 	}
 	const encoding = ";base64,"
@@ -78,12 +68,8 @@ func (sc *Scanner) base64Member(i int) {
 	if s[i] == ' ' {
 		i++
 	}
-	// Nearly every value ends within its first bytes, and this loop has no branch to mispredict.
-	var others byte
-	for _, c := range []byte(s[i+16 : i+32]) {
-		others |= notBase64[c]
-	}
-	if others != 0 {
+	// Nearly every value has a space or a quote among these bytes.
+	if sample := s[i+16 : i+32]; bytesBelow(eightBytes(sample[:step]), '+')|bytesBelow(eightBytes(sample[step:]), '+') != 0 {
 		return
 	}
 	if s[i] == 'b' {

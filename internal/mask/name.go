@@ -1,6 +1,10 @@
 package mask
 
-import "strings"
+import (
+	"cmp"
+	"strings"
+	"unicode/utf8"
+)
 
 // Name is what a key or variable name says about its value.
 type Name uint8
@@ -14,7 +18,26 @@ const (
 	NameSecret
 	nameAuthorization
 	nameCookie
+	// namePassword is a secret in another language than English: a value of plain words is no secret.
+	namePassword
+	// nameMaybePassword has other meanings too: its value must look like a password.
+	nameMaybePassword
+	// The rest hold a number of some shape.
+	namePIN
+	nameCardCode
+	nameCard
+	namePassport
+	namePhone
+	nameBirthDate
+	nameNationalID
 )
+
+func (n Name) isNumber() bool { return n >= namePIN }
+
+// MayHide reports whether a whole number under the name can be something to mask.
+func (n Name) MayHide(number int64) bool {
+	return n.isNumber() || (n == NameSecret || n == namePassword) && (number >= 1000 || number <= -100)
+}
 
 // maxName is how much of a name's end is read.
 const maxName = 64
@@ -52,43 +75,51 @@ type nameEnding struct {
 
 var numberingChars = newCharset(digits + "_")
 
-// nameTails has a bit for the last three letters of every name that can make a value a secret.
-var nameTails = func() (tails [32 * 32]uint32) {
-	words := strings.Fields("pass auth pat key sig signature value str string")
-	for c := range byte(32) {
-		words = append(words, string([]byte{c, 'p', 'w'}))
+// nameTails has the end of every name that says something of its value.
+var nameTails = func() *tailSet {
+	tails := labels.tails
+	for noun := range strings.SplitSeq(linkWords[linkNoun], ",") {
+		tails.add(strings.Map(plainRune, strings.TrimSpace(noun)))
 	}
+	words := strings.Fields("pass pw auth pat key sig signature code appid value str string")
 	for _, endings := range nameEndings {
 		for _, ending := range endings {
 			words = append(words, ending.text)
 		}
 	}
 	for _, word := range words {
-		index, bit := tailBit(word[len(word)-3:])
-		tails[index] |= bit
+		tails.add(word[max(len(word)-shortTail, 0):]) // a separator may stand anywhere before that
 	}
-	return tails
+	return &tails
 }()
-
-func tailBit(tail string) (index int, bit uint32) {
-	return int(tail[0]&31)<<5 | int(tail[1]&31), 1 << (tail[2] & 31)
-}
 
 // mayEndSecretName is a quick test that rules out most colons and equals signs.
 func mayEndSecretName(s string, operator int) bool {
-	end := operator
-	if byteAt(s, end-1) == '"' {
-		end = backslashChars.skipBack(s, end-1, end)
+	end, c := operator, byteAt(s, operator-1)
+	if c == '"' {
+		end, c = end-1, byteAt(s, end-2)
 	}
-	if end < 3 || !letterChars[s[end-1]] {
-		return true
+	if letterChars[c] {
+		return nameTails.mayEndAt(s, end)
 	}
-	index, bit := tailBit(s[end-3 : end])
-	return nameTails[index]&bit != 0
+	_, end = escapeAround(s, nameClosers.skipBack(s, end, maxName))
+	return byteAt(s, end-1) >= utf8.RuneSelf || nameTails.mayEndAt(s, end)
 }
+
+// nameClosers may stand between the last letter of a name and its operator.
+var nameClosers = newCharset(digits + " \t\"'`\\]*._")
 
 // ClassifyName reads the end of a name, in any case and with any separators.
 func ClassifyName(name string) Name {
+	class := englishClass(name)
+	if class == NameOrdinary || class == nameMaybe { // "Zugriffstoken" says more than "token"
+		class = cmp.Or(fieldLabel(name, numberingChars.skipBack(name, len(name), len(name))).fieldClass(), class)
+	}
+	return class
+}
+
+// englishClass reads the English name of a secret.
+func englishClass(name string) Name {
 	name = name[:numberingChars.skipBack(name, len(name), len(name))]
 	if len(name) < 3 {
 		return NameOrdinary
@@ -142,7 +173,7 @@ func looksLikeKey(value string) bool {
 
 // isPlaceholder reports whether a value only stands for a secret that is kept elsewhere.
 func isPlaceholder(value string) bool {
-	if isFiller(value) || IsPseudonym(value) || isLiteralOrType(value) {
+	if isFiller(value) || IsPseudonym(value) || isLiteralOrType(value) || isState(value) {
 		return true
 	}
 	first, last := value[0], value[len(value)-1]
@@ -173,7 +204,7 @@ func isPlaceholder(value string) bool {
 // isConstantName reports whether a value is the name of a variable that holds a secret.
 func isConstantName(value string) bool {
 	return strings.Contains(value, "_") && wordChars.all(value) && shapeOf(value).lowers == 0 &&
-		ClassifyName(value) != NameOrdinary
+		englishClass(value) != NameOrdinary
 }
 
 func isLiteralOrType(value string) bool {

@@ -1,11 +1,13 @@
 package mask
 
-import "strings"
+import (
+	"strings"
+)
 
 // digitRun looks for a card or an SSN that begins with the run of digits around the given byte.
 func (sc *Scanner) digitRun(at int) {
 	s := sc.text
-	if at < sc.done.digits || !isDigit(s[at]) {
+	if at < sc.done.digits || !isDigit(byteAt(s, at)) {
 		return
 	}
 	start, end := digitChars.skipBack(s, at, at), digitChars.skip(s, at)
@@ -15,13 +17,30 @@ func (sc *Scanner) digitRun(at int) {
 	} else if byteAt(s, start-1) == '%' && strings.HasPrefix(s[start:], "20") {
 		start += len("20")
 	}
-	if length := end - start; length < 3 || length > maxCardDigits || !startsNumber(s, start) {
+	if length := end - start; length >= 3 && length <= maxCardDigits {
+		if !startsNumber(s, start) {
+			sc.cardAfterDash(start, end)
+		} else if !sc.card(start, end) {
+			sc.ssn(start, end)
+		}
+	}
+	if start >= end || end-start > maxCardDigits || start < sc.done.label {
 		return
 	}
-	if !sc.card(start, end) {
-		sc.ssn(start, end)
+	// The digits may be the rest of a value that begins with a few letters, but not the middle of an id.
+	_, first := escapeAround(s, alnumChars.skipBack(s, start, maxIDLetters+1))
+	if start-first > maxIDLetters {
+		return
+	}
+	sc.nationalID(start)
+	sc.done.label = groupChars.skip(s, end)
+	if first == start || start-first <= 2 || isUpper(s[start-1]) {
+		sc.labelBefore(first)
 	}
 }
+
+// groupChars continue a number, whose later groups need no look of their own.
+var groupChars = newCharset(digits + ".-/:")
 
 // startsNumber reports whether the digits at i are not the tail of a decimal, an id or a word.
 func startsNumber(s string, i int) bool {
@@ -69,9 +88,32 @@ func (sc *Scanner) card(start, runEnd int) bool {
 	if end < 0 {
 		return false
 	}
-	sc.done.digits = end
 	sc.add(start, end, kindCard)
+	sc.cardCodeAfter(end)
 	return true
+}
+
+// cardAfterDash takes a card that a dash joins to one short number, as in 1042-5555-5555-5555-4444.
+func (sc *Scanner) cardAfterDash(start, runEnd int) {
+	s := sc.text
+	if byteAt(s, start-1) != '-' {
+		return
+	}
+	if _, number := escapeAround(s, digitChars.skipBack(s, start-1, 4)); number < start-1 && startsNumber(s, number) {
+		sc.card(start, runEnd)
+	}
+}
+
+// cardCodeAfter looks for the label of a card's code in the text after the card, since three digits set off no trigger.
+func (sc *Scanner) cardCodeAfter(i int) {
+	const reach = 80
+	for s := sc.text[:min(i+reach, len(sc.text))]; i < len(s); i++ {
+		if end := digitChars.skip(s, i); end-i == 3 {
+			sc.labelBefore(i)
+		} else {
+			i = end
+		}
+	}
 }
 
 // followsMatch reports whether one separator lies between the last match and position i.
@@ -81,48 +123,72 @@ func (sc *Scanner) followsMatch(i int) bool {
 
 // groupedCardEnd returns the end of the card whose first group of four is at start, or -1.
 func groupedCardEnd(s string, start int, followsMatch bool) int {
-	separator := byteAt(s, start+4)
-	if !inSet(" -.", separator) {
-		return -1
-	}
-	// Any four numbers in a row of four-digit numbers could pass for a card.
-	_, previous := escapeAround(s, digitChars.skipBack(s, max(start-1, 0), 5))
-	if byteAt(s, start-1) == separator && start-1-previous == 4 && !followsMatch && !mentions(s, start, "card") {
+	separator := s[start+4 : cardSeparators.skip(s[:min(start+4+len(" - "), len(s))], start+4)]
+	if s[start] < '2' || s[start] > '6' || separator == "" || len(separator) > 1 && strings.Contains(separator, ".") {
 		return -1
 	}
 groupings:
 	for _, grouping := range cardGroupings {
-		end := start - 1
-		for n, size := range grouping {
-			if n > 0 && byteAt(s, end) != separator || digitChars.skip(s[:min(end+size+2, len(s))], end+1) != end+1+size {
+		end := start + 4
+		for _, size := range grouping[1:] {
+			from := end + len(separator)
+			if end = from + size; end > len(s) || !strings.HasPrefix(s[from-len(separator):], separator) || digitChars.skip(s[:min(end+1, len(s))], from) != end {
 				continue groupings
 			}
-			end += 1 + size
 		}
-		if isCard(s, start, end) {
+		if isCard(s, start, end) && (followsMatch || !isInTable(s, start, end, separator) || mentions(s, start, "card")) {
 			return end
 		}
 	}
 	return -1
 }
 
+var cardSeparators = newCharset(" -.")
+
+// isInTable reports whether some groups lie within a row of four-digit numbers, of which any four could pass
+// for a card. A card may stand beside a number or two, such as a room and a year.
+func isInTable(s string, start, end int, separator string) bool {
+	const maxNeighbours = 2
+	stride := 4 + len(separator)
+	isGroup := func(i int) bool {
+		_, first := escapeAround(s, digitChars.skipBack(s, max(i, 0), 1))
+		return first == i && digitChars.skip(s[:min(i+5, len(s))], i) == i+4
+	}
+	before, after := 0, 0
+	for i := start; before <= maxNeighbours && strings.HasSuffix(s[:i], separator) && isGroup(i-stride); i -= stride {
+		before++
+	}
+	for i := end; after <= maxNeighbours && strings.HasPrefix(s[i:], separator) && isGroup(i+len(separator)); i += stride {
+		after++
+	}
+	return before > 0 && (before+after > maxNeighbours || isEvenlySpaced(strings.ReplaceAll(s[start:end], separator, "")))
+}
+
+// isEvenlySpaced reports whether the first three groups of four digits count up or down in equal steps.
+func isEvenlySpaced(id string) bool {
+	step := numberOf(id[4:8]) - numberOf(id[:4])
+	return step != 0 && numberOf(id[8:12])-numberOf(id[4:8]) == step
+}
+
+func passesLuhn(number string) bool {
+	length, sum := 0, 0
+	for i := len(number) - 1; i >= 0; i-- {
+		if digit := int(number[i] - '0'); isDigit(number[i]) {
+			if length++; length%2 == 0 {
+				digit = digit*2%10 + digit/5
+			}
+			sum += digit
+		}
+	}
+	return sum%10 == 0
+}
+
 // isCard checks the issuer's prefix, the length and the check digit.
 func isCard(s string, start, end int) bool {
-	length, sum, prefix := 0, 0, 0
-	for i := end - 1; i >= start; i-- {
-		if !isDigit(s[i]) {
-			continue
-		}
-		digit := int(s[i] - '0')
-		prefix = digit*1000 + prefix/10
-		if length++; length%2 == 0 {
-			digit = digit*2%10 + digit/5
-		}
-		sum += digit
-	}
-	if length < 13 || sum%10 != 0 || !endsNumber(s, end) {
+	if end-start < 13 || !passesLuhn(s[start:end]) || !endsNumber(s, end) && !(fitsShape(s[end:], "-99") && charAt(s, end+len("-99")).r == '/') {
 		return false
 	}
+	length, prefix := shapeOf(s[start:end]).digits, numberOf(s[start:start+4])
 	within := func(low, high int) bool { return prefix >= low && prefix <= high }
 	switch {
 	case length == 16 && (within(4000, 5599) && !within(5000, 5099) || within(2200, 2204) || within(2221, 2720) ||

@@ -1,181 +1,135 @@
 package mask
 
-import "math/bits"
-
-// A trigger is a window of five character classes that sends the scan to a detector.
-const (
-	triggerPunctuation = iota
-	triggerDigits
-	triggerIBAN
-	triggerSign
-	triggerSeparatedPrefix
-	triggerGluedPrefix
-	triggerScheme
-	triggerDashes
-	triggerCount
-
-	windowSize = 5
+import (
+	"math/bits"
+	"unicode/utf8"
 )
-
-const (
-	digits  = "0123456789"
-	lower   = "abcdefghijklmnopqrstuvwxyz"
-	upper   = "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
-	letters = lower + upper
-)
-
-// windows returns the classes of each trigger. An empty class takes any byte.
-func windows() [triggerCount][windowSize]string {
-	w := [triggerCount][windowSize]string{
-		triggerPunctuation: {4: "@:=>["},
-		triggerDigits:      {digits, digits, digits, digits + " -.", digits},
-		triggerIBAN:        {letters + `\`, letters, digits, digits, letters + digits + " -"}, // or \u00XX
-		triggerSign:        {3: "+%", 4: digits + "("},
-		triggerScheme:      {"aA", "rsRS", "eiEI", "rcRC", " %"}, // Bearer, Basic
-		triggerDashes:      {2: " -", 3: "-", 4: lower + "B"},
-		triggerGluedPrefix: {2: "e", 3: "y", 4: "J"},
-	}
-	for _, v := range vendors {
-		trigger, anchor := triggerGluedPrefix, v.anchor()
-		if inSet("_-", v.prefix[anchor]) {
-			trigger = triggerSeparatedPrefix
-		}
-		for i := range 3 {
-			w[trigger][2+i] += string(v.prefix[anchor-2+i])
-		}
-	}
-	return w
-}
-
-// misses drives a shift-or search for all triggers at once. Byte k of misses[0][c] has a trigger's bit
-// set when c rules out a window that ends k bytes later. misses[n] is the same, shifted for the nth of
-// four bytes that are read together.
-var misses = func() (table [4][256]uint64) {
-	for trigger, window := range windows() {
-		for position, class := range window {
-			for c := range 256 {
-				if class != "" && !inSet(class, byte(c)) {
-					table[0][c] |= 1 << (8*(windowSize-1-position) + trigger)
-				}
-			}
-		}
-	}
-	for n := 1; n < len(table); n++ {
-		for c, miss := range table[0] {
-			table[n][c] = miss << (8 * n)
-		}
-	}
-	return table
-}()
-
-// step is how many bytes are read between two looks at the state.
-const step = 8
 
 // scan runs a detector at each trigger of the text.
 func (sc *Scanner) scan() {
-	var state, hits uint64
-	for rest := sc.text; rest != ""; {
-		base := len(sc.text) - len(rest)
-		if len(rest) >= step {
-			rest, state, hits = skipQuiet(&misses, rest, state)
-			base = len(sc.text) - len(rest) - step
+	var state, low, high uint64
+	for i := 0; i < len(sc.text); {
+		if len(sc.text)-i >= stride {
+			i, state, low, high = skipQuiet(misses, sc.text, i, state)
 		} else {
-			hits, rest = lastHits(rest, state), ""
+			low, high = lastHits(sc.text[i:], state)
+			i += stride
 		}
-		for ; hits != 0; hits &= hits - 1 {
-			bit := bits.TrailingZeros64(hits)
-			sc.dispatch(bit%8, base+bit/8)
+		if i <= sc.done.script { // no other detector has a use for a run of another script
+			continue
+		}
+		if low != 0 {
+			sc.handle(low, i-stride)
+		}
+		if high != 0 {
+			sc.handle(high, i-step)
 		}
 	}
 }
 
-// skipQuiet reads whole steps until one holds a trigger. Byte k of the hits has the triggers that end
-// at the kth byte of that step. This loop is where masking spends most of its time.
-func skipQuiet(table *[4][256]uint64, text string, state uint64) (rest string, next, hits uint64) {
-	for len(text) >= step && hits == 0 {
-		half := state>>32 | (table[0][text[0]] | table[1][text[1]] | table[2][text[2]] | table[3][text[3]])
-		state = half>>32 | (table[0][text[4]] | table[1][text[5]] | table[2][text[6]] | table[3][text[7]])
-		hits = ^(uint64(uint32(half)) | state<<32)
-		text = text[step:]
+// handle takes the hits of the step that begins at the given byte.
+func (sc *Scanner) handle(hits uint64, start int) {
+	for ; hits != 0; hits &= hits - 1 {
+		if bit := bits.TrailingZeros64(hits); bit%8 == triggerPunctuation {
+			sc.punctuation(start + bit/8)
+		} else {
+			sc.dispatch(bit%8, start+bit/8)
+		}
 	}
-	return text, state, hits
-}
-
-// lastHits is skipQuiet for less than a step.
-func lastHits(text string, state uint64) uint64 {
-	state >>= 32
-	for i := range len(text) {
-		state |= misses[0][text[i]] << (8 * i & 63)
-	}
-	return ^state & (1<<(8*len(text)) - 1)
 }
 
 // dispatch calls the detector for a trigger whose window ends at the byte text[at].
 func (sc *Scanner) dispatch(trigger, at int) {
 	secrets, numbers := sc.mode&ModeSecrets != 0, sc.mode&ModeNumbers != 0
 	switch {
-	case trigger == triggerPunctuation:
-		sc.punctuation(at)
-	case at < 2: // the window began before the text
-		if trigger == triggerSign && at == 1 && numbers && sc.text[0] == '+' {
-			sc.phone(0, 1)
-		}
+	case at < 1: // the window began before the text
+	case trigger == triggerSign && sc.text[at-1] == '\\':
+		sc.escape(at - 1)
 	case trigger == triggerSign:
 		sc.sign(at - 1)
-	case trigger == triggerDigits && numbers:
-		sc.digitRun(at - 2)
-	case trigger == triggerIBAN && byteAt(sc.text, at-4) == '\\':
-		sc.escapedPunctuation(at - 4)
-	case trigger == triggerIBAN && numbers && at >= 4:
-		sc.iban(at - 4)
-	case trigger == triggerSeparatedPrefix && secrets:
-		sc.vendorKey(at)
-	case trigger == triggerGluedPrefix && secrets:
-		sc.vendorKey(at)
-		sc.jwt(at - 2)
-	case trigger == triggerScheme && secrets:
-		sc.scheme(at)
-	case trigger == triggerDashes && secrets:
+	case at < 2:
+	case trigger == triggerShort && sc.text[at-1] == '-' && secrets:
 		sc.privateKey(at)
 		sc.flag(at)
+	case trigger == triggerShort && sc.text[at] >= utf8.RuneSelf:
+		sc.otherScript(at - 2)
+	case trigger == triggerShort && sc.text[at] == '.' && secrets:
+		sc.vendorKey(at)
+	case trigger == triggerLabel && fragmentTails.mayEndAt(sc.text, at+1), trigger == triggerShort:
+		sc.word(at - 2)
+	case trigger == triggerDigits && numbers:
+		sc.digitRun(at - 3)
+	case trigger == triggerLettersAndDigits && numbers && at >= 4:
+		sc.iban(at - 4)
+		if isUpper(sc.text[at-3]) { // or an id that begins with letters
+			sc.digitRun(at - 2)
+		}
+	case trigger == triggerPrefix && secrets:
+		sc.vendorKey(at)
+		sc.jwt(at - 2)
+	case trigger == triggerScheme && numbers && isDigit(sc.text[at]) && at >= 4:
+		sc.digitRun(at - 4)
+	case trigger == triggerScheme && secrets && inSet(`/\`, sc.text[at]):
+		sc.path(at)
+	case trigger == triggerScheme && secrets:
+		sc.scheme(at)
 	}
 }
 
 func (sc *Scanner) punctuation(at int) {
-	c := sc.text[at]
-	if sc.mode&ModeMedia != 0 {
-		switch c {
-		case '[':
-			sc.vector(at)
-			sc.base64Member(at + 1)
-		case ':', '=':
-			sc.dataURI(at)
-			sc.base64Member(at + 1)
-		}
-	}
-	if sc.mode&ModeSecrets == 0 {
-		return
-	}
-	switch c {
-	case '@':
+	switch c := sc.text[at]; {
+	case c == ':' || c == '=':
+		sc.operator(at)
+	case c >= utf8.RuneSelf:
+		sc.otherScript(at)
+	case c == '[' && sc.mode&ModeMedia != 0:
+		sc.vector(at)
+		sc.base64Member(at + 1)
+	case c == '@' && sc.mode&ModeSecrets != 0:
 		sc.email(at, at+1)
-	case ':':
-		if next := byteAt(sc.text, at+1); next == '/' || next == '\\' {
-			sc.url(at)
-		}
-		fallthrough
-	case '=':
-		if mayEndSecretName(sc.text, at) {
-			sc.assignment(charAt(sc.text, at))
-		}
-	case '>':
+	case c == '>' && sc.mode&ModeSecrets != 0:
 		sc.element(at)
 	}
 }
 
-// escapedPunctuation handles the signs that the JSON encoders of Java and .NET write as \u00XX.
-func (sc *Scanner) escapedPunctuation(backslash int) {
+// operator handles a colon or an equals sign, the commonest trigger by far.
+func (sc *Scanner) operator(at int) {
+	s := sc.text
+	before := byteAt(s, at-1)
+	if sc.mode&ModeMedia != 0 {
+		if before == 'a' {
+			sc.dataURI(at)
+		}
+		sc.base64Member(at + 1)
+	}
+	if sc.mode&ModeSecrets == 0 {
+		return
+	}
+	if next := byteAt(s, at+1); s[at] == ':' && (next == '/' || next == '\\') {
+		sc.url(at)
+		if hasSuffixFold(s[:at], "https") {
+			return
+		}
+	} else if isDigit(before) && s[at] == ':' {
+		sc.botToken(at, at+1)
+	} else if len(s)-at > minPathToken && bytesEqual(eightBytes(s[at+1:at+1+step])<<32, '/') != 0 { // "path": "/..."
+		sc.path(valueOpening.skip(s, at+1))
+	}
+	if mayEndSecretName(s, at) {
+		sc.assignment(charAt(s, at))
+	}
+}
+
+var valueOpening = newCharset(` "'`)
+
+// escape handles \uXXXX, which the JSON encoders of Java and .NET write for some signs of ASCII too.
+func (sc *Scanner) escape(backslash int) {
+	if backslash < sc.done.script {
+		return
+	}
 	switch c := escapeAt(sc.text, backslash); {
+	case c.r >= utf8.RuneSelf:
+		sc.otherScript(c.start)
 	case c.r == '+' && sc.mode&ModeNumbers != 0:
 		sc.phone(c.start, c.end)
 	case c.r == '@' && sc.mode&ModeSecrets != 0:
@@ -185,12 +139,14 @@ func (sc *Scanner) escapedPunctuation(backslash int) {
 	}
 }
 
-// sign handles a plus, and the percent-encoded forms of a plus and an at sign.
+// sign handles a plus, and the percent-encoded forms of a plus, an at sign and a colon.
 func (sc *Scanner) sign(at int) {
 	rest := sc.text[at:]
 	switch {
 	case hasPrefixFold(rest, "%40") && sc.mode&ModeSecrets != 0:
 		sc.email(at, at+3)
+	case hasPrefixFold(rest, "%3a") && sc.mode&ModeSecrets != 0:
+		sc.botToken(at, at+3)
 	case sc.mode&ModeNumbers == 0:
 	case rest[0] == '+':
 		sc.phone(at, at+1)

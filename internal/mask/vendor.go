@@ -114,7 +114,8 @@ func (sc *Scanner) vendorKey(at int) {
 			return
 		}
 		sc.done.vendor = skipEscaped(v.body, s, from)
-		sc.add(start, from+len(strings.TrimRight(s[from:sc.done.vendor], ".")), v.kind)
+		end := from + len(strings.TrimRight(s[from:sc.done.vendor], "."))
+		sc.addMatch(match{start: start, end: end, kind: v.kind, prefix: v.prefix})
 		return
 	}
 }

@@ -132,11 +132,9 @@ func (w *worker) value(value pcommon.Value, pass *walk, name mask.Name, depth in
 		}
 	case kind == pcommon.ValueTypeBytes:
 		w.bytes(value, pass, name)
-	case kind == pcommon.ValueTypeInt && (name == mask.NameSecret || pass.cards || depth > 0 && value.Int() >= 1e12):
+	case kind == pcommon.ValueTypeInt && (name.MayHide(value.Int()) || (pass.cards || depth > 0) && value.Int() >= 1e12):
 		text := strconv.FormatInt(value.Int(), 10)
-		if len(text) < len("1234") {
-			pass.size += len(text)
-		} else if masked := w.leaf(text, pass, name); masked != text {
+		if masked := w.leaf(text, pass, name); masked != text {
 			value.SetStr(masked)
 		}
 	case kind != pcommon.ValueTypeMap && kind != pcommon.ValueTypeSlice:

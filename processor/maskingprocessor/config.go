@@ -3,7 +3,6 @@ package maskingprocessor
 import (
 	"errors"
 	"fmt"
-	"os"
 
 	"go.opentelemetry.io/collector/component"
 	"go.opentelemetry.io/collector/config/configopaque"
@@ -38,7 +37,7 @@ type Config struct {
 	// KeepMedia leaves base64 media and embedding vectors in place of a note.
 	KeepMedia bool `mapstructure:"keep_media"`
 
-	// Detectors turns built-in detectors off by name. All are on by default.
+	// Detectors turns built-in detectors on or off by name. All but ip_address are on by default.
 	Detectors map[string]bool `mapstructure:"detectors"`
 	// Patterns are further detectors.
 	Patterns []PatternConfig `mapstructure:"patterns"`
@@ -91,9 +90,6 @@ type AllowConfig struct {
 	_ struct{}
 }
 
-// minLiteral keeps a short value from masking pieces of ordinary words.
-const minLiteral = 6
-
 // Validate implements confmap.Validator.
 func (c *Config) Validate() error {
 	errs := []error{c.Content.check("content")}
@@ -120,14 +116,9 @@ func (c *Config) masker() (*mask.Masker, error) {
 	for _, p := range c.Patterns {
 		config.Patterns = append(config.Patterns, mask.Pattern{Kind: p.Name, Regex: p.Regex, Keywords: p.Keywords})
 	}
-	for i, name := range c.LiteralsFromEnv {
-		// The entry is not quoted: a user who wrote ${env:NAME} has put the secret itself there.
-		value := os.Getenv(name)
-		if len(value) < minLiteral {
-			return nil, fmt.Errorf("literals_from_env[%d] must be the bare name of a variable that holds at least %d bytes; "+
-				"set the variable or remove the entry", i, minLiteral)
-		}
-		config.Literals = append(config.Literals, value)
+	var err error
+	if config.Literals, err = mask.LiteralsFromEnv(c.LiteralsFromEnv); err != nil {
+		return nil, err
 	}
 	return mask.New(config)
 }
