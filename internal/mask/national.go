@@ -148,7 +148,8 @@ func isAadhaar(id string) bool {
 		}
 		product = turn%5 + (product/5^digit/5)*5
 	}
-	return product == 0 && id[0] >= '2' && !(isYear(id[:4]) && isYear(id[4:8])) && !isEvenlySpaced(id)
+	areYears := isYear(id[:4]) && isYear(id[4:8])
+	return product == 0 && id[0] >= '2' && !areYears && !isEvenlySpaced(id)
 }
 
 func isCodiceFiscale(id string) bool {

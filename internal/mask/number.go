@@ -185,7 +185,11 @@ func passesLuhn(number string) bool {
 
 // isCard checks the issuer's prefix, the length and the check digit.
 func isCard(s string, start, end int) bool {
-	if end-start < 13 || !passesLuhn(s[start:end]) || !endsNumber(s, end) && !(fitsShape(s[end:], "-99") && charAt(s, end+len("-99")).r == '/') {
+	if end-start < 13 || !passesLuhn(s[start:end]) {
+		return false
+	}
+	beforeExpiry := fitsShape(s[end:], "-99") && charAt(s, end+len("-99")).r == '/'
+	if !endsNumber(s, end) && !beforeExpiry {
 		return false
 	}
 	length, prefix := shapeOf(s[start:end]).digits, numberOf(s[start:start+4])
