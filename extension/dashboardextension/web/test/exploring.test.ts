@@ -120,7 +120,8 @@ test("logs filter by level and by regular expression, export, and lead to their 
   await dashboard.open("/logs");
   await dashboard.button("Warn").click();
   await expect.poll(logLines).toHaveLength(2);
-  await page.locator(".log-service").first().click();
+  await dashboard.button("shop").first().click();
+  await page.getByRole("menuitem", { name: "Only this" }).click();
   await expect.poll(() => page.url()).toMatch(/level=warn.*service=shop|service=shop.*level=warn/);
   await dashboard.button("Regular expression").click();
   await page.getByRole("searchbox").fill("cart \\d+");

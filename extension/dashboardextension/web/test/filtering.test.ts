@@ -177,6 +177,40 @@ test("a hit in a log is marked, however far into the record it is", async () => 
   await dashboard.expectAccessibleEverywhere();
 });
 
+test("logs are filtered by their own fields and by their turn's, and only the turn's follow", async () => {
+  const { page } = dashboard;
+  const lines = () => page.locator(".log-body").allInnerTexts();
+  const record = (level: "info" | "warn", turn: string) => ({
+    time: Date.now(),
+    level,
+    body: `traceId=${id(turn)} ${level}`,
+  });
+  await dashboard.collector.send(
+    "logs",
+    logs("helpdesk", [record("warn", "parcel"), record("warn", "options"), record("info", "parcel")]),
+  );
+  await dashboard.open("/logs?filter=version:1.1");
+  await expect.poll(lines).toHaveLength(2);
+  await box().fill("level:");
+  await option(/^warn/).click();
+  await expect.poll(lines).toEqual([`traceId=${id("parcel")} warn`]);
+  await page.getByRole("link", { name: "Traces" }).click();
+  await expect.poll(turnNames).toEqual(["parcel"]);
+});
+
+test("a page that takes few fields says what it leaves out, and refuses others", async () => {
+  await dashboard.open("/findings?filter=version:1.1");
+  expect(await dashboard.text()).toContain("Not applied on this page: version:1.1");
+  await box().fill("model:acme");
+  await box().press("Enter");
+  await expect.poll(() => dashboard.page.getByRole("alert").innerText()).toContain("service and tenant_id");
+  await box().fill("service:");
+  await option(/^helpdesk/).click();
+  await expect.poll(() => address("service")).toBe("helpdesk");
+  await dashboard.button("Remove service:helpdesk").click();
+  await expect.poll(() => address("service")).toBeNull();
+});
+
 test("the explorer gives any measure by any field, and its link gives the same", async () => {
   const { page } = dashboard;
   await page.context().grantPermissions(["clipboard-read", "clipboard-write"]);

@@ -68,7 +68,7 @@ describe("once turns have settled", () => {
   test("the audit trail filters by tenant and type, follows live, and exports", async () => {
     const { page } = dashboard;
     await dashboard.open("/audit?refresh=1");
-    await page.getByRole("searchbox").fill("south");
+    await page.keyboard.type("/tenant_id:south\n");
     await expect
       .poll(() => dashboard.rows("Audit events"))
       .toMatchObject([
@@ -78,7 +78,7 @@ describe("once turns have settled", () => {
     expect(JSON.parse(await dashboard.download("Events", "JSON"))).toMatchObject([{ trace_id: id("calm") }]);
     expect(await dashboard.download("Events", "CSV")).toContain(id("calm"));
 
-    await page.getByRole("searchbox").fill("");
+    await dashboard.button("Remove tenant_id:south").click();
     await dashboard.button("Price changes").click();
     await expect.poll(() => dashboard.text()).toContain("No events match");
     await collector.api("/pricing/overrides", { model: "acme-large", input_per_million: "1", output_per_million: "2" });

@@ -77,7 +77,7 @@ test("two turns show side by side, with their differences", async () => {
   await page.reload();
   await page.getByRole("heading", { name: "Side by side" }).waitFor();
   await expect
-    .poll(() => answer().allInnerTexts())
+    .poll(() => answer().locator(".prose").allInnerTexts())
     .toEqual([expect.stringContaining("Monday"), expect.stringContaining("Friday")]);
 });
 

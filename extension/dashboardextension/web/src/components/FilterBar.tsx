@@ -1,6 +1,5 @@
 import type { ComponentChildren } from "preact";
-import { useLayoutEffect } from "preact/hooks";
-import { filterParams, pageFilter, pageHasFilter } from "../filter/address";
+import { filterParams, pageFilter, usePageFilter } from "../filter/address";
 import { FilterBox } from "../filter/FilterBox";
 import { SavedViews } from "../filter/SavedViews";
 import { type Params, setParams } from "../state/location";
@@ -13,12 +12,7 @@ interface Props {
 
 /** The filter that selects the page's turns, and the saved views. Children go between them. */
 export function FilterBar({ implied, children }: Props) {
-  useLayoutEffect(() => {
-    pageHasFilter.value = true;
-    return () => {
-      pageHasFilter.value = false;
-    };
-  }, []);
+  usePageFilter();
   return (
     <div class="filter-bar row wrap">
       <FilterBox

@@ -1,10 +1,11 @@
 import { Equal, EqualNot, Search, X } from "lucide-preact";
 import { useEffect, useId, useLayoutEffect, useRef, useState } from "preact/hooks";
+import { poll } from "../api/client";
 import { IconButton } from "../components/Controls";
 import { combobox, movedBy, Options } from "../components/Options";
 import { count } from "../format/number";
-import { useFields } from "./fields";
-import { findMistake, type Mistake, MistakeNote } from "./Mistake";
+import { type FieldInfo, useFields } from "./fields";
+import { type Mistake, MistakeNote, mistakeFinder } from "./Mistake";
 import { type Suggestion, suggestionsFor, termAtEnd } from "./suggestions";
 import { joinTerms, readTerm, splitTerms, unquote, writeTerm } from "./syntax";
 
@@ -44,9 +45,26 @@ function isPlainText(typed: string): boolean {
   return !/[:<>=!"“”]|(^|\s)(-|AND|OR|NOT)(\s|$)/.test(typed);
 }
 
+/** What a filter selects. */
+export interface Subject {
+  /** Its fields, given those of turns. */
+  fields: (ofTurns: FieldInfo[]) => FieldInfo[];
+  findMistake: (filter: string) => Promise<Mistake | undefined>;
+  /** Words are searched for. */
+  searches?: boolean;
+}
+
+const TURNS: Subject = {
+  searches: true,
+  fields: (ofTurns) => ofTurns,
+  findMistake: mistakeFinder((timeoutMs, values) => poll("/turns", timeoutMs, values)),
+};
+
 interface Props {
   label: string;
   placeholder?: string;
+  note?: string;
+  subject?: Subject;
   /** A filter in the collector's syntax. */
   value: string;
   /** `refines` is set when the change only takes further the one before, as typing does. */
@@ -54,7 +72,8 @@ interface Props {
 }
 
 /** Edits a filter: its terms are chips, and fields and values are completed from the turns in the window. */
-export function FilterBox({ label, placeholder = "Search, or filter by any field", value, onChange }: Props) {
+export function FilterBox(props: Props) {
+  const { label, placeholder = "Search, or filter by any field", note, subject = TURNS, value, onChange } = props;
   const id = useId();
   const input = useRef<HTMLInputElement | null>(null);
   const [typed, setTyped] = useState("");
@@ -67,7 +86,9 @@ export function FilterBox({ label, placeholder = "Search, or filter by any field
   const chips = splitTerms(value).filter((term) => !replaced.includes(term));
   const known = useFields(open).data;
   const last = termAtEnd(typed);
-  const suggestions = open && known ? suggestionsFor(last, known.fields) : [];
+  const fields = known ? subject.fields(known.fields) : [];
+  const suggestions = open ? suggestionsFor(last, fields) : [];
+  const isSearch = (text: string) => subject.searches && isPlainText(text);
   const latest = useRef({ chips, onChange });
   latest.current = { chips, onChange };
 
@@ -83,7 +104,7 @@ export function FilterBox({ label, placeholder = "Search, or filter by any field
   async function commit(text: string): Promise<void> {
     type("");
     setOpen(false);
-    const found = isPlainText(text) ? undefined : await findMistake(text);
+    const found = isSearch(text) ? undefined : await subject.findMistake(text);
     setMistake(found);
     if (found) {
       setTyped((since) => text + (since && ` ${since}`));
@@ -136,7 +157,7 @@ export function FilterBox({ label, placeholder = "Search, or filter by any field
   }
 
   // A word that begins a field's name is more likely on its way to a term than meant as a search.
-  const searchable = isPlainText(typed) && !(last && known?.fields.some(({ name }) => name.startsWith(last)));
+  const searchable = isSearch(typed) && !(last && fields.some(({ name }) => name.startsWith(last)));
   useEffect(() => {
     if (!searchable || !open || (!typed && replaced.length === 0)) return undefined;
     const timer = setTimeout(() => {
@@ -156,8 +177,8 @@ export function FilterBox({ label, placeholder = "Search, or filter by any field
   // The value may come from an address or a saved view, with a mistake of its own.
   useEffect(() => {
     let current = true;
-    if (isPlainText(value)) setMistake(undefined);
-    else findMistake(value).then((found) => current && setMistake(found));
+    if (isSearch(value)) setMistake(undefined);
+    else subject.findMistake(value).then((found) => current && setMistake(found));
     return () => {
       current = false;
     };
@@ -207,6 +228,7 @@ export function FilterBox({ label, placeholder = "Search, or filter by any field
         {chips.length > 1 && <IconButton icon={X} label={`Clear ${label}`} onClick={() => onChange("", false)} />}
       </div>
       {mistake && <MistakeNote id={`${id}-mistake`} mistake={mistake} />}
+      {note && <p class="filter-note">{note}</p>}
       {suggestions.length > 0 && (
         <div class="menu suggestions">
           <Options
@@ -217,8 +239,12 @@ export function FilterBox({ label, placeholder = "Search, or filter by any field
             onPick={(index) => pick(suggestions[index])}
           />
           <p class="menu-hint">
-            <kbd>Tab</kbd> completes, <kbd>Enter</kbd> applies. Also <code>a:1,2</code> <code>a:x*</code>{" "}
-            <code>-a:1</code> <code>"two words"</code>
+            <kbd>Tab</kbd> completes, <kbd>Enter</kbd> applies
+            {subject.searches && (
+              <>
+                . Also <code>a:1,2</code> <code>a:x*</code> <code>-a:1</code> <code>"two words"</code>
+              </>
+            )}
             {known?.sampled && `. From the newest ${count(known.turns)} turns`}
           </p>
         </div>

@@ -1,4 +1,4 @@
-import { ApiError, poll } from "../api/client";
+import { ApiError } from "../api/client";
 
 const TIMEOUT_MS = 10_000;
 const AROUND = 40;
@@ -11,16 +11,20 @@ export interface Mistake {
   reason: string;
 }
 
-/** Asks the collector what is wrong with a filter. Any other failure is left for the page to report. */
-export async function findMistake(filter: string): Promise<Mistake | undefined> {
-  try {
-    await poll("/turns", TIMEOUT_MS, { ...BEFORE_ANY_TURN, filter, limit: 1 });
-    return undefined;
-  } catch (error) {
-    if (!(error instanceof ApiError) || error.field !== "filter") return undefined;
-    const [, position = 1, reason = error.message] = /at position (\d+): (.*)/s.exec(error.message) ?? [];
-    return { filter, at: [...filter].slice(0, Number(position) - 1).join("").length, reason };
-  }
+type Ask = (timeoutMs: number, values: { from: string; to: string; filter: string; limit: number }) => Promise<unknown>;
+
+/** Asks a route what is wrong with a filter. Any other failure is left for the page to report. */
+export function mistakeFinder(ask: Ask): (filter: string) => Promise<Mistake | undefined> {
+  return async (filter) => {
+    try {
+      await ask(TIMEOUT_MS, { ...BEFORE_ANY_TURN, filter, limit: 1 });
+      return undefined;
+    } catch (error) {
+      if (!(error instanceof ApiError) || error.field !== "filter") return undefined;
+      const [, position = 1, reason = error.message] = /at position (\d+): (.*)/s.exec(error.message) ?? [];
+      return { filter, at: [...filter].slice(0, Number(position) - 1).join("").length, reason };
+    }
+  };
 }
 
 export function MistakeNote({ id, mistake: { filter, at, reason } }: { id: string; mistake: Mistake }) {

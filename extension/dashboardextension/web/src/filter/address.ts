@@ -1,6 +1,7 @@
 // The filter of a page, which its address holds in three parts: a parameter for each exact match, `filter` for
 // other terms, and `q` for text.
 import { signal } from "@preact/signals";
+import { useLayoutEffect } from "preact/hooks";
 import { type Params, param } from "../state/location";
 import { FOLLOWING_FIELDS, scope } from "../state/scope";
 import { exactValue, joinTerms, readTerm, splitTerms, termFor, withTerm, writeTerm } from "./syntax";
@@ -8,11 +9,23 @@ import { exactValue, joinTerms, readTerm, splitTerms, termFor, withTerm, writeTe
 /** Whether the open page is one that the filter narrows. */
 export const pageHasFilter = signal(false);
 
-export function pageFilter(): string {
+export function usePageFilter(): void {
+  useLayoutEffect(() => {
+    pageHasFilter.value = true;
+    return () => {
+      pageHasFilter.value = false;
+    };
+  }, []);
+}
+
+export function pageFilter({ withText = true } = {}): string {
   const { filter, terms } = scope.value;
   // The API takes an empty status for none given.
   const exact = Object.entries(filter).filter(([field, value]) => value || field !== "status");
-  return joinTerms(...exact.map(([field, value]) => writeTerm(termFor(field, value))), terms);
+  return joinTerms(
+    ...exact.map(([field, value]) => writeTerm(termFor(field, value))),
+    withText ? terms : param("filter"),
+  );
 }
 
 /** The parameters that put a filter in the place of the page's own. */

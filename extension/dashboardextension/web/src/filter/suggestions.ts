@@ -29,7 +29,7 @@ function fieldsAndValues(fields: FieldInfo[], not: boolean, text: string): Sugge
   const named = matchingFields(fields, text).map(({ name, label, type, value_count }) => ({
     term: `${not ? "-" : ""}${writeField(name)}${type === "number" ? ">" : ":"}`,
     shown: name,
-    note: type === "number" ? label : plural(value_count, "value"),
+    note: value_count > 0 ? plural(value_count, "value") : label,
     whole: false,
   }));
   if (text.length < 2) return named;
@@ -38,7 +38,7 @@ function fieldsAndValues(fields: FieldInfo[], not: boolean, text: string): Sugge
       .filter(({ value }) => holds(value, text))
       .map(({ value, turns }) => {
         const term = writeTerm(termFor(name, value, not));
-        return { term, shown: term, note: plural(turns, "turn"), whole: true };
+        return { term, shown: term, note: turns > 0 ? plural(turns, "turn") : "", whole: true };
       }),
   );
   return [...named, ...valued.slice(0, MAX_VALUES_OF_ANY_FIELD)];
@@ -62,7 +62,7 @@ function valuesOf({ type, values }: FieldInfo, term: Term): Suggestion[] {
   });
   const listed = values
     .filter(({ value }) => holds(value, typed) && !earlier.includes(writeValue(value)))
-    .map(({ value, turns }) => suggest(writeValue(value), value, count(turns)));
+    .map(({ value, turns }) => suggest(writeValue(value), value, turns > 0 ? count(turns) : ""));
   return typed ? listed : [...listed, suggest("*", "*", "any value"), suggest('""', '""', "no value")];
 }
 

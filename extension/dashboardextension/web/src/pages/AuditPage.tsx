@@ -5,13 +5,14 @@ import type { Schemas } from "../api/types";
 import { usePages } from "../api/usePages";
 import { Badge } from "../components/Badge";
 import { Card } from "../components/Card";
-import { CopyButton, chosen, DownloadLink, SearchBox, Segmented } from "../components/Controls";
+import { CopyButton, chosen, DownloadLink, Segmented } from "../components/Controls";
 import { Empty } from "../components/Empty";
 import { Await, LoadMore } from "../components/Feedback";
 import { LiveControls, useHeld } from "../components/Live";
 import { Dialog } from "../components/Overlay";
 import { type Column, Table } from "../components/Table";
 import { Attributes, Facts, Name, Snippet, Time } from "../components/Text";
+import { NarrowFilter } from "../filter/NarrowFilter";
 import { count, duration } from "../format/number";
 import { fullTime } from "../format/time";
 import { param, setParams } from "../state/location";
@@ -134,14 +135,14 @@ export function AuditPage() {
 
   return (
     <>
-      <div class="row wrap">
+      <div class="filter-bar row wrap">
+        <NarrowFilter noun="Events" fields={["tenant_id"]} />
         <Segmented
           label="Type"
           choices={TYPES}
           value={type ?? ""}
           onChange={(id) => setParams({ type: id || undefined })}
         />
-        <SearchBox name="tenant_id" label="Exact tenant" />
       </div>
       {pages.data?.length === 0 && !pages.more ? (
         <Empty

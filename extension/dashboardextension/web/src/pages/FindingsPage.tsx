@@ -6,13 +6,14 @@ import { useAction } from "../api/useAction";
 import { useLoad } from "../api/useLoad";
 import { Badge, toneOf } from "../components/Badge";
 import { Card } from "../components/Card";
-import { Chip, chosen, Segmented, Tabs } from "../components/Controls";
+import { chosen, Segmented, Tabs } from "../components/Controls";
 import { Empty } from "../components/Empty";
 import { Await, Banner, ErrorBanner, Placeholder } from "../components/Feedback";
 import { FilterBar } from "../components/FilterBar";
 import { Form } from "../components/Form";
 import { Snippet } from "../components/Text";
 import { TurnTable } from "../components/TurnTable";
+import { NarrowFilter } from "../filter/NarrowFilter";
 import { count, decimal, plural } from "../format/number";
 import { ago, fullTime } from "../format/time";
 import { money } from "../state/collector";
@@ -117,7 +118,8 @@ function Findings() {
   const loaded = useLoad(() => findingsIn(scope.value, { severity, kind }), [scopeKey.value, severity, kind]);
   return (
     <>
-      <div class="row wrap">
+      <div class="filter-bar row wrap">
+        <NarrowFilter noun="Findings" fields={["service", "tenant_id"]} />
         <Segmented
           label="Severity"
           choices={SEVERITIES}
@@ -137,16 +139,6 @@ function Findings() {
             </option>
           ))}
         </select>
-        {service && (
-          <Chip name="service" label="Service">
-            {service}
-          </Chip>
-        )}
-        {tenant_id && (
-          <Chip name="tenant_id" label="Tenant">
-            {tenant_id}
-          </Chip>
-        )}
       </div>
       <Await loaded={loaded}>
         {({ findings }) =>

@@ -9,8 +9,9 @@ import { Banner } from "../../components/Feedback";
 import { Hit, Marked } from "../../components/Marked";
 import { Dialog } from "../../components/Overlay";
 import { Attributes, Facts, LongText } from "../../components/Text";
+import { Value } from "../../filter/Value";
 import { fullTime, millisecond, timestamp } from "../../format/time";
-import { param } from "../../state/location";
+import { here } from "../../state/location";
 import { conversationHref, pageHref } from "../../state/scope";
 import { turnHref } from "../../turns/address";
 import type { LogFilter } from "./levels";
@@ -24,9 +25,6 @@ export function useLogPages(filter: LogFilter, question: unknown): Pages<LogReco
     return { rows: logs, cursor: next_cursor };
   }, question);
 }
-
-const serviceHref = (service: string) =>
-  pageHref("/logs", { service, level: param("level"), q: param("q"), regex: param("regex") });
 
 function LogDialog({ log, onClose }: { log: LogRecord; onClose: () => void }) {
   const link = (text: string | undefined, href: (id: string) => string) =>
@@ -47,7 +45,7 @@ function LogDialog({ log, onClose }: { log: LogRecord; onClose: () => void }) {
       {log.body && <LongText text={log.body} code limit={4000} />}
       <Facts
         facts={{
-          Service: link(log.service, serviceHref),
+          Service: link(log.service, (service) => here({ service })),
           Logger: log.logger,
           Event: log.event_name,
           Trace: link(log.trace_id, (id) => turnHref(id, { span: log.span_id })),
@@ -87,13 +85,9 @@ export function LogLines({ logs }: { logs: LogRecord[] }) {
               {timestamp(log.time, millisecond)}
             </button>
             <span class="log-level">{log.level}</span>
-            <a
-              class="log-service truncate"
-              title={log.logger}
-              href={log.service ? serviceHref(log.service) : undefined}
-            >
-              {log.service}
-            </a>
+            <span class="log-service truncate" title={log.logger}>
+              {log.service && <Value field="service" value={log.service} />}
+            </span>
             <Line log={log} />
             {log.trace_id && (
               <a class="link log-trace" href={turnHref(log.trace_id, { span: log.span_id })}>

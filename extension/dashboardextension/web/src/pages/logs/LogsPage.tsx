@@ -4,14 +4,17 @@ import { useLoad } from "../../api/useLoad";
 import { useStream } from "../../api/useStream";
 import { TimeChart } from "../../charts/TimeChart";
 import { Card } from "../../components/Card";
-import { Chip, chosen, DownloadLink, SearchBox, Segmented } from "../../components/Controls";
+import { chosen, DownloadLink, SearchBox, Segmented } from "../../components/Controls";
 import { HowToFeed } from "../../components/Empty";
 import { Await, LoadMore } from "../../components/Feedback";
 import { LiveControls, useHeld } from "../../components/Live";
+import { usePageFilter } from "../../filter/address";
+import { SavedViews } from "../../filter/SavedViews";
 import { count } from "../../format/number";
 import { here, param, setParams } from "../../state/location";
 import { fixedRange, scope, scopeKey } from "../../state/scope";
 import { LOG_FEED } from "../../views/feeds";
+import { LogFilterBox, logFilter, searchesPattern } from "./LogFilterBox";
 import { LogLines, useLogPages } from "./LogLines";
 import { LEVELS, type LogFilter, levelPlot } from "./levels";
 
@@ -22,14 +25,6 @@ const FLOORS = [
   { id: "warn", label: "Warn" },
   { id: "error", label: "Error" },
 ] as const;
-
-const IDS = {
-  service: "Service",
-  trace_id: "Trace",
-  conversation_id: "Conversation",
-  session_id: "Session",
-  user_id: "User",
-};
 
 function Switch({ name, label, children }: { name: string; label: string; children: string }) {
   const on = param(name) === "true";
@@ -47,8 +42,10 @@ function Switch({ name, label, children }: { name: string; label: string; childr
   );
 }
 
-function NoLogs({ filter }: { filter: LogFilter }) {
-  const active = Object.entries(filter).flatMap(([name, value]) => (value ? [name] : []));
+function NoLogs() {
+  const active = [...Object.keys(scope.value.filter), "filter", "q", "records", "level"].filter(
+    (name) => param(name) !== undefined,
+  );
   return (
     <Await loaded={useLoad(() => get("/logs", { limit: 1 }))}>
       {({ logs }) => <HowToFeed feed={LOG_FEED} last={logs[0]?.time} filters={active} />}
@@ -59,10 +56,11 @@ function NoLogs({ filter }: { filter: LogFilter }) {
 const identity = (log: LogRecord) => [log.time, log.service, log.span_id, log.body].join("\n");
 
 export function LogsPage() {
+  usePageFilter();
   const current = scope.value;
   const filter: LogFilter = {
-    ...Object.fromEntries(Object.keys(IDS).map((name) => [name, param(name) || undefined])),
-    q: param("q") || undefined,
+    filter: logFilter() || undefined,
+    q: (searchesPattern() && param("q")) || undefined,
     level: LEVELS.find((level) => level === param("level")),
     regex: param("regex") === "true" || undefined,
     case_sensitive: param("case_sensitive") === "true" || undefined,
@@ -89,32 +87,25 @@ export function LogsPage() {
 
   return (
     <>
-      <div class="row wrap">
-        <SearchBox name="q" label={filter.regex ? "Regular expression" : "Search logs"} />
+      <div class="filter-bar row wrap">
+        <LogFilterBox />
+        {searchesPattern() && <SearchBox name="q" label={filter.regex ? "Regular expression" : "Exact text"} />}
         <Switch name="regex" label="Regular expression">
           .*
         </Switch>
         <Switch name="case_sensitive" label="Match case">
           Aa
         </Switch>
-        {Object.entries(IDS).map(
-          ([name, label]) =>
-            param(name) && (
-              <Chip key={name} name={name} label={label}>
-                {param(name)}
-              </Chip>
-            ),
-        )}
-        <span class="push" />
         <Segmented
           label="Lowest level"
           choices={FLOORS}
           value={chosen("level", FLOORS).id}
           onChange={(level) => setParams({ level: level === "trace" ? undefined : level })}
         />
+        <SavedViews />
       </div>
       {all?.length === 0 && !pages.more ? (
-        <NoLogs filter={filter} />
+        <NoLogs />
       ) : (
         <Card
           title="Logs"
