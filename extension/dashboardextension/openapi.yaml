@@ -67,6 +67,7 @@ paths:
       summary: A turn with its spans.
       parameters:
         - {name: trace_id, in: path, required: true, schema: {type: string}}
+        - {name: span_id, in: query, schema: {type: string}, description: "Reads only the test case at this span, as a turn of its own."}
       responses:
         "200":
           description: OK
@@ -79,6 +80,7 @@ paths:
       summary: The messages of one turn.
       parameters:
         - {name: trace_id, in: path, required: true, schema: {type: string}}
+        - {name: span_id, in: query, schema: {type: string}, description: "Reads only the test case at this span, as a turn of its own."}
       responses:
         "200":
           description: OK
@@ -144,6 +146,7 @@ paths:
         - {name: bucket, in: query, schema: {type: string}, description: "Also groups by time: a step such as 30s, 5m, 1h or 1d counted from the Unix epoch, or day for calendar days in tz. Empty buckets are left out."}
         - {name: order, in: query, schema: {type: string, enum: [count, cost, tokens, errors, duration, last]}, description: "Ranks the groups; those with a time come in order of time first."}
         - {name: limit, in: query, schema: {type: integer}, description: "Keeps the highest groups; 10000 at most and by default."}
+        - {name: score, in: query, schema: {type: string}, description: "The name of a score to measure, for turns: adds scored_turns and score_mean."}
         - {name: percentiles, in: query, schema: {type: boolean}, description: "Adds p50_ms, p95_ms and p99_ms."}
         - {name: conversations, in: query, schema: {type: boolean}, description: "Adds the count of distinct conversations."}
       responses:
@@ -169,6 +172,73 @@ paths:
           description: OK
           content:
             application/json: {schema: {$ref: "#/components/schemas/Fields"}}
+        default: {$ref: "#/components/responses/Error"}
+  /scores:
+    post:
+      operationId: postScores
+      summary: Takes one score or a list of up to 1000, all or none, and returns once they are durable.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              oneOf:
+                - $ref: "#/components/schemas/ScoreRequest"
+                - {type: array, items: {$ref: "#/components/schemas/ScoreRequest"}}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/ScoresAccepted"}}
+        default: {$ref: "#/components/responses/Error"}
+  /scores/agreement:
+    get:
+      operationId: getAgreement
+      summary: How far a judge agrees with people, on the selected turns that both have scored.
+      parameters:
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - $ref: "#/components/parameters/q"
+        - $ref: "#/components/parameters/tz"
+        - $ref: "#/components/parameters/filter"
+        - $ref: "#/components/parameters/fields"
+        - {name: name, in: query, required: true, schema: {type: string}, description: "The score that people gave, with the source human."}
+        - {name: judge, in: query, schema: {type: string}, description: "The score that anything else gave; the same name by default."}
+        - {name: threshold, in: query, schema: {type: number}, description: "The least value of the judge's that is good, where a person said 0 or 1; 0.5 by default."}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Agreement"}}
+        default: {$ref: "#/components/responses/Error"}
+  /scores/judges:
+    get:
+      operationId: getJudgeSpend
+      summary: The calls that judges made for the selected turns, which no other total has.
+      parameters:
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - $ref: "#/components/parameters/q"
+        - $ref: "#/components/parameters/tz"
+        - $ref: "#/components/parameters/filter"
+        - $ref: "#/components/parameters/fields"
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/JudgeSpend"}}
+        default: {$ref: "#/components/responses/Error"}
+  /turns/{trace_id}/cases:
+    get:
+      operationId: listCases
+      summary: The figures and scores of each test case in a turn.
+      parameters:
+        - {name: trace_id, in: path, required: true, schema: {type: string}}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Cases"}}
         default: {$ref: "#/components/responses/Error"}
   /usage:
     get:
@@ -854,6 +924,11 @@ components:
         - session_id
         - run_id
         - trace_id
+        - response_id
+        - score_name
+        - score_source
+        - experiment
+        - case
         - finish_reason
         - failure
         - doubt
@@ -898,6 +973,11 @@ components:
         session_id: {type: string}
         run_id: {type: string}
         trace_id: {type: string}
+        response_id: {type: string}
+        score_name: {type: string}
+        score_source: {type: string}
+        experiment: {type: string}
+        case: {type: string}
         finish_reason: {type: string}
         failure: {type: string}
         doubt: {type: string}
@@ -1051,7 +1131,7 @@ components:
         - $ref: "#/components/schemas/Identity"
         - $ref: "#/components/schemas/Tokens"
         - type: object
-          required: [trace_id, name, service, start, duration_ms, span_count, revision, status, model_calls, retries, tool_calls, has_rag, calls, tools, steps, cost_usd, unpriced_calls]
+          required: [trace_id, name, service, start, duration_ms, span_count, revision, status, model_calls, retries, tool_calls, has_rag, calls, tools, steps, scores, cost_usd, unpriced_calls]
           properties:
             trace_id: {type: string}
             name: {type: string}
@@ -1077,6 +1157,13 @@ components:
             calls: {type: array, items: {$ref: "#/components/schemas/Call"}}
             tools: {type: array, items: {$ref: "#/components/schemas/Tool"}}
             steps: {type: array, items: {$ref: "#/components/schemas/Step"}}
+            scores: {type: array, items: {$ref: "#/components/schemas/Score"}, description: "The turn's own, oldest first. Only a turn's detail and threads have their comments."}
+            conversation_scores: {type: array, items: {$ref: "#/components/schemas/Score"}}
+            scores_cut: {type: boolean, description: "Only the first 10,000 are kept."}
+            judge_calls: {type: array, items: {$ref: "#/components/schemas/Call"}, description: "Made to score the turn, and in none of its totals."}
+            judge_cost_usd: {type: string, description: "The cost of those that have a price."}
+            experiment: {type: string}
+            cases: {type: array, items: {$ref: "#/components/schemas/Case"}}
             labels: {type: object, additionalProperties: {type: string}}
             attributes:
               description: The values of each short attribute of the resources, the root span and the spans of agents.
@@ -1113,6 +1200,85 @@ components:
             description: The start and end of each hit in the text, in UTF-16 units, in order and without overlap.
             type: array
             items: {type: array, items: {type: integer}, minItems: 2, maxItems: 2}
+    Score:
+      type: object
+      required: [name, time]
+      properties:
+        id: {type: string}
+        name: {type: string}
+        value: {type: number}
+        label: {type: string}
+        error_type: {type: string, description: "Why an evaluator gave neither a value nor a label."}
+        comment: {type: string}
+        source: {type: string, description: "Such as human, model or code."}
+        author: {type: string}
+        span_id: {type: string}
+        time: {type: string, format: date-time}
+    ScoreRequest:
+      type: object
+      description: It names trace_id, or else response_id, or else conversation_id, and has a name with a value, a label or both.
+      properties:
+        trace_id: {type: string}
+        span_id: {type: string}
+        response_id: {type: string}
+        conversation_id: {type: string}
+        tenant_id: {type: string, description: "Keeps a conversation's score from another tenant's conversation of the same id."}
+        id: {type: string, description: "A later score with the same id and target takes this one's place."}
+        name: {type: string}
+        value: {oneOf: [{type: number}, {type: boolean}]}
+        label: {type: string}
+        error_type: {type: string}
+        comment: {type: string}
+        source: {type: string}
+        author: {type: string, description: "A caller who has signed in is always the author."}
+        time: {type: string, format: date-time}
+        deleted: {type: boolean, description: "Takes back the score with this id."}
+    ScoresAccepted:
+      type: object
+      required: [accepted]
+      properties:
+        accepted: {type: integer}
+    Agreement:
+      type: object
+      required: [turns, agreed, incomparable, kappa, pairs, disagreements, sampled]
+      properties:
+        turns: {type: integer}
+        agreed: {type: integer}
+        incomparable: {type: integer, description: "Other turns, in which one gave only a number and the other only a label."}
+        kappa: {type: [number, "null"], description: "Cohen's; null where both always said one thing."}
+        pairs:
+          type: array
+          items: {type: object, required: [person, judge, turns], properties: {person: {type: string}, judge: {type: string}, turns: {type: integer}}}
+        disagreements:
+          description: The newest 100.
+          type: array
+          items: {type: object, required: [trace_id, person, judge], properties: {trace_id: {type: string}, person: {type: string}, judge: {type: string}}}
+        sampled: {type: boolean, description: "Only the newest 20,000 turns were read."}
+    JudgeSpend:
+      allOf:
+        - $ref: "#/components/schemas/Tokens"
+        - $ref: "#/components/schemas/Spend"
+        - type: object
+          required: [turns, model_calls]
+          properties:
+            turns: {type: integer}
+            model_calls: {type: integer}
+    Case:
+      type: object
+      required: [span_id, name]
+      properties:
+        span_id: {type: string}
+        name: {type: string}
+    Cases:
+      type: object
+      required: [cases]
+      properties:
+        cases:
+          type: array
+          items:
+            allOf:
+              - $ref: "#/components/schemas/Case"
+              - {type: object, required: [turn], properties: {turn: {$ref: "#/components/schemas/Turn"}}}
     TurnPage:
       type: object
       required: [turns, next_cursor]
@@ -1153,6 +1319,7 @@ components:
         counted: {type: boolean, description: "The span is in the turn's calls, tools or steps, where its tokens and cost are."}
         repeats: {type: string, description: "The counted span of the call that this span also describes."}
         reason: {type: string, description: "Why the span was counted or not."}
+        judges: {type: boolean, description: "A judge's work, which is counted apart from the app's."}
         attributes: {$ref: "#/components/schemas/Attributes"}
         events: {type: array, items: {$ref: "#/components/schemas/SpanEvent"}}
         links: {type: array, items: {$ref: "#/components/schemas/SpanLink"}}
@@ -1383,6 +1550,8 @@ components:
             top_k_count: {type: integer}
             top_k_sum: {type: integer}
             documents_count: {type: integer}
+            scored_turns: {type: integer, description: "With score: the turns that have a value of it."}
+            score_mean: {type: number, description: "The mean of those turns, each with the mean of its own values."}
             documents_sum: {type: integer}
     Group:
       allOf:
@@ -1892,7 +2061,7 @@ components:
       properties:
         seq: {type: integer}
         time: {type: string, format: date-time}
-        type: {type: string, description: "Such as turn, price_change, export, retention, erasure or refusal. An event that an erasure emptied is erased."}
+        type: {type: string, description: "Such as turn, score, price_change, export, retention, erasure or refusal. An event that an erasure emptied is erased."}
         actor: {type: string}
         tenant_id: {type: string}
         trace_id: {type: string}

@@ -14,6 +14,8 @@ import (
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/encoding/protojson"
 	"google.golang.org/protobuf/proto"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/langfuseapi"
 )
 
 // refusal is the reply that a request gets instead of the receiver's.
@@ -36,7 +38,8 @@ var severalValues = &refusal{
 // GetHTTPHandler implements extensionmiddleware.HTTPServer.
 func (l *limiter) GetHTTPHandler(context.Context) (extensionmiddleware.WrapHTTPHandlerFunc, error) {
 	return func(_ context.Context, next http.Handler) (http.Handler, error) {
-		return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { l.serve(w, r, next) }), nil
+		next = langfuseapi.Handler(next)
+		return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { l.serve(w, langfuseapi.WithOTLPPath(r), next) }), nil
 	}, nil
 }
 

@@ -98,7 +98,11 @@ func (g Grant) shownDetail(detail *store.Detail) *store.Detail {
 			}
 		}
 	}
-	return &store.Detail{Record: g.shownRecord(detail.Record), Spans: spans, Attributions: detail.Attributions}
+	scores := slices.Clone(detail.Scores)
+	for i := range scores {
+		scores[i].Comment = ""
+	}
+	return &store.Detail{Record: g.shownRecord(detail.Record), Spans: spans, Attributions: detail.Attributions, Scores: scores}
 }
 
 func keepStructure(attributes pcommon.Map) {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"sync"
 
 	"go.opentelemetry.io/collector/pdata/ptrace"
@@ -63,7 +64,13 @@ func (s *Store) partOf(ctx context.Context, grant Grant, id turn.TraceID) (*stor
 		_, spanID := dialect.IDs(span)
 		return grant.coversTenant(tenants[spanID])
 	})
-	return &store.Detail{Record: record, Spans: spans, Attributions: turn.Explain(own)}, nil
+	part := &store.Detail{Record: record, Spans: spans, Attributions: turn.Explain(own)}
+	// A score of the whole trace may speak of any tenant's part.
+	part.SetScores(slices.DeleteFunc(slices.Clone(whole.Scores), func(score turn.Score) bool {
+		tenant, ofSpan := tenants[score.SpanID]
+		return score.IsConversation() || !ofSpan || !grant.coversTenant(tenant)
+	}))
+	return part, nil
 }
 
 // rootlessStatus is that of a part whose root is somebody else's: it has ended when the trace has.
@@ -139,7 +146,7 @@ func (s *Store) searchPart(ctx context.Context, grant Grant, whole *turn.Record,
 }
 
 func (s *Store) recordOfPart(ctx context.Context, grant Grant, whole *turn.Record) (*turn.Record, error) {
-	key := partKey{grant.Scope(), whole.TraceID, whole.Revision, whole.SpanCount, whole.Status}
+	key := partKey{grant.Scope(), whole.TraceID, whole.Revision, whole.SpanCount, len(whole.Scores), whole.Status}
 	if record := s.parts.get(key); record != nil {
 		return record, nil
 	}
@@ -153,10 +160,10 @@ func (s *Store) recordOfPart(ctx context.Context, grant Grant, whole *turn.Recor
 
 // partKey changes whenever the whole turn does.
 type partKey struct {
-	scope           string
-	id              turn.TraceID
-	revision, spans int
-	status          turn.Status
+	scope                   string
+	id                      turn.TraceID
+	revision, spans, scores int
+	status                  turn.Status
 }
 
 // partCache spares each query of a page from reading the same spans again. It starts over when it is full.

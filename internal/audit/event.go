@@ -18,6 +18,7 @@ import (
 // The types of event.
 const (
 	TypeTurn        = "turn"
+	TypeScore       = "score"
 	TypePriceChange = "price_change"
 	TypeExport      = "export"
 	TypeImport      = "import"

@@ -110,6 +110,9 @@ func DescribeKey(key string) Key {
 }
 
 func roleOfFact(name string) Role {
+	if member, ok := strings.CutPrefix(name, scoreGroup); ok {
+		return roleOfScoreFact(member)
+	}
 	switch f := mappable[name]; {
 	case f.isIdentity():
 		return f.role()

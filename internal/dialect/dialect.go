@@ -15,6 +15,7 @@ import (
 // all lists the dialects. An earlier one decides a span's kind, and its spelling of a field wins.
 var all = []*dialect{
 	&events,
+	&evaluation,
 	&logfire,
 	&langSmith,
 	&claudeCode,

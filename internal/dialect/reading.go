@@ -48,6 +48,10 @@ type findings struct {
 	compaction turn.Usage
 	billing    turn.Billing
 
+	evaluation turn.EvaluationFacts
+	// playsCase makes a turn of a test that called no model of its own.
+	playsCase bool
+
 	problems Problems
 }
 

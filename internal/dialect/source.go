@@ -125,6 +125,9 @@ func (s *Source) classify(span ptrace.Span, overrides *Overrides) *reading {
 		}
 	}
 	r.guessUsage()
+	if r.playsCase {
+		r.decide(turn.KindChain, "")
+	}
 	return r
 }
 
@@ -159,6 +162,7 @@ func (s *Source) Read(span ptrace.Span, overrides *Overrides) (turn.Span, Proble
 		facts.Target = r.guardrailFacts()
 	}
 	facts.Doubts |= r.doubtsOf(&facts)
+	facts.Evaluation = r.evaluationFacts()
 	return facts, problems | r.problems
 }
 

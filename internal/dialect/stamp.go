@@ -154,6 +154,9 @@ func Stamp(facts *turn.Span, attributes pcommon.Map) {
 		s.Count(FactPrefix+"documents", t.Documents)
 		s.real(FactPrefix+"similarity_threshold", t.Threshold)
 	}
+	if facts.Evaluation != nil {
+		s.evaluation(facts.Evaluation)
+	}
 	StampLabels(facts.Labels, attributes)
 }
 
@@ -197,6 +200,9 @@ func (s *Source) Facts(span ptrace.Span) (turn.Span, Problems) {
 		masked, labels := facts.Masked, facts.Labels
 		facts, problems = s.Read(span, nil)
 		facts.Masked, facts.Labels = masked, labels
+	}
+	if facts.Evaluation != nil {
+		checkScores(facts.Evaluation)
 	}
 	// The status of a span that was stopped or paused often says that it failed.
 	facts.Failed = facts.Failed && !facts.Cancelled && !facts.Paused

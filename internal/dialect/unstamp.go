@@ -21,6 +21,10 @@ func billingOf(facts *turn.Span) *turn.Billing { return made(&made(&facts.Model)
 
 // unstamp reads one stamped fact. Any sender can write these keys, so their values are checked again.
 func unstamp(facts *turn.Span, name string, v pcommon.Value) {
+	if member, ok := strings.CutPrefix(name, scoreGroup); ok {
+		unstampScore(facts, member, v)
+		return
+	}
 	switch v.Type() {
 	case pcommon.ValueTypeStr:
 		unstampText(facts, name, bounded(v.Str()))
@@ -48,6 +52,10 @@ func unstampText(facts *turn.Span, name, text string) {
 		facts.Kind = turn.Kind(text)
 	case "operation":
 		facts.Operation = text
+	case "experiment":
+		made(&facts.Evaluation).Experiment = text
+	case "case":
+		made(&facts.Evaluation).Case = text
 	case "error_type":
 		facts.ErrorType = text
 	case "doubts":
@@ -145,6 +153,8 @@ func unstampFlag(facts *turn.Span, name string, flag bool) {
 		facts.Failed = facts.Failed || flag
 	case "cancelled":
 		facts.Cancelled = flag
+	case "judges":
+		made(&facts.Evaluation).Judges = flag
 	case "paused":
 		facts.Paused = flag
 	case "derived":

@@ -95,6 +95,8 @@ type interval struct{ from, to time.Time }
 type part struct {
 	terms []store.Term
 	turns map[turn.TraceID]bool
+	// responses are the ids of the calls of those that have scores.
+	responses []string
 	// times holds when each owner's erased turns were active.
 	times map[owner][]interval
 }
@@ -117,6 +119,9 @@ func newPart(filter store.Filter) *part {
 
 func (p *part) add(record *turn.Record) {
 	p.turns[record.TraceID] = true
+	if len(record.Scores) > 0 {
+		p.responses = append(p.responses, record.ResponseIDs()...)
+	}
 	// A stored duration is rounded.
 	end := record.Start.Add(time.Duration(record.DurationMs*float64(time.Millisecond)) + time.Microsecond)
 	for o := range ownersOf(record, p.isMeant) {
@@ -134,7 +139,7 @@ func (p *part) isMeant(o turn.Owner) bool {
 
 // finish finds out which owners have no turn left.
 func (p *part) finish(ctx context.Context, reader store.Reader) (store.Erasure, error) {
-	erasure := store.Erasure{Turns: slices.Collect(maps.Keys(p.turns))}
+	erasure := store.Erasure{Turns: slices.Collect(maps.Keys(p.turns)), Responses: p.responses}
 	for _, kind := range ownerKinds {
 		var ids []string
 		for o := range p.times {

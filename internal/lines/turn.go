@@ -53,6 +53,7 @@ func AppendTurn(b []byte, r *turn.Record) []byte {
 	b = ListMember(b, `,"calls":`, r.Calls, appendCall)
 	b = ListMember(b, `,"tools":`, r.Tools, appendTool)
 	b = ListMember(b, `,"steps":`, r.Steps, appendStep)
+	b = evaluationMembers(b, r)
 	b = objectMember(b, `,"labels":`, r.Labels, AppendString)
 	b = attributeMembers(b, r)
 	b = objectMember(b, `,"masked":`, r.Masked, func(b []byte, n int) []byte { return strconv.AppendInt(b, int64(n), 10) })

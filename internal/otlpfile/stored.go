@@ -5,8 +5,10 @@ import (
 
 	"github.com/tidwall/gjson"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/dialect"
 	"github.com/otelcolgenai/otelcol-genai/internal/lines"
 	"github.com/otelcolgenai/otelcol-genai/internal/logview"
+	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
 // storedForm is a line of the collector's own files, so that an archived day can be sent again.
@@ -23,6 +25,10 @@ var storedForm = form{
 			return errors.New("turns and audit events are made from spans: send spans.jsonl instead")
 		case o.hasAny("otlp"):
 			d.Metrics, err = lines.ReadMetrics(line)
+		case o.hasAny("name") && o.hasAny("time"):
+			var score turn.Score
+			score, err = lines.ReadScore(line)
+			d.Logs = dialect.ScoresAsLogs([]turn.Score{score})
 		case o.hasAny("time", "observedtime"):
 			d.Logs, err = lines.ReadLog(line)
 			if err == nil {

@@ -23,6 +23,8 @@ type Erasure struct {
 	Turns []turn.TraceID `json:"turns"`
 	// Owners finds the log records and metrics that belong to the turns but name no trace.
 	Owners []Owner `json:"owners,omitempty"`
+	// Responses are the ids of the scored turns' calls, since a score may name a call alone.
+	Responses []string `json:"responses,omitempty"`
 	// Actor is who asked, for the audit trail.
 	Actor string `json:"actor"`
 }

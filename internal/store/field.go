@@ -42,6 +42,9 @@ type Field struct {
 	// Steps is the source of the steps that OfStep reads.
 	Steps Source
 
+	// groupedBy, when set, is the field whose values the groups of this one have.
+	groupedBy *Field
+
 	// OfConversations is set when conversations can be grouped by the field.
 	OfConversations bool
 }
@@ -149,6 +152,7 @@ func EachValue(r *turn.Record, visit func(name Dimension, value string)) {
 	for _, f := range Fields {
 		f.eachValue(r, visit)
 	}
+	eachScoreSummary(r, visit)
 }
 
 // FieldNamed returns the field with a name or an alias, or nil. Any key of a family names a field.
@@ -166,7 +170,7 @@ func FieldNamed(name Dimension) *Field {
 }
 
 func (f *Field) member(key string) *Field {
-	return &Field{Name: f.Name + Dimension(key), Label: key, ManyOfTurn: func(r *turn.Record) (values []string) {
+	member := &Field{Name: f.Name + Dimension(key), Label: key, ManyOfTurn: func(r *turn.Record) (values []string) {
 		for other, value := range f.Entries(r) {
 			if other == key {
 				values = append(values, value)
@@ -174,6 +178,10 @@ func (f *Field) member(key string) *Field {
 		}
 		return values
 	}}
+	if f.Name == DimensionScores {
+		member.groupedBy = scoreGroups.member(key)
+	}
+	return member
 }
 
 // FieldsWhere returns the fields that pass a test, in the order of the table.

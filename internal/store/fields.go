@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"iter"
 	"maps"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -34,6 +35,11 @@ const (
 	DimensionCallError     Dimension = "call_error"
 	DimensionTool          Dimension = "tool"
 	DimensionMCPServer     Dimension = "mcp_server"
+	DimensionResponseID    Dimension = "response_id"
+	DimensionJudgeCalls    Dimension = "judge_calls"
+	DimensionScoreName     Dimension = "score_name"
+	DimensionScoreSource   Dimension = "score_source"
+	DimensionScores        Dimension = "score."
 	DimensionMCPMethod     Dimension = "mcp_method"
 	DimensionOutcome       Dimension = "outcome"
 )
@@ -125,6 +131,26 @@ var Fields = []*Field{
 		OfTurn: func(r *turn.Record) string { return r.TraceID.String() },
 	},
 	{
+		Name: DimensionResponseID, Label: "Response id", About: "The provider's id of each call's response",
+		ManyOfTurn: (*turn.Record).ResponseIDs,
+	},
+	{
+		Name: DimensionScoreName, Label: "Score name", About: "The name of each score that has a value or a label",
+		ManyOfTurn: func(r *turn.Record) []string { return slices.Sorted(maps.Keys(r.ScoresByName())) },
+	},
+	{
+		Name: DimensionScoreSource, Label: "Scored by", About: "The source of each of its own scores, such as `human`",
+		ManyOfTurn: scoreSources,
+	},
+	{
+		Name: "experiment", Label: "Experiment", About: "The [run of test cases](scores.md#experiments) that the turn is, or is part of",
+		OfTurn: func(r *turn.Record) string { return r.Experiment },
+	},
+	{
+		Name: "case", Label: "Test case", About: "Each of its test cases",
+		ManyOfTurn: caseNames,
+	},
+	{
 		Name: "finish_reason", Label: "Finish reason", About: "That of the last call that gave one",
 		OfTurn: func(r *turn.Record) string { return r.FinishReason },
 	},
@@ -138,7 +164,7 @@ var Fields = []*Field{
 		ManyOfTurn: func(r *turn.Record) []string { return r.Doubts.Names() },
 	},
 	{
-		Name: DimensionSetupOnly, Label: "Setup only", About: "A handshake alone, which is left out unless asked for", Choices: trueOrFalse,
+		Name: DimensionSetupOnly, Label: "Setup only", About: "A handshake or a judge alone, which is left out unless asked for", Choices: trueOrFalse,
 		OfTurn: func(r *turn.Record) string { return strconv.FormatBool(r.SetupOnly) },
 	},
 	{
@@ -216,6 +242,7 @@ var Fields = []*Field{
 	{Name: "duration_ms", Label: "Duration in ms", Number: func(r *turn.Record) (float64, bool) { return r.DurationMs, true }},
 	{Name: "model_calls", Label: "Model calls", Number: func(r *turn.Record) (float64, bool) { return float64(r.ModelCalls), true }},
 	{Name: "tool_calls", Label: "Tool calls", Number: func(r *turn.Record) (float64, bool) { return float64(r.ToolCalls), true }},
+	{Name: DimensionJudgeCalls, Label: "Judges' calls", Number: func(r *turn.Record) (float64, bool) { return float64(len(r.JudgeCalls)), true }},
 	{Name: "input_tokens", Label: "Input tokens", Number: func(r *turn.Record) (float64, bool) { return number(r.Input) }},
 	{Name: "cache_read_tokens", Label: "Cache reads", Number: func(r *turn.Record) (float64, bool) { return number(r.CacheRead) }},
 	{Name: "cache_write_tokens", Label: "Cache writes", Number: func(r *turn.Record) (float64, bool) { return number(r.CacheWrite) }},
@@ -226,6 +253,10 @@ var Fields = []*Field{
 	{
 		Name: "label.", Label: "Label", About: "A label of the `genai_trace` processor",
 		Entries: func(r *turn.Record) iter.Seq2[string, string] { return maps.All(r.Labels) },
+	},
+	{
+		Name: DimensionScores, Label: "Score", About: "The value and the label of each [score](scores.md) of that name",
+		Entries: scoreEntries,
 	},
 	{
 		Name: attributePrefix, Label: "Attribute", About: "Any short attribute of a resource, the root span or an agent's span",

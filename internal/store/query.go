@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"time"
@@ -65,6 +66,8 @@ type Query struct {
 	Conversations bool
 	// WithoutCalls lets the store leave a turn's model calls out of the measures, which saves most of the work.
 	WithoutCalls bool
+	// Score, when set, is the name of a score to measure. The source must be turns.
+	Score string
 	// Prices prices the calls; without it no cost is measured.
 	Prices *pricing.Table
 }
@@ -110,6 +113,10 @@ type Totals struct {
 	FirstTokens                      int64
 	FirstTokenSumMs, FirstTokenMaxMs float64
 
+	// Scored counts the turns that have a value of the query's score, and ScoreSum adds up each one's mean.
+	Scored   int64
+	ScoreSum float64
+
 	// TopKs and DocumentCounts count the retrievals that reported each.
 	TopKs, TopKSum               int64
 	DocumentCounts, DocumentsSum int64
@@ -120,6 +127,8 @@ func (q Query) Validate() error {
 	switch {
 	case q.Source != SourceTurns && q.Source != SourceConversations && !slices.Contains(RowSources, q.Source):
 		return fmt.Errorf("%w: unknown source %q", ErrBadQuery, q.Source)
+	case q.Score != "" && q.Source != SourceTurns:
+		return fmt.Errorf("%w: a score is a measure of turns, not of %s", ErrBadQuery, q.Source)
 	case len(q.GroupBy) > MaxGroupBy:
 		return fmt.Errorf("%w: group by at most %d dimensions", ErrBadQuery, MaxGroupBy)
 	case q.Bucket < 0 || q.Bucket > 0 && q.Days != nil:
@@ -139,7 +148,8 @@ func (q Query) Validate() error {
 func (q Query) GroupFields() []*Field {
 	fields := make([]*Field, len(q.GroupBy))
 	for i, name := range q.GroupBy {
-		fields[i] = FieldNamed(name)
+		field := FieldNamed(name)
+		fields[i] = cmp.Or(field.groupedBy, field)
 	}
 	return fields
 }

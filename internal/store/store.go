@@ -116,6 +116,8 @@ type Detail struct {
 	// Spans holds each span once.
 	Spans        ptrace.Traces
 	Attributions map[turn.SpanID]turn.Attribution
+	// Scores are those of the turn and of its conversation, with their targets and comments.
+	Scores []turn.Score
 }
 
 // LogFilter selects log records by their own time, or the observed time where they have none.

@@ -86,9 +86,10 @@ type Span struct {
 	ErrorType    string
 
 	// The members below are nil on a span that says nothing of them.
-	Identity *Identity
-	Model    *ModelFacts
-	Target   *TargetFacts
+	Identity   *Identity
+	Model      *ModelFacts
+	Target     *TargetFacts
+	Evaluation *EvaluationFacts
 	// Labels are the dimensions that the user configured.
 	Labels map[string]string
 	// Attributes are the span's own, and Resource those of its resource, which other spans share.

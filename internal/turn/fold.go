@@ -28,6 +28,15 @@ func Explain(spans []Span) map[SpanID]Attribution {
 }
 
 func fold(id TraceID, spans []Span, rootless Status, notes notes) *Record {
+	for i := range spans {
+		if spans[i].judges() {
+			return foldJudged(id, spans, rootless, notes)
+		}
+	}
+	return foldAll(id, spans, rootless, notes)
+}
+
+func foldAll(id TraceID, spans []Span, rootless Status, notes notes) *Record {
 	t := newTree(spans)
 	if mended := withClocksMended(t); mended != nil {
 		t.release()
@@ -48,6 +57,7 @@ func fold(id TraceID, spans []Span, rootless Status, notes notes) *Record {
 	r.addAttributes(t, root)
 	r.addStatus(t, rootless)
 	r.addDoubts(t)
+	r.addCases(t)
 	r.SetupOnly = len(r.Calls) == 0 && isSetupOnly(t)
 	return r
 }

@@ -48,6 +48,15 @@ type Record struct {
 	Tools []Tool `json:"tools,omitempty"`
 	Steps []Step `json:"steps,omitempty"`
 
+	// Scores are the turn's own, and ConversationScores those of its conversation, oldest first. A store adds them.
+	Scores             []Score `json:"scores,omitempty"`
+	ConversationScores []Score `json:"conversation_scores,omitempty"`
+	ScoresCut          bool    `json:"scores_cut,omitempty"`
+	// JudgeCalls were made to score the turn, and are in none of its totals.
+	JudgeCalls []Call `json:"judge_calls,omitempty"`
+	Experiment string `json:"experiment,omitempty"`
+	Cases      []Case `json:"cases,omitempty"`
+
 	Labels map[string]string `json:"labels,omitempty"`
 	// Attributes holds the values of each short attribute of the resources, the root and the agents' spans.
 	Attributes map[string][]string `json:"attributes,omitempty"`
@@ -133,4 +142,6 @@ type Attribution struct {
 	// Repeats is the counted span of the call that this span also describes.
 	Repeats SpanID `json:"repeats,omitzero"`
 	Reason  string `json:"reason,omitempty"`
+	// Judges is set on a judge's work, which is counted apart from the app's.
+	Judges bool `json:"judges,omitempty"`
 }

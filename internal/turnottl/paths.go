@@ -65,6 +65,16 @@ var keyedMembers = map[string]func(*subject, string) any{
 	"labels":     func(s *subject, key string) any { return s.Labels[key] },
 	"attributes": func(s *subject, key string) any { return oneOrList(s.Attributes[key]) },
 	"masked":     func(s *subject, key string) any { return int64(s.Masked[key]) },
+	"scores":     func(s *subject, key string) any { return known(turn.MeanOf(s.ScoresByName()[key])) },
+	"score_labels": func(s *subject, key string) any {
+		var labels []string
+		for _, score := range s.ScoresByName()[key] {
+			if score.Label != "" && !slices.Contains(labels, score.Label) {
+				labels = append(labels, score.Label)
+			}
+		}
+		return oneOrList(labels)
+	},
 }
 
 // withFields adds each field of the store's table that the scope has, unless it has a member of that name.

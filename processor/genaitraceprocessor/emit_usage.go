@@ -59,6 +59,9 @@ type folded struct {
 
 func foldWindow(id turn.TraceID, spans []turn.Span) *folded {
 	f := &folded{record: turn.Fold(id, spans, turn.StatusRunning), explained: turn.Explain(spans), calls: map[turn.SpanID]*turn.Call{}}
+	for i := range f.record.JudgeCalls {
+		f.calls[f.record.JudgeCalls[i].SpanID] = &f.record.JudgeCalls[i]
+	}
 	for i := range f.record.Calls {
 		f.calls[f.record.Calls[i].SpanID] = &f.record.Calls[i]
 	}

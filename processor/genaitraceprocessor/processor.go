@@ -237,7 +237,7 @@ func (p *traceProcessor) stampSpan(
 		overrides = p.rules.overrides(ctx, subject, ruleErrors)
 	}
 	facts, problems := source.Read(span, overrides)
-	if facts.Kind == turn.KindOther && !facts.Skipped && (overrides == nil || len(overrides.Values) == 0) {
+	if facts.Kind == turn.KindOther && !facts.Skipped && facts.Scores() == nil && (overrides == nil || len(overrides.Values) == 0) {
 		return facts, problems
 	}
 	if subject != nil {

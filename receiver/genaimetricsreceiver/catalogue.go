@@ -7,6 +7,9 @@ var (
 	toolBounds     = []float64{0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 30, 60, 120, 300}
 )
 
+// scoreBounds suit shares, and marks out of 5, 10 or 100.
+var scoreBounds = []float64{0, 0.25, 0.5, 0.75, 1, 2, 3, 4, 5, 10, 50, 100}
+
 // instrument describes a metric. Names begin with genai, so that they never meet the gen_ai metrics of SDKs.
 type instrument struct {
 	name, unit, description string
@@ -33,6 +36,9 @@ const (
 	familyMCP
 	familyChecks
 	familyMasked
+	familyScores
+	familyScoreValues
+	familyJudges
 	familyCount
 )
 
@@ -95,6 +101,15 @@ var families = [familyCount]family{
 	}},
 	familyMasked: {[]string{"kind", "class"}, []instrument{
 		{name: "genai.masked", unit: "{span}", description: "Spans in which a kind of secret or personal data was masked."},
+	}},
+	familyScores: {[]string{"score_name", "score_label", "score_source", "error_type"}, []instrument{
+		{name: "genai.scores", unit: "{score}", description: "Scores given to turns, failed evaluations included. One that is changed counts again."},
+	}},
+	familyScoreValues: {[]string{"score_name", "score_source"}, []instrument{
+		{name: "genai.score.value", unit: "{score}", description: "The values of those scores.", bounds: scoreBounds},
+	}},
+	familyJudges: {[]string{"provider", "model"}, []instrument{
+		{name: "genai.judge.cost.usd", unit: "{USD}", description: "Cost of the priced calls of judges, which genai.cost.usd leaves out.", fractional: true},
 	}},
 }
 

@@ -42,6 +42,7 @@ func (t *tally) add(record, previous *turn.Record, prices *pricing.Table) {
 		t.count(record, prices, change.after)
 		change.apply()
 	}
+	t.observeScores(record, previous)
 	t.observe(record, previous)
 }
 
@@ -67,6 +68,11 @@ func (t *tally) count(record *turn.Record, prices *pricing.Table, add counter) {
 		}
 	}
 	s.useTenantOf(record, nil)
+	for _, call := range record.JudgeCalls {
+		if spend := store.SpendOf(prices, call); spend.PricedCalls > 0 {
+			add(s.row(familyJudges, call.Provider, call.Model), 0, spend.Cost.Total().Float64())
+		}
+	}
 	for kind, spans := range record.Masked {
 		class := "personal"
 		if mask.IsSecretKind(kind) {
@@ -146,6 +152,25 @@ func (t *tally) observe(record, previous *turn.Record) {
 	for i := range tools {
 		s.useTenantOf(record, &tools[i].Outcome)
 		s.toolRow(&tools[i]).observe(toolDuration, tools[i].DurationMs)
+	}
+}
+
+// observeScores counts the scores that a revision has gained.
+func (t *tally) observeScores(record, previous *turn.Record) {
+	var counted turn.ScoreSet
+	if previous != nil {
+		for _, score := range previous.Scores {
+			counted.Add(score)
+		}
+	}
+	for _, score := range record.Scores {
+		if counted.Has(score) {
+			continue
+		}
+		t.series.row(familyScores, score.Name, score.Label, score.Source, score.Error).cells[0].add(1)
+		if score.Value != nil {
+			t.series.row(familyScoreValues, score.Name, score.Source).cells[0].observe(scoreBounds, *score.Value)
+		}
 	}
 }
 

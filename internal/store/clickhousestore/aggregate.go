@@ -93,6 +93,9 @@ func (a *aggregation) planRows(rows *entries) {
 	a.from = rows.from()
 	a.addRows("counted", "row_ms", "row_failed", a.query.Percentiles)
 	a.addTimes("counted")
+	if a.query.Score != "" {
+		a.addScore()
+	}
 	if a.query.Source == store.SourceRetrievals {
 		a.addSteps()
 	}

@@ -138,6 +138,10 @@ func (e *entries) join(l list, tests elementTests, own map[string]string, more [
 			columns = append(columns, value+" AS "+name)
 		}
 	}
+	if e.query.Score != "" {
+		more = append(more, e.valueOf(store.ScoreMeanField(e.query.Score))+" AS score_mean")
+		columns = append(columns, "score_mean")
+	}
 	for i, field := range e.keys {
 		key := fmt.Sprint("turn_key", i)
 		switch {

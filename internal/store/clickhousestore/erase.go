@@ -70,6 +70,9 @@ func (s *Store) finishErasure(ctx context.Context, e *pendingErasure) error {
 		return err
 	}
 	s.feed.Forget(editor.HasTurn)
+	if err := s.eraseScores(ctx, e.Erasure, editor); err != nil {
+		return err
+	}
 	if err := s.rewriteMentions(ctx, editor); err != nil {
 		return err
 	}

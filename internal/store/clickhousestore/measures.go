@@ -132,6 +132,7 @@ func (m *measures) score(order store.Order) string {
 // totals returns the row that was scanned last.
 func (m *measures) totals() store.Totals {
 	t := m.row
+	t.ScoreSum = store.RoundScoreSum(t.ScoreSum)
 	for i, count := range tokenCounts(&t.Usage) {
 		if m.known[i] > 0 {
 			*count = turn.NewCount(m.tokens[i])

@@ -13,6 +13,7 @@ var migrations = []func(*Options) []string{
 	func(o *Options) []string { return o.create(firstTables...) },
 	partsAndFields,
 	units,
+	func(o *Options) []string { return o.create(scoresTable) },
 }
 
 // units gives each call its other quantities. An earlier call has none, and counts tokens or nothing.

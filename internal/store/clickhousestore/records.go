@@ -14,7 +14,7 @@ import (
 
 // revision is a turn's row.
 type revision struct {
-	// version grows with the spans that the record covers, and is odd once the root is given up on. So
+	// version grows with the spans and the scores that the record covers, and is odd once the root is given up on. So
 	// any two writers agree on which of their rows supersedes.
 	version uint64
 	ended   bool
@@ -74,9 +74,21 @@ func (w *Writer) writeRecords(ctx context.Context, traces []*trace) (int, error)
 		rows    []namedRow
 		records []*turn.Record
 	)
-	for _, t := range traces {
-		record, next := t.fold(stored[t.id])
+	folded, idle := make([]*turn.Record, len(traces)), make([]bool, len(traces))
+	for i, t := range traces {
+		folded[i], idle[i] = t.fold(stored[t.id])
+	}
+	scores, err := w.store.scoresOf(ctx, folded)
+	if err != nil {
+		return 0, err
+	}
+	for i, t := range traces {
+		record := folded[i]
 		if record == nil {
+			continue
+		}
+		next, isNew := t.revise(record, idle[i], scores[t.id], stored[t.id])
+		if !isNew {
 			continue
 		}
 		if next.ended {
@@ -101,30 +113,58 @@ func (w *Writer) writeRecords(ctx context.Context, traces []*trace) (int, error)
 	if err := w.store.insert(ctx, "changes (trace_id, version, ended, record, previous)", changes); err != nil {
 		return 0, err
 	}
-	return len(records), w.store.insertNamed(ctx, "turns", rows)
+	if err := w.store.insertNamed(ctx, "turns", rows); err != nil {
+		return 0, err
+	}
+	return len(records), w.catchUpScores(ctx, records, scores)
 }
 
-// fold returns the trace's record and its row, or nil when the stored row is as new.
-func (t *trace) fold(stored revision) (*turn.Record, revision) {
+// fold returns the record of the trace's spans, or nil when it has none, and whether its root is given up on.
+func (t *trace) fold(stored revision) (record *turn.Record, idle bool) {
 	spans := t.stored.Facts.All()
-	next, rootless := revision{version: 2 * uint64(len(spans)), previous: stored.previous}, turn.StatusRunning
-	if next.version == t.idleVersion {
-		next.version, next.ended, rootless = next.version+1, true, turn.StatusIncomplete
+	if len(spans) == 0 {
+		return nil, false
 	}
-	if len(spans) == 0 || next.version <= stored.version {
-		return nil, next
+	if old := readRecord(stored.line); old != nil && old.SpanCount == len(spans) {
+		idle = stored.version%2 == 1 || stored.version == t.idleVersion
 	}
-	next.ended = next.ended || turn.Ended(spans)
+	if idle {
+		return turn.Fold(t.id, spans, turn.StatusIncomplete), true
+	}
+	return turn.Fold(t.id, spans, turn.StatusRunning), false
+}
+
+// revise gives a folded record its scores and its revision, and returns its row, unless the stored row is as new.
+// The scores were read after that row, so they are no older than its own.
+func (t *trace) revise(record *turn.Record, idle bool, scores []turn.Score, stored revision) (next revision, isNew bool) {
+	record.SetScores(scores)
+	next = revision{
+		version: 2 * uint64(record.SpanCount+len(scores)), previous: stored.previous,
+		ended: idle || turn.Ended(t.stored.Facts.All()),
+	}
+	if old := readRecord(stored.line); old != nil {
+		sameScores := turn.SameScores(old.Scores, record.Scores) && turn.SameScores(old.ConversationScores, record.ConversationScores)
+		switch {
+		case old.SpanCount > record.SpanCount, old.SpanCount == record.SpanCount && sameScores && idle == (stored.version%2 == 1):
+			return next, false
+		case old.SpanCount == record.SpanCount && sameScores:
+			next.version = stored.version
+		default: // retention may have taken scores that the stored version counts
+			next.version = max(next.version, stored.version&^1+2)
+		}
+	}
+	if idle {
+		next.version |= 1
+	}
 	if stored.ended {
 		next.previous = stored.line
 	}
-	record := turn.Fold(t.id, spans, rootless)
 	record.Revision = 1
 	if previous := readRecord(next.previous); previous != nil {
 		record.Revision += previous.Revision
 	}
 	next.line = string(lines.AppendTurn(nil, record))
-	return record, next
+	return next, true
 }
 
 // readRecord returns nil for an empty line, or one that cannot be read.

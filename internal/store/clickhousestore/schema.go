@@ -89,6 +89,14 @@ var firstTables = []table{
 	},
 }
 
+// scoresTable holds the line of each score under its subject.
+var scoresTable = table{
+	name:    "scores",
+	columns: "day Date, subject FixedString(16), arrival Int64, line String CODEC(ZSTD(1))",
+	layout:  "PARTITION BY day ORDER BY (subject, arrival)" + wholeParts + ", index_granularity = 256",
+	shardBy: "cityHash64(subject)", retained: true,
+}
+
 // lineTable holds lines in order of position. A line that is stored twice at one position is one line.
 func lineTable(name string) table {
 	return table{
@@ -161,7 +169,7 @@ func createDatabase(ctx context.Context, opts *Options) error {
 // retain has ClickHouse keep this many days before today, or all for 0.
 func (s *Store) retain(ctx context.Context, days int) error {
 	want := fmt.Sprintf(" TTL day + toIntervalDay(%d) ", days+1)
-	for _, t := range firstTables {
+	for _, t := range append([]table{scoresTable}, firstTables...) {
 		if !t.retained {
 			continue
 		}

@@ -26,6 +26,9 @@ func digestOf(line []byte) uint64 {
 
 // WriteLogs stores log records. One that is delivered again is still read once.
 func (w *Writer) WriteLogs(ctx context.Context, logs plog.Logs) error {
+	if err := w.writeScores(ctx, intake.ScoresOfLogs(logs, time.Now())); err != nil {
+		return err
+	}
 	for part := range intake.Logs(logs, w.calendar(), bytesPerWrite, digestOf) {
 		rows, arrival := make([][]any, len(part)), w.store.reserve(len(part))
 		for i, l := range part {

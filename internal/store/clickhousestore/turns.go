@@ -136,9 +136,11 @@ func (s *Store) Turn(ctx context.Context, id turn.TraceID) (*store.Detail, error
 		for i := range facts {
 			t.stored.Add(&facts[i], intake.Sum{})
 		}
-		stored := rows[id]
-		stored.version = 0
-		record, _ = t.fold(stored)
+		record, _ = t.fold(rows[id])
+		t.revise(record, false, nil, rows[id])
 	}
-	return &store.Detail{Record: record, Spans: spans, Attributions: turn.Explain(facts)}, nil
+	detail := &store.Detail{Record: record, Spans: spans, Attributions: turn.Explain(facts)}
+	scores, err := s.findScores(ctx, record.Subjects())
+	detail.SetScores(scores)
+	return detail, err
 }

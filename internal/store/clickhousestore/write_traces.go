@@ -29,8 +29,13 @@ type trace struct {
 func (w *Writer) WriteTraces(ctx context.Context, traces ptrace.Traces) error {
 	for part := range intake.Traces(traces, w.calendar(), intake.PartSize{Bytes: bytesPerWrite, Traces: tracesPerWrite}) {
 		incoming := make([]*trace, len(part.Traces))
+		var scores []turn.Score
 		for i, t := range part.Traces {
+			scores = append(scores, t.Scores()...)
 			incoming[i] = &trace{id: t.ID, incoming: t.Spans, genAI: t.GenAI}
+		}
+		if err := w.writeScores(ctx, scores); err != nil {
+			return err
 		}
 		if err := w.write(ctx, incoming); err != nil {
 			return err

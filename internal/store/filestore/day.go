@@ -215,6 +215,12 @@ func (s *Store) catchUp(d *day, found func(*turn.Record)) error {
 			if found != nil {
 				found(record)
 			}
+		case streamScores:
+			score, err := lines.ReadScore(line)
+			if err != nil {
+				return err
+			}
+			d.table.AddScore(score.Subject(), at)
 		default:
 			when, err := lines.TimeOf(line)
 			if err != nil {

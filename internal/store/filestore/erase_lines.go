@@ -98,6 +98,8 @@ func (e *erasureEditor) edit(of stream, line []byte) []byte {
 		return e.Record(line)
 	case streamLogs:
 		return e.Log(line)
+	case streamScores:
+		return e.Score(line)
 	case streamMetrics:
 		return e.Metrics(line)
 	}

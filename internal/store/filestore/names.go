@@ -9,11 +9,12 @@ const (
 	streamLogs
 	streamMetrics
 	streamAudit
+	streamScores
 	streamCount
 )
 
 // Every name that the store gives a file.
-var streamFiles = [streamCount]string{"spans.jsonl", "turns.jsonl", "logs.jsonl", "metrics.jsonl", "audit.jsonl"}
+var streamFiles = [streamCount]string{"spans.jsonl", "turns.jsonl", "logs.jsonl", "metrics.jsonl", "audit.jsonl", "scores.jsonl"}
 
 const (
 	indexFile = "index.bin"

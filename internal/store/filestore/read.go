@@ -200,7 +200,13 @@ func (s *Store) detail(id turn.TraceID) (*store.Detail, error) {
 	if err != nil {
 		return nil, err
 	}
-	return describe(id, record, spans.Traces)
+	detail, err := describe(id, record, spans.Traces)
+	if err != nil {
+		return nil, err
+	}
+	scores, err := s.readScores(&r, detail.Record.Subjects)
+	detail.SetScores(scores)
+	return detail, err
 }
 
 // describe explains a turn's spans, and folds them when its record is damaged or behind.

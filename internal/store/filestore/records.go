@@ -129,12 +129,14 @@ func (s *Store) foldDirty(now time.Time, force bool) {
 		return true
 	})
 	s.mu.Unlock()
+	var files reader
 	for i := range jobs {
 		j, began := &jobs[i], time.Time{}
 		if len(j.spans) >= largeTurn {
 			began = time.Now()
 		}
 		j.record, j.rooted = turn.Fold(j.turn.id, j.spans, j.rootless), turn.Ended(j.spans)
+		s.addScores(&files, j.record)
 		if !began.IsZero() {
 			j.turn.foldAfter = began.Add(foldShare * time.Since(began))
 		}

@@ -129,7 +129,7 @@ func (d *draft) discard() {
 }
 
 // commitOrder puts the audit trail first, which must stop vouching for a span before the span goes.
-var commitOrder = [streamCount]stream{streamAudit, streamTurns, streamSpans, streamLogs, streamMetrics}
+var commitOrder = [streamCount]stream{streamAudit, streamTurns, streamSpans, streamLogs, streamMetrics, streamScores}
 
 // rewriteDay edits some of a day's files, and makes its index again. Senders wait only while the last lines
 // are copied. The open turns among redacted are read again. The caller holds maintenance.

@@ -51,6 +51,8 @@ type Store struct {
 
 	// syncing is held by whoever syncs.
 	syncing sync.Mutex
+	// scoring is held from looking up a target's scores until its new ones are written. It is taken before foldMu.
+	scoring sync.Mutex
 	// foldMu is held by whoever folds turns or writes their records.
 	foldMu sync.Mutex
 

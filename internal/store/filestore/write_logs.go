@@ -41,6 +41,10 @@ func (s *Store) WriteLogs(ctx context.Context, logs plog.Logs) error {
 	if err := s.requireRoom(); err != nil {
 		return err
 	}
+	if err := s.writeScores(ctx, intake.ScoresOfLogs(logs, s.opts.now())); err != nil {
+		s.health.report(workWrite, err)
+		return err
+	}
 	for part := range intake.Logs(logs, s.calendar(), partBytes, xxh3.Hash) {
 		slices.SortStableFunc(part, func(a, b intake.LogLine) int { return cmp.Compare(a.Day, b.Day) })
 		for ofDay := range runs(part, func(l intake.LogLine) intake.Day { return l.Day }) {

@@ -27,6 +27,9 @@ func (s *Store) WriteTraces(ctx context.Context, traces ptrace.Traces) (written 
 		return written, err
 	}
 	for part := range intake.Traces(traces, s.calendar(), intake.PartSize{Bytes: partBytes, Traces: maxActiveTurns / 8}) {
+		if err = s.writeScores(ctx, s.scoresOf(part)); err != nil {
+			break
+		}
 		if err = awaitChanges(ctx, func() error { return s.writePart(part, &written) }); err != nil {
 			break
 		}

@@ -52,6 +52,7 @@ func (c *Checkpoint) Save(w io.Writer, note []byte) error {
 	for _, section := range [][2][]byte{
 		{note},
 		{bytesOf(c.saved.extents), bytesOf(c.fresh.extents)},
+		{bytesOf(c.saved.scores), bytesOf(c.fresh.scores)},
 		{bytesOf(c.saved.turns), bytesOf(c.fresh.turns)},
 		{bytesOf(c.saved.parts), bytesOf(c.fresh.parts)},
 		{bytesOf(c.saved.calls), bytesOf(c.fresh.calls)},
@@ -113,7 +114,7 @@ func mapRows(path string) ([]byte, rows, *sections, error) {
 	}
 	s := &sections{rest: m.data[8 : len(m.data)-crc32.Size]}
 	note := slices.Clone(section[byte](s))
-	return note, rows{section[extentRow](s), section[turnRow](s), section[partRow](s), section[callRow](s), section[stepRow](s), section[byte](s), m}, s, nil
+	return note, rows{section[extentRow](s), section[extentRow](s), section[turnRow](s), section[partRow](s), section[callRow](s), section[stepRow](s), section[byte](s), m}, s, nil
 }
 
 // Load opens a saved table and returns its note.
@@ -138,6 +139,9 @@ func Load(path string) (*Table, []byte, error) {
 	t.extentByID.reserve(len(saved.extents))
 	for i := range saved.extents {
 		t.extentByID.put(KeyOf(saved.extents[i].trace), uint32(i), t.extentID)
+	}
+	for i := range saved.scores {
+		t.scoresByID.put(KeyOf(saved.scores[i].trace), uint32(i), t.scoresID)
 	}
 	t.rowByID.reserve(len(saved.turns))
 	for i := range saved.turns {

@@ -84,6 +84,8 @@ type keyer struct {
 	// rowGroups holds, for each shape of rows, the values that it adds to a key.
 	rowGroups []groupValues
 	owners    []ownerPlace
+	// scoreMeans is where turns have their value of the query's score.
+	scoreMeans column
 }
 
 // ownerPlace says where in a key a column of a part's owner goes.
@@ -101,6 +103,9 @@ func newKeyer(s *selection, v *vocabulary, numbers []uint32, query *store.Query)
 	k := &keyer{selection: s, words: v, numbers: numbers, rowGroups: make([]groupValues, len(s.rowShapes))}
 	if numbers == nil {
 		k.numbers = make([]uint32, len(s.ends))
+	}
+	if query.Score != "" {
+		k.scoreMeans = s.columnOf(store.ScoreMeanField(query.Score).Name)
 	}
 	var places []turnPlace
 	for at, field := range query.GroupFields() {

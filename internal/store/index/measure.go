@@ -109,6 +109,7 @@ func (m *measures) mergeRows(other *measures) {
 	m.ModelCalls += other.ModelCalls
 	m.ToolCalls, m.MaxToolCalls = m.ToolCalls+other.ToolCalls, max(m.MaxToolCalls, other.MaxToolCalls)
 	m.Merge(&other.Spend)
+	m.Scored, m.ScoreSum = m.Scored+other.Scored, m.ScoreSum+other.ScoreSum
 	m.EstimatedCalls += other.EstimatedCalls
 	m.FirstTokens += other.FirstTokens
 	m.FirstTokenSumMs, m.FirstTokenMaxMs = m.FirstTokenSumMs+other.FirstTokenSumMs, max(m.FirstTokenMaxMs, other.FirstTokenMaxMs)
@@ -125,7 +126,7 @@ func (m *measures) mergeRows(other *measures) {
 
 func (m *measures) totals() store.Totals {
 	t := m.Totals
-	t.Conversations = m.conversations.count()
+	t.Conversations, t.ScoreSum = m.conversations.count(), store.RoundScoreSum(t.ScoreSum)
 	for i, count := range []*turn.Count{&t.Usage.Input, &t.Usage.CacheRead, &t.Usage.CacheWrite, &t.Usage.Output, &t.Usage.Reasoning} {
 		if m.known&(1<<i) != 0 {
 			*count = turn.NewCount(m.tokens[i])

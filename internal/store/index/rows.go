@@ -12,10 +12,12 @@ import (
 // rows and shapes only ever grow, so a copy of either is a snapshot.
 type rows struct {
 	extents []extentRow
-	turns   []turnRow
-	parts   []partRow
-	calls   []callRow
-	steps   []stepRow
+	// scores are like extents, with a subject for a trace.
+	scores []extentRow
+	turns  []turnRow
+	parts  []partRow
+	calls  []callRow
+	steps  []stepRow
 	// spilled holds the values that turns keep outside their shapes.
 	spilled []byte
 	// mapping keeps alive the file that saved rows lie in.
@@ -23,16 +25,17 @@ type rows struct {
 }
 
 // counts is the number of rows of each sort.
-type counts struct{ extents, turns, parts, calls, steps, spilled int }
+type counts struct{ extents, scores, turns, parts, calls, steps, spilled int }
 
 func (r *rows) counts() counts {
-	return counts{len(r.extents), len(r.turns), len(r.parts), len(r.calls), len(r.steps), len(r.spilled)}
+	return counts{len(r.extents), len(r.scores), len(r.turns), len(r.parts), len(r.calls), len(r.steps), len(r.spilled)}
 }
 
 // notIn returns a copy of the fresh rows that a new file lacks. before counts the rows of the file that it replaces.
 func (r *rows) notIn(file *rows, before counts) rows {
 	return rows{
 		extents: slices.Clone(r.extents[len(file.extents)-before.extents:]),
+		scores:  slices.Clone(r.scores[len(file.scores)-before.scores:]),
 		turns:   slices.Clone(r.turns[len(file.turns)-before.turns:]),
 		parts:   slices.Clone(r.parts[len(file.parts)-before.parts:]),
 		calls:   slices.Clone(r.calls[len(file.calls)-before.calls:]),

@@ -126,6 +126,9 @@ func (s *scanner) scanTurn(values *groupValues, turnTools int64) {
 		m.addRow(s.turn.duration, s.turn.failed())
 		m.addTime(s.part.start)
 		m.MaxToolCalls = max(m.MaxToolCalls, turnTools)
+		if s.query.Score != "" {
+			s.addScore(m)
+		}
 	}
 	if s.turn.parts > 1 && len(s.counted) > 1 {
 		s.overlapping.Store(true)

@@ -206,7 +206,7 @@ func (t *Table) nameNumber(name store.Dimension) uint32 {
 	t.names = append(t.names, t.word(string(name)))
 	number = uint32(len(t.names))
 	t.writer.names[name] = number
-	if field := store.FieldNamed(name); name == store.DimensionTraceID || field != nil && field.IsNumber() {
+	if field := store.FieldNamed(name); name == store.DimensionTraceID || name == store.DimensionResponseID || field != nil && field.IsNumber() {
 		t.spill(number)
 	}
 	return number

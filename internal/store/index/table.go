@@ -37,6 +37,7 @@ type Table struct {
 	live   int
 	times
 	extentByID, rowByID idIndex
+	scoresByID          idIndex
 	numbering           *numbering
 	writer              *writerState
 }
@@ -270,6 +271,7 @@ func (t *Table) Superseded() map[int64]bool {
 // WithTurnsOf returns turns, a table that holds only records, after giving it all else that old holds.
 func WithTurnsOf(old, turns *Table) *Table {
 	turns.saved.extents, turns.saved.mapping, turns.fresh.extents = old.saved.extents, old.saved.mapping, old.fresh.extents
+	turns.saved.scores, turns.fresh.scores, turns.scoresByID = old.saved.scores, old.fresh.scores, old.scoresByID
 	turns.extentByID, turns.blocks = old.extentByID, old.blocks
 	return turns
 }

@@ -16,15 +16,16 @@ import (
 // Editor says what an erasure makes of each stored line: the same line, another, or nil for none. It is not safe
 // for concurrent use.
 type Editor struct {
-	scrubber *store.Scrubber
-	redactor *store.Redactor
-	signer   *audit.Signer
-	attempt  string
+	scrubber   *store.Scrubber
+	redactor   *store.Redactor
+	signer     *audit.Signer
+	attempt    string
+	scoresGone map[turn.Subject]bool
 }
 
 // NewEditor returns the editor of an erasure. The stubs that it leaves in the audit trail name the attempt.
 func NewEditor(erasure store.Erasure, auditKey, attempt string) *Editor {
-	return &Editor{store.NewScrubber(erasure), store.NewRedactor(erasure), audit.NewSigner(auditKey), attempt}
+	return &Editor{store.NewScrubber(erasure), store.NewRedactor(erasure), audit.NewSigner(auditKey), attempt, ErasedSubjects(erasure)}
 }
 
 // HasTurn reports whether a turn is among the erased.

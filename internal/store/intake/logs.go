@@ -6,6 +6,7 @@ import (
 
 	"go.opentelemetry.io/collector/pdata/plog"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/dialect"
 	"github.com/otelcolgenai/otelcol-genai/internal/lines"
 	"github.com/otelcolgenai/otelcol-genai/internal/logview"
 )
@@ -56,6 +57,9 @@ func logRecords(logs plog.Logs) iter.Seq2[plog.LogRecord, lines.Origin] {
 	return func(yield func(plog.LogRecord, lines.Origin) bool) {
 		for _, resource := range logs.ResourceLogs().All() {
 			for _, scope := range resource.ScopeLogs().All() {
+				if scope.Scope().Name() == dialect.ScoreScope {
+					continue
+				}
 				origin := lines.NewOrigin(resource.Resource(), resource.SchemaUrl(), logview.Unmarked(scope.Scope()), scope.SchemaUrl())
 				for _, record := range scope.LogRecords().All() {
 					if !yield(record, origin) {

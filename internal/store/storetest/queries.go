@@ -56,7 +56,13 @@ func testGoldenCases(t *testing.T, s subject) {
 	var o oracle
 	for id, singles := range byTrace {
 		if facts := dialect.FactsOf(casetest.Join(singles...)); slices.ContainsFunc(facts, func(s turn.Span) bool { return s.IsGenAI() }) {
-			o.records = append(o.records, turn.Fold(id, facts, turn.StatusRunning))
+			record := turn.Fold(id, facts, turn.StatusRunning)
+			var scores []turn.Score
+			for i := range facts {
+				scores = append(scores, facts[i].Scores()...)
+			}
+			record.SetScores(scores)
+			o.records = append(o.records, record)
 		}
 	}
 	require.NotEmpty(t, o.records)

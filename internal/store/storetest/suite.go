@@ -65,5 +65,10 @@ func Run(t *testing.T, open Opener) {
 	run("SpanLimit", Options{MaxSpans: 1}, testSpanLimit)
 	run("Erasure", Options{}, testErasure)
 	run("LargeErasure", Options{}, testLargeErasure)
+	run("LifeOfAScore", Options{}, testLifeOfAScore)
+	run("ScoreOfARootlessTurn", Options{IdleTTL: 300 * time.Millisecond}, testScoreOfARootlessTurn)
+	run("ScoreTargets", Options{}, testScoreTargets)
+	run("ScoreQueries", Options{}, testScoreQueries)
+	run("ScoresInAnyOrder", Options{}, testScoresInAnyOrder)
 	run("Signals", Options{}, testSignals)
 }

@@ -67,10 +67,18 @@ type linkView struct {
 
 func (s *Server) detailOf(ctx context.Context, p *params) (*store.Detail, error) {
 	id := p.traceID()
+	var testCase turn.SpanID
+	if text := p.text("span_id"); text != "" && testCase.UnmarshalText([]byte(text)) != nil {
+		p.fail("span_id", "must be 16 hex digits")
+	}
 	if p.err != nil {
 		return nil, p.err
 	}
-	return s.Store.Turn(ctx, id)
+	detail, err := s.Store.Turn(ctx, id)
+	if err != nil || testCase.IsZero() {
+		return detail, err
+	}
+	return detail.Case(testCase)
 }
 
 func (s *Server) turnDetail(ctx context.Context, p *params) (turnDetail, error) {
@@ -83,7 +91,7 @@ func (s *Server) turnDetail(ctx context.Context, p *params) (turnDetail, error) 
 		return turnDetail{}, err
 	}
 	prices := s.prices()
-	reply := turnDetail{turnView: viewTurn(prices, detail.Record).withFields(), Spans: []*spanView{}, Resources: []map[string]any{}}
+	reply := turnDetail{turnView: viewTurn(prices, detail.Record).withFields().withComments(detail.Scores), Spans: []*spanView{}, Resources: []map[string]any{}}
 	var resources []pcommon.Map
 	for _, resource := range detail.Spans.ResourceSpans().All() {
 		// Spans may be stored each with a copy of its resource. Only the last few are compared, to stay linear.

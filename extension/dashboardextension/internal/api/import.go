@@ -2,6 +2,7 @@ package api
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
@@ -33,6 +34,8 @@ type ImportTarget struct {
 	Lacking string
 }
 
+var noImportTarget = ImportTarget{Lacking: "set the dashboard's import_to::endpoint to an OTLP/HTTP receiver"}
+
 // SetImportTarget lets the server take files.
 func (s *Server) SetImportTarget(target ImportTarget) { s.importTarget.Store(&target) }
 
@@ -54,10 +57,7 @@ func (r *importReply) addProblem(err error) {
 }
 
 func (s *Server) importFile(w *response, r *http.Request) error {
-	target := s.importTarget.Load()
-	if target == nil {
-		target = &ImportTarget{Lacking: "set the dashboard's import_to::endpoint to an OTLP/HTTP receiver"}
-	}
+	target := cmp.Or(s.importTarget.Load(), &noImportTarget)
 	if target.Sender == nil {
 		return refuse(http.StatusConflict, "files cannot be imported here: %s", target.Lacking)
 	}

@@ -30,12 +30,14 @@ func (s *Server) mcpHandler() handler {
 	addTool[searchArguments](s, server, "search_turns",
 		"Lists turns, highest first: the newest, dearest, slowest or largest. Read one with get_turn.", s.mcpSearch)
 	addTool[turnArguments](s, server, "get_turn",
-		"Reads one turn: its model calls with tokens and cost, tool calls, errors and messages.", s.mcpTurn)
+		"Reads one turn: its model calls with tokens and cost, tool calls, errors, messages and scores.", s.mcpTurn)
 	addTool[usageArguments](s, server, "get_usage",
 		"Totals of turns, calls, tokens and cost, optionally grouped, dearest group first.", s.summarize)
 	addTool[compareArguments](s, server, "compare",
 		"Says whether the turns of filter b do better or worse than those of a: errors, cost, time, tokens and tool calls "+
 			"for each turn, with a 95% interval of the difference. A verdict of unclear means that chance could explain it.", s.compare)
+	addTool[scoreArguments](s, server, "get_scores",
+		"The mean of a score, optionally grouped. Without a name, it lists the scores that turns have.", s.mcpScores)
 	addTool[fieldArguments](s, server, "list_fields",
 		"Lists the fields that filter and group_by take, with their commonest values in the newest turns.", s.mcpFields)
 	addTool[findingArguments](s, server, "list_findings",
@@ -143,6 +145,12 @@ type compareArguments struct {
 	BTo   string `json:"b_to,omitempty"`
 }
 
+type scoreArguments struct {
+	filterArguments
+	Name    string `json:"name,omitempty" jsonschema:"the score; filter by it as in score.helpful<0.5 or score.tone:rude"`
+	GroupBy string `json:"group_by,omitempty" jsonschema:"up to three fields of text, such as version or model; score.NAME counts its labels"`
+}
+
 type fieldArguments struct {
 	windowArguments
 	Filter string `json:"filter,omitempty" jsonschema:"reads only the turns that this filter selects"`
@@ -150,6 +158,7 @@ type fieldArguments struct {
 
 type turnArguments struct {
 	TraceID string `json:"trace_id" jsonschema:"32 hex digits"`
+	SpanID  string `json:"span_id,omitempty" jsonschema:"reads only this one of the cases of an experiment"`
 	Offset  int    `json:"offset,omitempty" jsonschema:"entries to skip in each list, to read on in a long turn"`
 	Limit   int    `json:"limit,omitempty" jsonschema:"entries of each list to return: 10 by default, 50 at most"`
 }

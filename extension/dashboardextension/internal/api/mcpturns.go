@@ -17,6 +17,9 @@ type mcpBrief struct {
 	Tools      []turn.Tool         `json:"tools,omitempty"`
 	Steps      []turn.Step         `json:"steps,omitempty"`
 	Attributes map[string][]string `json:"attributes,omitempty"`
+	Scores     []turn.Score        `json:"scores,omitempty"`
+	JudgeCalls []callView          `json:"judge_calls,omitempty"`
+	Cases      []turn.Case         `json:"cases,omitempty"`
 }
 
 type mcpTurns struct {
@@ -35,7 +38,7 @@ func (s *Server) mcpSearch(ctx context.Context, p *params) (mcpTurns, error) {
 	reply := mcpTurns{[]mcpBrief{}, page.NextCursor, cut}
 	for _, view := range page.Turns {
 		view.Fields = nil
-		reply.Turns = append(reply.Turns, mcpBrief{turnView: view})
+		reply.Turns = append(reply.Turns, mcpBrief{turnView: view, Scores: firstOf(view.Scores, mcpDefaultRows)})
 	}
 	return reply, err
 }
@@ -74,10 +77,18 @@ func (s *Server) mcpTurn(ctx context.Context, p *params) (mcpTurn, error) {
 		}
 	}
 	offset, _ := strconv.Atoi(p.text("offset"))
-	view, cut := viewTurn(s.prices(), detail.Record), &window{from: max(0, offset), size: p.limit(mcpDefaultRows, mcpMaxRows)}
+	view, cut := viewTurn(s.prices(), detail.Record).withComments(detail.Scores), &window{from: max(0, offset), size: p.limit(mcpDefaultRows, mcpMaxRows)}
 	reply := mcpTurn{
-		mcpBrief: mcpBrief{view, part(cut, view.Calls), part(cut, view.Tools), part(cut, view.Steps), view.Attributes},
-		Errors:   part(cut, failures), Messages: part(cut, thread.New().Add(content)),
+		mcpBrief: mcpBrief{
+			view, part(cut, view.Calls), part(cut, view.Tools), part(cut, view.Steps), view.Attributes,
+			part(cut, view.Scores), part(cut, view.JudgeCalls), part(cut, view.Cases),
+		},
+		Errors: part(cut, failures), Messages: part(cut, thread.New().Add(content)),
+	}
+	for _, scores := range [][]turn.Score{reply.Scores, reply.ConversationScores} {
+		for i := range scores {
+			scores[i].Comment = shorten(scores[i].Comment)
+		}
 	}
 	for i := range reply.Messages {
 		m := &reply.Messages[i]

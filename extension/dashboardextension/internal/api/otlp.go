@@ -11,6 +11,7 @@ import (
 	"go.opentelemetry.io/collector/pdata/pmetric"
 	"go.opentelemetry.io/collector/pdata/ptrace"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/dialect"
 	"github.com/otelcolgenai/otelcol-genai/internal/logview"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
@@ -18,6 +19,9 @@ import (
 
 // maxRequestBytes is the protobuf size past which a turn is split, so that any receiver takes each line.
 const maxRequestBytes = 2 << 20
+
+// scoresPerRequest keeps a request of the longest comments near that size.
+const scoresPerRequest = 128
 
 func (s *Server) turnOTLP(w *response, r *http.Request) error {
 	p := paramsOf(r)
@@ -88,8 +92,28 @@ func (e *otlpExport) traces(ctx context.Context) error {
 		if err != nil {
 			return errors.Is(err, store.ErrNotFound) || e.line(nil, err) // retention may have taken it since
 		}
-		return e.spans(detail.Spans)
+		return e.spans(detail.Spans) && e.scores(detail)
 	})
+}
+
+// scores writes those of a turn that its spans do not carry, as the log records that a receiver takes them from.
+func (e *otlpExport) scores(detail *store.Detail) bool {
+	if len(detail.Scores) == 0 {
+		return true
+	}
+	var carried turn.ScoreSet
+	for _, span := range dialect.FactsOf(detail.Spans) {
+		for _, score := range span.Scores() {
+			carried.Add(score)
+		}
+	}
+	rest := slices.DeleteFunc(slices.Clone(detail.Scores), carried.Has)
+	for some := range slices.Chunk(rest, scoresPerRequest) {
+		if !e.line(new(plog.JSONMarshaler).MarshalLogs(dialect.ScoresAsLogs(some))) {
+			return false
+		}
+	}
+	return true
 }
 
 // spans writes traces, halving them until each request is small enough or holds one span.

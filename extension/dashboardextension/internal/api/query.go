@@ -27,6 +27,9 @@ type totalsView struct {
 	TopKSum         int64     `json:"top_k_sum"`
 	DocumentsCount  int64     `json:"documents_count"`
 	DocumentsSum    int64     `json:"documents_sum"`
+	// Scored and ScoreMean are set when the query names a score.
+	Scored    *int64   `json:"scored_turns,omitempty"`
+	ScoreMean *float64 `json:"score_mean,omitempty"`
 }
 
 func viewTotals(t *store.Totals, query *store.Query) totalsView {
@@ -38,6 +41,12 @@ func viewTotals(t *store.Totals, query *store.Query) totalsView {
 	}
 	if query.Conversations {
 		view.Conversations = &t.Conversations
+	}
+	if query.Score != "" {
+		view.Scored = &t.Scored
+	}
+	if t.Scored > 0 {
+		view.ScoreMean = new(t.ScoreSum / float64(t.Scored))
 	}
 	if query.Percentiles && t.Count > 0 {
 		view.P50Ms, view.P95Ms, view.P99Ms = &t.P50Ms, &t.P95Ms, &t.P99Ms
@@ -66,6 +75,7 @@ func (s *Server) query(ctx context.Context, p *params) (queryResult, error) {
 			store.OrderDuration, store.OrderLast),
 		Filter: p.filter(s.prices()), GroupBy: p.dimensions(p.list("group_by")), Limit: p.limit(store.MaxGroups, store.MaxGroups),
 		Percentiles: p.flag("percentiles"), Conversations: p.flag("conversations"), Prices: s.prices(),
+		Score: p.text("score"),
 	}
 	if p.text("bucket") == "day" {
 		query.Days = p.zone()

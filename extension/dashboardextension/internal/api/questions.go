@@ -28,7 +28,7 @@ func (s *Server) turnQuestions(ctx context.Context, p *params) (questionList, er
 		if err != nil {
 			return list, badField("trace_id", "must be 32 hex digits")
 		}
-		entries, err := s.addTurn(ctx, thread.New(), id)
+		entries, _, err := s.addTurn(ctx, thread.New(), id)
 		if err != nil {
 			return list, err
 		}

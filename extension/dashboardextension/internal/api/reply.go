@@ -113,9 +113,13 @@ func readBody(w http.ResponseWriter, r *http.Request, into any) error {
 	} else if err != nil {
 		return refuse(http.StatusBadRequest, "the body cannot be read: %v", err)
 	}
+	return decodeBody(data, into)
+}
+
+func decodeBody(data []byte, into any) error {
 	decoder := json.NewDecoder(bytes.NewReader(bytes.TrimPrefix(data, []byte("\uFEFF"))))
 	decoder.DisallowUnknownFields()
-	err = decoder.Decode(into)
+	err := decoder.Decode(into)
 	if err == nil && decoder.More() {
 		err = errors.New("more follows it")
 	}

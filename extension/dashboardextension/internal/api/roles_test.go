@@ -54,6 +54,11 @@ var rules = map[string]rule{
 	"POST /import":                 forOwner.answering(http.StatusConflict),
 	"GET /export":                  forViewer.asking("signal=traces,logs,metrics"),
 
+	"POST /scores":                rule{role: access.RoleEditor}.sending(`{"conversation_id":"talk","name":"csat","value":1}`).answering(http.StatusConflict),
+	"GET /scores/agreement":       forAnalyst.asking("name=thumb"),
+	"GET /scores/judges":          forAnalyst,
+	"GET /turns/{trace_id}/cases": forAnalyst,
+
 	"GET /usage":         forAnalyst,
 	"GET /usage/export":  forAnalyst,
 	"GET /usage/summary": forAnalyst,
@@ -103,6 +108,7 @@ var toolRules = map[string][]object{
 	"get_turn":      {{"trace_id": traceID(ownTurn).String()}, {"trace_id": traceID(otherTurn).String()}, {"trace_id": traceID(sharedTurn).String()}},
 	"get_usage":     {{"group_by": "tenant_id,name,model"}, {"group_by": "attr.app.note"}},
 	"compare":       {{"a": "status:*", "b": "-status:error"}},
+	"get_scores":    {{}, {"name": "thumb", "group_by": "tenant_id,score.thumb"}},
 	"list_fields":   {{}},
 	"list_findings": {{}},
 }

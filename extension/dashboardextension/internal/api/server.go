@@ -100,6 +100,11 @@ func (s *Server) routes() map[string]route {
 		"POST /import":                 admin(s.importFile).ofAllData(),
 		"GET /export":                  viewer(s.exportOTLP),
 
+		"POST /scores":                editor(post(s.postScores)),
+		"GET /scores/agreement":       analyst(get(s.scoreAgreement)),
+		"GET /scores/judges":          analyst(get(s.judgeSpend)),
+		"GET /turns/{trace_id}/cases": analyst(get(s.listCases)),
+
 		"GET /usage":         analyst(s.usage),
 		"GET /usage/export":  analyst(s.exportUsage),
 		"GET /usage/summary": analyst(s.usageSummary),

@@ -19,11 +19,13 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/access"
+	"github.com/otelcolgenai/otelcol-genai/internal/dialect"
 	"github.com/otelcolgenai/otelcol-genai/internal/enginetest"
 	"github.com/otelcolgenai/otelcol-genai/internal/findings"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
 	"github.com/otelcolgenai/otelcol-genai/internal/store/clickhousestore"
 	"github.com/otelcolgenai/otelcol-genai/internal/store/filestore"
+	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
 // The planted words. All that a tenant sends holds its name, and all content holds said.
@@ -184,6 +186,13 @@ func (t *team) requireAllShown(m member, replies string) {
 
 func (t *team) plant() *team {
 	t.plantTurns(0, recently)
+	var scores []turn.Score
+	for trace, name := range map[int]string{ownTurn: own, otherTurn: other, sharedTurn: other} {
+		scores = append(scores, turn.Score{
+			Target: turn.Target{TraceID: turn.TraceID(traceID(trace))}, Name: "thumb", Label: name + "-label", Comment: name + " notes a " + said,
+		})
+	}
+	require.NoError(t, t.writer.WriteLogs(t.Context(), dialect.ScoresAsLogs(scores)))
 	metrics := pmetric.NewMetrics()
 	for _, name := range []string{own, other, nobody} {
 		resource := metrics.ResourceMetrics().AppendEmpty()

@@ -64,7 +64,7 @@ func (s *Server) turnThread(ctx context.Context, p *params) (threadPage, error) 
 		return threadPage{}, err
 	}
 	content, _, err := s.contentOf(ctx, detail)
-	return threadPage{Turns: []threadTurn{newThreadRoom().fit(viewTurn(s.prices(), detail.Record), thread.New().Add(content))}}, err
+	return threadPage{Turns: []threadTurn{newThreadRoom().fit(viewTurn(s.prices(), detail.Record).withComments(detail.Scores), thread.New().Add(content))}}, err
 }
 
 func (s *Server) conversationThread(ctx context.Context, p *params) (threadPage, error) {
@@ -92,24 +92,24 @@ func (s *Server) conversationThread(ctx context.Context, p *params) (threadPage,
 	reply, conversation, prices := threadPage{[]threadTurn{}, page.NextCursor}, thread.New(), s.prices()
 	room := newThreadRoom()
 	for i, record := range slices.Backward(records) {
-		entries, err := s.addTurn(ctx, conversation, record.TraceID)
+		entries, scores, err := s.addTurn(ctx, conversation, record.TraceID)
 		if err != nil {
 			return reply, err
 		}
 		if i < len(records)-hidden {
-			reply.Turns = append(reply.Turns, room.fit(viewTurn(prices, record), entries))
+			reply.Turns = append(reply.Turns, room.fit(viewTurn(prices, record).withComments(scores), entries))
 		}
 	}
 	return reply, nil
 }
 
-func (s *Server) addTurn(ctx context.Context, conversation *thread.Thread, id turn.TraceID) ([]thread.Entry, error) {
+func (s *Server) addTurn(ctx context.Context, conversation *thread.Thread, id turn.TraceID) ([]thread.Entry, []turn.Score, error) {
 	detail, err := s.Store.Turn(ctx, id)
 	if errors.Is(err, store.ErrNotFound) { // retention took it since it was listed
-		return []thread.Entry{}, nil
+		return []thread.Entry{}, nil, nil
 	} else if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	content, _, err := s.contentOf(ctx, detail)
-	return conversation.Add(content), err
+	return conversation.Add(content), detail.Scores, err
 }

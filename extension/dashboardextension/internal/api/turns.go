@@ -23,6 +23,12 @@ type turnView struct {
 	ReportedCost  string      `json:"reported_cost_usd,omitempty"`
 	Truncated     bool        `json:"truncated,omitempty"`
 
+	Scores             []turn.Score `json:"scores"`
+	ConversationScores []turn.Score `json:"conversation_scores,omitempty"`
+	JudgeCalls         []callView   `json:"judge_calls,omitempty"`
+	JudgeCost          *string      `json:"judge_cost_usd,omitempty"`
+	Cases              []turn.Case  `json:"cases,omitempty"`
+
 	Fields map[store.Dimension][]string `json:"fields,omitempty"`
 	approximation
 	preview
@@ -56,7 +62,9 @@ func viewTurn(prices *pricing.Table, record *turn.Record) turnView {
 	view := turnView{
 		Record: record, Calls: make([]callView, len(record.Calls)), Tools: orEmpty(record.Tools), Steps: orEmpty(record.Steps),
 		ReportedCost: reportedCost(record.Calls),
+		Scores:       orEmpty(record.Scores), ConversationScores: record.ConversationScores, Cases: record.Cases,
 	}
+	view.addJudges(prices)
 	var total store.Spend
 	for i := range record.Calls {
 		spend := store.SpendOf(prices, record.Calls[i])

@@ -23,12 +23,15 @@ const (
 func firstOf[T any](list []T, most int) []T { return list[:min(len(list), most)] }
 
 func (v *turnView) partsUpTo(most int) int {
-	return min(len(v.Calls), most) + min(len(v.Tools), most) + min(len(v.Steps), most)
+	return min(len(v.Calls), most) + min(len(v.Tools), most) + min(len(v.Steps), most) +
+		min(len(v.Scores), most) + min(len(v.ConversationScores), most) + min(len(v.JudgeCalls), most) + min(len(v.Cases), most)
 }
 
 // cut keeps the start of each list.
 func (v turnView) cut(most int) turnView {
-	v.Truncated = max(len(v.Calls), len(v.Tools), len(v.Steps)) > most
+	v.Truncated = max(len(v.Calls), len(v.Tools), len(v.Steps), len(v.Scores), len(v.ConversationScores), len(v.JudgeCalls), len(v.Cases)) > most
+	v.Scores, v.ConversationScores = firstOf(v.Scores, most), firstOf(v.ConversationScores, most)
+	v.JudgeCalls, v.Cases = firstOf(v.JudgeCalls, most), firstOf(v.Cases, most)
 	v.Calls, v.Tools, v.Steps = firstOf(v.Calls, most), firstOf(v.Tools, most), firstOf(v.Steps, most)
 	return v
 }
@@ -61,7 +64,10 @@ func (r *threadRoom) fit(view turnView, entries []thread.Entry) threadTurn {
 	if view.partsUpTo(r.parts+1) > r.parts {
 		view = view.cut(r.parts / 3) // it has three lists
 	}
-	r.parts -= view.partsUpTo(r.parts)
+	r.parts = max(r.parts-view.partsUpTo(r.parts), 0)
+	for _, score := range slices.Concat(view.Scores, view.ConversationScores) {
+		r.bytes -= len(score.Comment)
+	}
 	for i := range entries {
 		if r.messages == 0 || r.bytes < 0 {
 			view.Truncated = true

@@ -174,6 +174,74 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/scores": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Takes one score or a list of up to 1000, all or none, and returns once they are durable. */
+        post: operations["postScores"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/scores/agreement": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** How far a judge agrees with people, on the selected turns that both have scored. */
+        get: operations["getAgreement"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/scores/judges": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** The calls that judges made for the selected turns, which no other total has. */
+        get: operations["getJudgeSpend"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/turns/{trace_id}/cases": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** The figures and scores of each test case in a turn. */
+        get: operations["listCases"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/usage": {
         parameters: {
             query?: never;
@@ -774,6 +842,11 @@ export interface components {
             session_id?: string;
             run_id?: string;
             trace_id?: string;
+            response_id?: string;
+            score_name?: string;
+            score_source?: string;
+            experiment?: string;
+            case?: string;
             finish_reason?: string;
             failure?: string;
             doubt?: string;
@@ -950,6 +1023,17 @@ export interface components {
             calls: components["schemas"]["Call"][];
             tools: components["schemas"]["Tool"][];
             steps: components["schemas"]["Step"][];
+            /** @description The turn's own, oldest first. Only a turn's detail and threads have their comments. */
+            scores: components["schemas"]["Score"][];
+            conversation_scores?: components["schemas"]["Score"][];
+            /** @description Only the first 10,000 are kept. */
+            scores_cut?: boolean;
+            /** @description Made to score the turn, and in none of its totals. */
+            judge_calls?: components["schemas"]["Call"][];
+            /** @description The cost of those that have a price. */
+            judge_cost_usd?: string;
+            experiment?: string;
+            cases?: components["schemas"]["Case"][];
             labels?: {
                 [key: string]: string;
             };
@@ -995,6 +1079,81 @@ export interface components {
             /** @description The start and end of each hit in the text, in UTF-16 units, in order and without overlap. */
             marks: number[][];
         }[];
+        Score: {
+            id?: string;
+            name: string;
+            value?: number;
+            label?: string;
+            /** @description Why an evaluator gave neither a value nor a label. */
+            error_type?: string;
+            comment?: string;
+            /** @description Such as human, model or code. */
+            source?: string;
+            author?: string;
+            span_id?: string;
+            /** Format: date-time */
+            time: string;
+        };
+        /** @description It names trace_id, or else response_id, or else conversation_id, and has a name with a value, a label or both. */
+        ScoreRequest: {
+            trace_id?: string;
+            span_id?: string;
+            response_id?: string;
+            conversation_id?: string;
+            /** @description Keeps a conversation's score from another tenant's conversation of the same id. */
+            tenant_id?: string;
+            /** @description A later score with the same id and target takes this one's place. */
+            id?: string;
+            name?: string;
+            value?: number | boolean;
+            label?: string;
+            error_type?: string;
+            comment?: string;
+            source?: string;
+            /** @description A caller who has signed in is always the author. */
+            author?: string;
+            /** Format: date-time */
+            time?: string;
+            /** @description Takes back the score with this id. */
+            deleted?: boolean;
+        };
+        ScoresAccepted: {
+            accepted: number;
+        };
+        Agreement: {
+            turns: number;
+            agreed: number;
+            /** @description Other turns, in which one gave only a number and the other only a label. */
+            incomparable: number;
+            /** @description Cohen's; null where both always said one thing. */
+            kappa: number | null;
+            pairs: {
+                person: string;
+                judge: string;
+                turns: number;
+            }[];
+            /** @description The newest 100. */
+            disagreements: {
+                trace_id: string;
+                person: string;
+                judge: string;
+            }[];
+            /** @description Only the newest 20,000 turns were read. */
+            sampled: boolean;
+        };
+        JudgeSpend: components["schemas"]["Tokens"] & components["schemas"]["Spend"] & {
+            turns: number;
+            model_calls: number;
+        };
+        Case: {
+            span_id: string;
+            name: string;
+        };
+        Cases: {
+            cases: (components["schemas"]["Case"] & {
+                turn: components["schemas"]["Turn"];
+            })[];
+        };
         TurnPage: {
             turns: components["schemas"]["Turn"][];
             /** @description Empty at the end. A text search may give a short or empty page with a cursor. */
@@ -1034,6 +1193,8 @@ export interface components {
             repeats?: string;
             /** @description Why the span was counted or not. */
             reason?: string;
+            /** @description A judge's work, which is counted apart from the app's. */
+            judges?: boolean;
             attributes: components["schemas"]["Attributes"];
             events: components["schemas"]["SpanEvent"][];
             links?: components["schemas"]["SpanLink"][];
@@ -1266,6 +1427,10 @@ export interface components {
             top_k_count: number;
             top_k_sum: number;
             documents_count: number;
+            /** @description With score: the turns that have a value of it. */
+            scored_turns?: number;
+            /** @description The mean of those turns, each with the mean of its own values. */
+            score_mean?: number;
             documents_sum: number;
         };
         Group: components["schemas"]["Totals"] & {
@@ -1761,7 +1926,7 @@ export interface components {
             seq: number;
             /** Format: date-time */
             time: string;
-            /** @description Such as turn, price_change, export, retention, erasure or refusal. An event that an erasure emptied is erased. */
+            /** @description Such as turn, score, price_change, export, retention, erasure or refusal. An event that an erasure emptied is erased. */
             type: string;
             actor: string;
             tenant_id?: string;
@@ -2057,7 +2222,10 @@ export interface operations {
     };
     getTurn: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Reads only the test case at this span, as a turn of its own. */
+                span_id?: string;
+            };
             header?: never;
             path: {
                 trace_id: string;
@@ -2080,7 +2248,10 @@ export interface operations {
     };
     getTurnThread: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Reads only the test case at this span, as a turn of its own. */
+                span_id?: string;
+            };
             header?: never;
             path: {
                 trace_id: string;
@@ -2211,6 +2382,8 @@ export interface operations {
                 order?: "count" | "cost" | "tokens" | "errors" | "duration" | "last";
                 /** @description Keeps the highest groups; 10000 at most and by default. */
                 limit?: number;
+                /** @description The name of a score to measure, for turns: adds scored_turns and score_mean. */
+                score?: string;
                 /** @description Adds p50_ms, p95_ms and p99_ms. */
                 percentiles?: boolean;
                 /** @description Adds the count of distinct conversations. */
@@ -2265,6 +2438,128 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["Fields"];
+                };
+            };
+            default: components["responses"]["Error"];
+        };
+    };
+    postScores: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ScoreRequest"] | components["schemas"]["ScoreRequest"][];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ScoresAccepted"];
+                };
+            };
+            default: components["responses"]["Error"];
+        };
+    };
+    getAgreement: {
+        parameters: {
+            query: {
+                /** @description Inclusive. RFC 3339, a date or local time in tz, Unix seconds or milliseconds, or a time ago such as -15m or -7d. All retained time when absent. */
+                from?: components["parameters"]["from"];
+                /** @description Exclusive, in the same forms as from. */
+                to?: components["parameters"]["to"];
+                /** @description Text to find in ids, names and content, ignoring case. */
+                q?: components["parameters"]["q"];
+                /** @description An IANA zone for days and dates; UTC by default. */
+                tz?: components["parameters"]["tz"];
+                /** @description Terms that must all hold, such as `environment:prod version:1.1,1.2 model:claude* -status:ok cost_usd>0.5 attr.app.plan:"free trial" umbrella`. /fields lists the fields. */
+                filter?: components["parameters"]["filter"];
+                /** @description Exact matches, each a query parameter of its own, such as `model=gpt-4o&status=error`. An empty value selects what has none. A dimension of calls, tool calls or steps selects the turns that have a matching one, and totals then count only the matching ones of that sort. */
+                fields?: components["parameters"]["fields"];
+                /** @description The score that people gave, with the source human. */
+                name: string;
+                /** @description The score that anything else gave; the same name by default. */
+                judge?: string;
+                /** @description The least value of the judge's that is good, where a person said 0 or 1; 0.5 by default. */
+                threshold?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Agreement"];
+                };
+            };
+            default: components["responses"]["Error"];
+        };
+    };
+    getJudgeSpend: {
+        parameters: {
+            query?: {
+                /** @description Inclusive. RFC 3339, a date or local time in tz, Unix seconds or milliseconds, or a time ago such as -15m or -7d. All retained time when absent. */
+                from?: components["parameters"]["from"];
+                /** @description Exclusive, in the same forms as from. */
+                to?: components["parameters"]["to"];
+                /** @description Text to find in ids, names and content, ignoring case. */
+                q?: components["parameters"]["q"];
+                /** @description An IANA zone for days and dates; UTC by default. */
+                tz?: components["parameters"]["tz"];
+                /** @description Terms that must all hold, such as `environment:prod version:1.1,1.2 model:claude* -status:ok cost_usd>0.5 attr.app.plan:"free trial" umbrella`. /fields lists the fields. */
+                filter?: components["parameters"]["filter"];
+                /** @description Exact matches, each a query parameter of its own, such as `model=gpt-4o&status=error`. An empty value selects what has none. A dimension of calls, tool calls or steps selects the turns that have a matching one, and totals then count only the matching ones of that sort. */
+                fields?: components["parameters"]["fields"];
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["JudgeSpend"];
+                };
+            };
+            default: components["responses"]["Error"];
+        };
+    };
+    listCases: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                trace_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Cases"];
                 };
             };
             default: components["responses"]["Error"];
