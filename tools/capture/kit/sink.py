@@ -35,10 +35,14 @@ class Sink(Server):
             self.requests[signal].append(json.loads(body))
             exchange.send_json(200, {})
         else:
-            request = MessageToDict(MESSAGES[signal].FromString(body), use_integers_for_enums=True)
-            _spell_ids_in_hex(request)
-            self.requests[signal].append(request)
+            self.requests[signal].append(as_otlp_json(signal, body))
             exchange.send(200, b"", "application/x-protobuf")
+
+
+def as_otlp_json(signal: str, protobuf: bytes) -> Json:
+    request = MessageToDict(MESSAGES[signal].FromString(protobuf), use_integers_for_enums=True)
+    _spell_ids_in_hex(request)
+    return request
 
 
 def _spell_ids_in_hex(value: object) -> None:
