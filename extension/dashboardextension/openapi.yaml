@@ -202,7 +202,7 @@ paths:
         - $ref: "#/components/parameters/tz"
         - $ref: "#/components/parameters/filter"
         - $ref: "#/components/parameters/fields"
-        - {name: name, in: query, required: true, schema: {type: string}, description: "The score that people gave, with the source human."}
+        - {name: person, in: query, required: true, schema: {type: string}, description: "The score that people gave, with the source human."}
         - {name: judge, in: query, schema: {type: string}, description: "The score that anything else gave; the same name by default."}
         - {name: threshold, in: query, schema: {type: number}, description: "The least value of the judge's that is good, where a person said 0 or 1; 0.5 by default."}
       responses:
@@ -317,6 +317,7 @@ paths:
         - {name: a_to, in: query, schema: {type: string}}
         - {name: b_from, in: query, schema: {type: string}}
         - {name: b_to, in: query, schema: {type: string}}
+        - {name: less_is_better, in: query, description: "Scores such as toxicity, separated by commas. Of any other, more is better.", schema: {type: string}}
       responses:
         "200":
           description: OK
@@ -1614,6 +1615,12 @@ components:
         a_turns: {type: integer}
         b_turns: {type: integer}
         a_unknown_turns: {type: integer, description: "Turns left out for an unknown value."}
+        more_is_better: {type: boolean, description: "Set for most scores."}
+        flipped:
+          description: The first 100 test cases that both sides have and in which a score changed, those that lost most first.
+          type: array
+          items: {type: object, required: [case, a, b], properties: {case: {type: string}, a: {type: number}, b: {type: number}}}
+        flipped_count: {type: integer}
         b_unknown_turns: {type: integer}
         approximate: {type: boolean, description: "Some values rest on a guess."}
     Prompts:

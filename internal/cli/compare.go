@@ -16,6 +16,8 @@ import (
 // errNoTurns keeps a gate from passing because its filter selects nothing.
 var errNoTurns = errors.New("nothing to compare")
 
+var measureNames = strings.Join(compare.Names, ", ") + ", " + compare.ScorePrefix + "NAME"
+
 var sideFlags = []filterFlag{
 	{"a", "a", "the `filter` of the baseline, such as version:1.1"},
 	{"b", "b", "the `filter` of the side that is judged, such as version:1.2"},
@@ -23,6 +25,7 @@ var sideFlags = []filterFlag{
 	{"a-to", "a_to", "the `time` at which it ends"},
 	{"b-from", "b_from", "the `time` at which the judged side's own period starts"},
 	{"b-to", "b_to", "the `time` at which it ends"},
+	{"less-is-better", "less_is_better", "the `scores` of which less is better, such as toxicity"},
 }
 
 func (a *app) compareCommand() *cobra.Command {
@@ -37,7 +40,7 @@ func (a *app) compareCommand() *cobra.Command {
 	for _, f := range sideFlags {
 		command.Flags().String(f.flag, "", f.usage)
 	}
-	failOn := command.Flags().StringSlice("fail-on", nil, "exit with 1 if one of these `measures` is worse: "+strings.Join(compare.Names, ", "))
+	failOn := command.Flags().StringSlice("fail-on", nil, "exit with 1 if one of these `measures` is worse: "+measureNames)
 	return a.withDashboard(command, func(ctx context.Context, d *dashboard, _ []string) error {
 		gated, err := gatedMeasures(*failOn)
 		if err != nil {
@@ -68,8 +71,8 @@ func gatedMeasures(given []string) ([]string, error) {
 	var names []string
 	for _, name := range given {
 		name = strings.TrimSpace(name)
-		if !slices.Contains(compare.Names, name) {
-			return nil, usageError(fmt.Sprintf("--fail-on cannot be %q; the measures are %s", name, strings.Join(compare.Names, ", ")))
+		if !slices.Contains(compare.Names, name) && !strings.HasPrefix(name, compare.ScorePrefix) {
+			return nil, usageError(fmt.Sprintf("--fail-on cannot be %q; the measures are %s", name, measureNames))
 		}
 		names = append(names, name)
 	}
@@ -118,7 +121,7 @@ func measureCells(m *compare.Measure) []string {
 	if m.Low != nil && m.High != nil {
 		interval = formatChange(m.Name, m.Low) + " to " + formatChange(m.Name, m.High)
 	}
-	return []string{m.Name, formatMeasure(m.Name, m.A), formatMeasure(m.Name, m.B), formatChange(m.Name, m.Difference), interval, string(m.Verdict)}
+	return []string{oneLine(m.Name), formatMeasure(m.Name, m.A), formatMeasure(m.Name, m.B), formatChange(m.Name, m.Difference), interval, string(m.Verdict)}
 }
 
 func formatMeasure(name string, value *float64) string {
@@ -156,6 +159,12 @@ func comparisonNotes(result *compare.Result) []string {
 		}
 		if m.UnknownA+m.UnknownB > 0 {
 			notes = append(notes, fmt.Sprintf("%s: Unknown, and left out, for %s in A and %s in B.", name, counted(m.UnknownA, "turn"), grouped(m.UnknownB)))
+		}
+		if m.FlippedCount > 0 {
+			notes = append(notes, fmt.Sprintf("%s: Changed in %s.", name, counted(m.FlippedCount, "test case")))
+		}
+		for _, flip := range m.Flipped {
+			notes = append(notes, fmt.Sprintf("  %s: %.2f to %.2f", oneLine(flip.Case), flip.A, flip.B))
 		}
 		if m.Approximate {
 			notes = append(notes, name+": Some values are approximate.")

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
@@ -60,10 +61,14 @@ type Measure struct {
 	UnknownB int `json:"b_unknown_turns,omitempty"`
 	// Approximate is set when some values rest on a guess.
 	Approximate bool `json:"approximate,omitempty"`
+	// MoreIsBetter is set for most scores. Flipped lists the first of the test cases in which a score changed.
+	MoreIsBetter bool   `json:"more_is_better,omitempty"`
+	Flipped      []Flip `json:"flipped,omitempty"`
+	FlippedCount int    `json:"flipped_count,omitempty"`
 }
 
-// Run compares the turns that two filters select.
-func Run(ctx context.Context, reader store.Reader, a, b store.Filter, prices *pricing.Table) (Result, error) {
+// Run compares the turns that two filters select. More of a score is better, unless it is named in lessIsBetter.
+func Run(ctx context.Context, reader store.Reader, a, b store.Filter, prices *pricing.Table, lessIsBetter ...string) (Result, error) {
 	c := newComparison(prices)
 	var sampledFrom [sideCount]int64
 	for side, filter := range []store.Filter{a, b} {
@@ -74,15 +79,18 @@ func Run(ctx context.Context, reader store.Reader, a, b store.Filter, prices *pr
 		}
 	}
 	result := c.result()
+	result.Measures = append(result.Measures, c.judgeScores(lessIsBetter)...)
 	result.A.SampledFrom, result.B.SampledFrom = sampledFrom[sideA], sampledFrom[sideB]
 	return result, nil
 }
 
 // comparison gathers the turns of both sides.
 type comparison struct {
-	prices   *pricing.Table
-	sides    [sideCount]Side
-	groups   map[string]int
+	prices *pricing.Table
+	sides  [sideCount]Side
+	groups map[string]int
+	// cases holds the groups that are test cases, by name.
+	cases    map[string]int
 	measures map[string]*gathered
 }
 
@@ -94,7 +102,7 @@ type gathered struct {
 }
 
 func newComparison(prices *pricing.Table) *comparison {
-	c := &comparison{prices: prices, groups: map[string]int{}, measures: map[string]*gathered{}}
+	c := &comparison{prices: prices, groups: map[string]int{}, cases: map[string]int{}, measures: map[string]*gathered{}}
 	for _, name := range Names {
 		c.measures[name] = &gathered{}
 	}
@@ -107,12 +115,8 @@ func (c *comparison) add(side int, record *turn.Record) {
 		return
 	}
 	c.sides[side].Turns++
-	key := groupKey(record)
-	group, known := c.groups[key]
-	if !known {
-		group = len(c.groups)
-		c.groups[key] = group
-	}
+	c.addScores(side, record)
+	group := c.group(groupKey(record))
 	for name, got := range readings(record, c.prices) {
 		measure := c.measures[name]
 		if got.unknown {
@@ -122,6 +126,18 @@ func (c *comparison) add(side int, record *turn.Record) {
 		measure.add(group, side, got.value)
 		measure.approximate = measure.approximate || got.approximate
 	}
+}
+
+func (c *comparison) group(key string) int {
+	group, known := c.groups[key]
+	if !known {
+		group = len(c.groups)
+		c.groups[key] = group
+		if name, isCase := strings.CutPrefix(key, caseGroup); isCase {
+			c.cases[name] = group
+		}
+	}
+	return group
 }
 
 func (c *comparison) result() Result {

@@ -48,8 +48,11 @@ func readings(record *turn.Record, prices *pricing.Table) iter.Seq2[string, read
 
 // groupKey names the turns that are not independent of this one. A group on both sides is compared with itself.
 func groupKey(record *turn.Record) string {
+	if len(record.Cases) == 1 {
+		return caseGroup + record.Cases[0].Name
+	}
 	if record.ConversationID != "" {
 		return "conversation " + record.ConversationID
 	}
-	return string(record.TraceID[:])
+	return "turn " + string(record.TraceID[:])
 }

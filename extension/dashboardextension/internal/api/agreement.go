@@ -19,7 +19,7 @@ type agreementReply struct {
 }
 
 func (s *Server) scoreAgreement(ctx context.Context, p *params) (agreementReply, error) {
-	filter, name := p.filter(s.prices()), p.required("name")
+	filter, name := p.filter(s.prices()), p.required("person")
 	tally := agreement.Tally{Person: name, Judge: cmp.Or(p.text("judge"), name), Threshold: 0.5}
 	if text := p.text("threshold"); text != "" {
 		var ok bool

@@ -15,7 +15,7 @@ func (s *Server) compare(ctx context.Context, p *params) (compare.Result, error)
 	if p.err != nil {
 		return compare.Result{}, p.err
 	}
-	return compare.Run(ctx, s.Store, a, b, prices)
+	return compare.Run(ctx, s.Store, a, b, prices, p.list("less_is_better")...)
 }
 
 // side adds one side's terms to the filter of both. A period of its own stands in for the whole window.

@@ -70,14 +70,23 @@ func eachValue(record *turn.Record, visit func(name store.Dimension, value strin
 func (v turnView) withFields() turnView {
 	v.Fields = map[store.Dimension][]string{}
 	eachValue(v.Record, func(name store.Dimension, value string) {
-		family, _, _ := strings.Cut(string(name), ".")
-		if family == "attr" || family == "label" || value == "" {
+		inFamily := strings.Contains(string(name), ".")
+		if inFamily || value == "" {
 			return
 		}
 		if values := v.Fields[name]; len(values) < maxTurnValues && !slices.Contains(values, value) {
 			v.Fields[name] = append(values, value)
 		}
 	})
+	// A score shows as it groups: by its label, or else its value.
+	for name, scores := range v.ScoresByName() {
+		field := store.DimensionScores + store.Dimension(name)
+		for i := range firstOf(scores, maxTurnValues) {
+			if text := store.ScoreText(&scores[i]); !slices.Contains(v.Fields[field], text) {
+				v.Fields[field] = append(v.Fields[field], text)
+			}
+		}
+	}
 	return v
 }
 

@@ -34,10 +34,10 @@ func (s *Server) mcpHandler() handler {
 	addTool[usageArguments](s, server, "get_usage",
 		"Totals of turns, calls, tokens and cost, optionally grouped, dearest group first.", s.summarize)
 	addTool[compareArguments](s, server, "compare",
-		"Says whether the turns of filter b do better or worse than those of a: errors, cost, time, tokens and tool calls "+
+		"Says whether the turns of filter b do better or worse than those of a: errors, cost, time, tokens, tool calls and scores "+
 			"for each turn, with a 95% interval of the difference. A verdict of unclear means that chance could explain it.", s.compare)
 	addTool[scoreArguments](s, server, "get_scores",
-		"The mean of a score, optionally grouped. Without a name, it lists the scores that turns have.", s.mcpScores)
+		"The mean of a score, optionally grouped. Without a score, it lists the scores that turns have.", s.mcpScores)
 	addTool[fieldArguments](s, server, "list_fields",
 		"Lists the fields that filter and group_by take, with their commonest values in the newest turns.", s.mcpFields)
 	addTool[findingArguments](s, server, "list_findings",
@@ -147,7 +147,7 @@ type compareArguments struct {
 
 type scoreArguments struct {
 	filterArguments
-	Name    string `json:"name,omitempty" jsonschema:"the score; filter by it as in score.helpful<0.5 or score.tone:rude"`
+	Score   string `json:"score,omitempty" jsonschema:"its name; filter by it as in score.helpful<0.5 or score.tone:rude"`
 	GroupBy string `json:"group_by,omitempty" jsonschema:"up to three fields of text, such as version or model; score.NAME counts its labels"`
 }
 

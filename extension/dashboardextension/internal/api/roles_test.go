@@ -55,7 +55,7 @@ var rules = map[string]rule{
 	"GET /export":                  forViewer.asking("signal=traces,logs,metrics"),
 
 	"POST /scores":                rule{role: access.RoleEditor}.sending(`{"conversation_id":"talk","name":"csat","value":1}`).answering(http.StatusConflict),
-	"GET /scores/agreement":       forAnalyst.asking("name=thumb"),
+	"GET /scores/agreement":       forAnalyst.asking("person=thumb"),
 	"GET /scores/judges":          forAnalyst,
 	"GET /turns/{trace_id}/cases": forAnalyst,
 
@@ -108,7 +108,7 @@ var toolRules = map[string][]object{
 	"get_turn":      {{"trace_id": traceID(ownTurn).String()}, {"trace_id": traceID(otherTurn).String()}, {"trace_id": traceID(sharedTurn).String()}},
 	"get_usage":     {{"group_by": "tenant_id,name,model"}, {"group_by": "attr.app.note"}},
 	"compare":       {{"a": "status:*", "b": "-status:error"}},
-	"get_scores":    {{}, {"name": "thumb", "group_by": "tenant_id,score.thumb"}},
+	"get_scores":    {{}, {"score": "thumb", "group_by": "tenant_id,score.thumb"}},
 	"list_fields":   {{}},
 	"list_findings": {{}},
 }

@@ -265,8 +265,7 @@ type scoreSummary struct {
 }
 
 func (s *Server) mcpScores(ctx context.Context, p *params) (scoreSummary, error) {
-	p.values.Set("score", p.text("name"))
-	if p.text("name") == "" {
+	if p.text("score") == "" {
 		p.values.Set("group_by", string(store.DimensionScoreName))
 	}
 	result, err := s.query(ctx, p)

@@ -1489,6 +1489,15 @@ export interface components {
             b_turns: number;
             /** @description Turns left out for an unknown value. */
             a_unknown_turns?: number;
+            /** @description Set for most scores. */
+            more_is_better?: boolean;
+            /** @description The first 100 test cases that both sides have and in which a score changed, those that lost most first. */
+            flipped?: {
+                case: string;
+                a: number;
+                b: number;
+            }[];
+            flipped_count?: number;
             b_unknown_turns?: number;
             /** @description Some values rest on a guess. */
             approximate?: boolean;
@@ -2484,7 +2493,7 @@ export interface operations {
                 /** @description Exact matches, each a query parameter of its own, such as `model=gpt-4o&status=error`. An empty value selects what has none. A dimension of calls, tool calls or steps selects the turns that have a matching one, and totals then count only the matching ones of that sort. */
                 fields?: components["parameters"]["fields"];
                 /** @description The score that people gave, with the source human. */
-                name: string;
+                person: string;
                 /** @description The score that anything else gave; the same name by default. */
                 judge?: string;
                 /** @description The least value of the judge's that is good, where a person said 0 or 1; 0.5 by default. */
@@ -2705,6 +2714,8 @@ export interface operations {
                 a_to?: string;
                 b_from?: string;
                 b_to?: string;
+                /** @description Scores such as toxicity, separated by commas. Of any other, more is better. */
+                less_is_better?: string;
             };
             header?: never;
             path?: never;
