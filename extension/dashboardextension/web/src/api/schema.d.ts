@@ -821,7 +821,7 @@ export interface components {
          * @description A field of text with a fixed name. multi_turn only groups conversations.
          * @enum {string}
          */
-        Dimension: "service" | "status" | "model" | "provider" | "tool" | "mcp_server" | "user_id" | "tenant_id" | "api_key" | "conversation_id" | "environment" | "version" | "agent" | "prompt" | "prompt_version" | "name" | "session_id" | "run_id" | "trace_id" | "finish_reason" | "failure" | "doubt" | "setup_only" | "attributes_cut" | "shared" | "operation" | "call_error" | "has_tools" | "has_rag" | "tool_band" | "duration_band" | "tool_kind" | "mcp_transport" | "mcp_method" | "vector_db" | "vector_operation" | "top_k" | "threshold_band" | "guardrail" | "outcome" | "multi_turn";
+        Dimension: "service" | "status" | "model" | "provider" | "tool" | "mcp_server" | "user_id" | "tenant_id" | "api_key" | "conversation_id" | "environment" | "version" | "agent" | "prompt" | "prompt_version" | "name" | "session_id" | "run_id" | "trace_id" | "response_id" | "score_name" | "score_source" | "experiment" | "case" | "finish_reason" | "failure" | "doubt" | "setup_only" | "attributes_cut" | "shared" | "operation" | "call_error" | "has_tools" | "has_rag" | "tool_band" | "duration_band" | "tool_kind" | "mcp_transport" | "mcp_method" | "vector_db" | "vector_operation" | "top_k" | "threshold_band" | "guardrail" | "outcome" | "multi_turn";
         Filter: {
             service?: string;
             status?: string;
