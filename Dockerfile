@@ -22,6 +22,7 @@ COPY --from=build /out/bin/ /usr/local/bin/
 COPY --from=build --chown=10001:10001 /out/home/ /
 COPY config.yaml /etc/otelcol-genai/
 COPY deploy/vendors/ /etc/otelcol-genai/deploy/vendors/
+COPY deploy/team/ /etc/otelcol-genai/deploy/team/
 USER 10001:10001
 WORKDIR /etc/otelcol-genai
 ENV PATH=/usr/local/bin \

@@ -45,7 +45,7 @@ func (a *assembler) add(events []*event, now time.Time) *output {
 		t := a.turnOf(e, now, out)
 		t.settle(a.homeFor(e, now))
 		if e.role == roleDelegation {
-			a.prompts.add(prompt{Session: runOf(e.source, e.delegate, ""), Turn: t.id, Time: e.end, Delegated: true})
+			a.prompts.add(prompt{Session: runOf(e, e.delegate, ""), Turn: t.id, Time: e.end, Delegated: true})
 		}
 		turns[i] = t
 	}
@@ -55,7 +55,7 @@ func (a *assembler) add(events []*event, now time.Time) *output {
 			t.take(e)
 		}
 		if e.role == roleDelegation {
-			a.prompts.settle(runOf(e.source, e.delegate, ""), t.id, t.home)
+			a.prompts.settle(runOf(e, e.delegate, ""), t.id, t.home)
 		}
 		if e.role == roleOpener || e.role == roleConnection || e.role == roleDelegation {
 			continue
@@ -65,7 +65,7 @@ func (a *assembler) add(events []*event, now time.Time) *output {
 			out.add(e, at, !at.parent.IsEmpty())
 			continue
 		}
-		a.prompts.settle(runOf(e.source, e.session, e.run), t.id, t.home)
+		a.prompts.settle(runOf(e, e.session, e.run), t.id, t.home)
 		if e.context.trace.IsEmpty() && t.home.trace != t.id {
 			// Its next record may name no span, and come after a restart.
 			a.sightings.put(tablePlaced, turnKey(t.id), t.home, now)
@@ -84,7 +84,7 @@ func (a *assembler) add(events []*event, now time.Time) *output {
 // isNeedless reports whether the logs of a stand-in's session have begun to come. A stand-in that was
 // made before is made again, since its first delivery may have failed.
 func (a *assembler) isNeedless(standIn *event, now time.Time) bool {
-	_, isLogged := a.sightings.get(tableLogged, sessionKey(standIn.source, standIn.session), now)
+	_, isLogged := a.sightings.get(tableLogged, sessionKey(standIn.source, standIn.session).of(standIn.sender), now)
 	_, isResent := a.sightings.get(tablePlaced, standIn.key(), now)
 	return isLogged && !isResent
 }
@@ -92,14 +92,14 @@ func (a *assembler) isNeedless(standIn *event, now time.Time) bool {
 func turnKey(id pcommon.TraceID) sightingKey { return newSightingKey("turn", string(id[:])) }
 
 // runOf names a session, or one process of it.
-func runOf(s *source, session, run string) pcommon.TraceID {
-	return digestOf(s.name, session+run).traceID()
+func runOf(e *event, session, run string) pcommon.TraceID {
+	return digestOf(e.source.name+e.sender, session+run).traceID()
 }
 
 // promptOf returns the prompt that the event belongs to. Without an id or a known prompt, that is one
 // turn for all that precedes the run's first prompt.
 func (a *assembler) promptOf(e *event) prompt {
-	own := prompt{Session: runOf(e.source, e.session, e.run), Turn: digestOf(e.source.name, e.session+e.run, e.turn).traceID(), Time: e.start}
+	own := prompt{Session: runOf(e, e.session, e.run), Turn: digestOf(e.source.name+e.sender, e.session+e.run, e.turn).traceID(), Time: e.start}
 	switch {
 	case !e.source.prompts || e.onlyPrompt:
 		return own
@@ -121,7 +121,7 @@ func (a *assembler) promptOf(e *event) prompt {
 // turnOf finds or begins the event's turn.
 func (a *assembler) turnOf(e *event, now time.Time, out *output) *openTurn {
 	found := a.promptOf(e)
-	id, session, home := found.Turn, runOf(e.source, e.session, ""), found.Home
+	id, session, home := found.Turn, runOf(e, e.session, ""), found.Home
 	if found.Delegated {
 		// The turn is of its parent's conversation.
 		e.bySubagent = true
@@ -154,7 +154,7 @@ func (a *assembler) knownPlace(e *event, now time.Time) place {
 	if e.standIn {
 		return place{}
 	}
-	at, _ := a.sightings.first(tableSpans, e.calls, now)
+	at, _ := a.sightings.first(tableSpans, keysOf(e.sender, e.calls), now)
 	return at
 }
 
@@ -174,11 +174,11 @@ func (a *assembler) place(e *event, t *openTurn, now time.Time) place {
 		return at
 	}
 	at := a.knownPlace(e, now)
-	session := sessionKey(e.source, e.session)
+	session := sessionKey(e.source, e.session).of(e.sender)
 	switch {
 	case e.standIn:
 		at = t.home
-		seen.put(tableSpans, e.calls[0], place{at.trace, e.id.spanID()}, now)
+		seen.put(tableSpans, e.calls[0].of(e.sender), place{at.trace, e.id.spanID()}, now)
 	case at.trace.IsEmpty():
 		at.trace = e.id.traceID()
 		if t != nil {
@@ -186,7 +186,7 @@ func (a *assembler) place(e *event, t *openTurn, now time.Time) place {
 		}
 		// Spans that come later must not count these calls again.
 		for _, call := range e.calls {
-			seen.put(tableLogged, call, at, now)
+			seen.put(tableLogged, call.of(e.sender), at, now)
 		}
 		if e.source == geminiCLI || e.source == claudeCode && at == rootOf(at.trace) {
 			seen.put(tableLogged, session, at, now)

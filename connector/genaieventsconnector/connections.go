@@ -16,7 +16,7 @@ func newConnections() connections {
 }
 
 func connectionKey(e *event, server string) sightingKey {
-	return newSightingKey(e.source.name, e.session+" "+server)
+	return newSightingKey(e.source.name+e.sender, e.session+" "+server)
 }
 
 // take learns from a connection, and completes a call of an MCP tool.

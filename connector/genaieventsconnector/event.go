@@ -103,6 +103,9 @@ type event struct {
 	// unanswered is set on an opener or a retry that is a call in itself if nothing completes it.
 	unanswered *event
 
+	// sender is the tenant that a token fixed. No sender's events join another's turn.
+	sender string
+
 	name       string
 	start, end pcommon.Timestamp
 	// identity is what the turn's root takes over.
@@ -184,7 +187,7 @@ func newEvent(s *source, r *record, role role, name, session string) *event {
 	at := r.time()
 	e := &event{
 		source: s, role: role, name: name, session: session, id: r.digest(), resource: r.resource, context: r.context(),
-		alone: s.single, start: at, end: at, identity: pcommon.NewMap(), attributes: pcommon.NewMap(),
+		sender: dialect.FixedTenant(r.resource), alone: s.single, start: at, end: at, identity: pcommon.NewMap(), attributes: pcommon.NewMap(),
 	}
 	putText(e.identity, keyConversationID, session)
 	putText(e.identity, "session.id", r.identity("session.id", "session_id"))

@@ -13,6 +13,8 @@ import (
 
 	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/plog"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/dialect"
 )
 
 // record reads a log record's fields, wherever and in whichever type its emitter put them.
@@ -185,6 +187,9 @@ func (r *record) digest() digest {
 		}
 	}
 	slices.Sort(parts)
+	if sender := dialect.FixedTenant(r.resource); sender != "" {
+		parts = append(parts, sender)
+	}
 	return digestOf(append(parts, r.name, r.log.Body().AsString(), r.log.TraceID().String(), r.log.SpanID().String(),
 		strconv.FormatUint(uint64(r.ownTime()), 10))...)
 }

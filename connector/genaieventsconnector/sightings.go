@@ -91,7 +91,27 @@ func newSightingKey(kind, id string, numbers ...int64) sightingKey {
 	return sightingKey(xxhash.Sum64(text))
 }
 
-func responseKey(id string) sightingKey           { return newSightingKey("response", id) }
+func responseKey(id string) sightingKey { return newSightingKey("response", id) }
+
+// of keeps the keys of a tenant's token apart from everybody else's.
+func (k sightingKey) of(sender string) sightingKey {
+	if k == 0 || sender == "" {
+		return k
+	}
+	return k ^ newSightingKey("sender", sender)
+}
+
+func keysOf(sender string, keys []sightingKey) []sightingKey {
+	if sender == "" {
+		return keys
+	}
+	own := make([]sightingKey, len(keys))
+	for i, key := range keys {
+		own[i] = key.of(sender)
+	}
+	return own
+}
+
 func sessionKey(s *source, id string) sightingKey { return newSightingKey(s.name, id) }
 
 // usageKey names a call by its counts, where a span and a log record share no id.

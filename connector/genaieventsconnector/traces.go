@@ -11,6 +11,7 @@ import (
 	"go.opentelemetry.io/collector/pdata/ptrace"
 
 	"github.com/otelcolgenai/otelcol-genai/connector/genaieventsconnector/internal/metadata"
+	"github.com/otelcolgenai/otelcol-genai/internal/dialect"
 )
 
 // tracesConnector passes every span on. It notes the calls that spans describe, so that log records
@@ -53,6 +54,7 @@ func (c *tracesConnector) ConsumeTraces(ctx context.Context, traces ptrace.Trace
 		now        = time.Now()
 	)
 	for _, resource := range traces.ResourceSpans().All() {
+		sender := dialect.FixedTenant(resource.Resource())
 		for _, scope := range resource.ScopeSpans().All() {
 			fromGemini := scope.Scope().Name() == geminiCLI.name
 			for _, span := range scope.Spans().All() {
@@ -63,6 +65,7 @@ func (c *tracesConnector) ConsumeTraces(ctx context.Context, traces ptrace.Trace
 					span.Attributes().PutStr(keyCountedIn, "logs")
 					marked++
 				} else if found := readCandidate(span); found != (candidate{span: span}) {
+					found.calls, found.session = [2]sightingKey(keysOf(sender, found.calls[:])), found.session.of(sender)
 					candidates = append(candidates, found)
 				}
 			}

@@ -12,6 +12,7 @@ import (
 	"go.opentelemetry.io/collector/config/confignet"
 	"go.opentelemetry.io/collector/config/configoptional"
 
+	"github.com/otelcolgenai/otelcol-genai/extension/dashboardextension/internal/signin"
 	"github.com/otelcolgenai/otelcol-genai/internal/access"
 	"github.com/otelcolgenai/otelcol-genai/internal/findings"
 	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
@@ -32,6 +33,8 @@ type Config struct {
 	AllowedHosts []string `mapstructure:"allowed_hosts"`
 	// Access gives users and groups their roles. Without it, whoever gets in is an admin.
 	Access access.List `mapstructure:"access"`
+	// SignIn holds the ways to sign in beside the authenticator: an OIDC provider, or a trusted proxy.
+	SignIn signin.Config `mapstructure:"sign_in"`
 	// ImportTo is the OTLP/HTTP receiver that takes files which are dropped on the dashboard. The default is the
 	// collector's own, if that has neither tls nor auth.
 	ImportTo configoptional.Optional[confighttp.ClientConfig] `mapstructure:"import_to"`
@@ -61,22 +64,35 @@ func (cfg *Config) Validate() error {
 	if cfg.Access != nil && len(cfg.Access) == 0 {
 		return errors.New("access is empty: list who may get in, or leave it out to make everybody an admin")
 	}
-	if len(cfg.Access) > 0 && !cfg.ServerConfig.Auth.HasValue() {
-		return errors.New("access needs auth::authenticator, which says who a caller is")
+	if len(cfg.Access) > 0 && !cfg.authenticates() {
+		return errors.New("access needs something that says who a caller is: auth::authenticator, sign_in::oidc or sign_in::proxy")
+	}
+	if len(cfg.Access) == 0 && cfg.SignIn.OIDC.HasValue() {
+		return errors.New("sign_in::oidc needs an access list, or everybody with an account at the provider would be an admin")
 	}
 	address := cfg.ServerConfig.NetAddr
 	if address.Transport == confignet.TransportTypeUnix {
 		return nil
 	}
-	host, _, err := net.SplitHostPort(address.Endpoint)
-	if err != nil {
+	if _, _, err := net.SplitHostPort(address.Endpoint); err != nil {
 		return fmt.Errorf("endpoint %q must be a host and a port, such as %s", address.Endpoint, defaultEndpoint)
 	}
-	if !isLoopback(host) && !cfg.ServerConfig.Auth.HasValue() && !cfg.AllowUnauthenticated {
+	if cfg.isExposed() && !cfg.AllowUnauthenticated {
 		return fmt.Errorf("endpoint %q lets other machines read prompts and change prices: "+
 			"set auth, listen on localhost, or set allow_unauthenticated: true", address.Endpoint)
 	}
 	return nil
+}
+
+func (cfg *Config) authenticates() bool {
+	return cfg.ServerConfig.Auth.HasValue() || cfg.SignIn.NamesUsers()
+}
+
+// isExposed reports whether other machines get in with no credentials.
+func (cfg *Config) isExposed() bool {
+	address := cfg.ServerConfig.NetAddr
+	host, _, _ := net.SplitHostPort(address.Endpoint)
+	return address.Transport != confignet.TransportTypeUnix && !isLoopback(host) && !cfg.authenticates()
 }
 
 func isLoopback(host string) bool {

@@ -15,12 +15,14 @@ import (
 	"go.opentelemetry.io/collector/component"
 	"go.opentelemetry.io/collector/component/componentstatus"
 	"go.opentelemetry.io/collector/config/confighttp"
+	"go.opentelemetry.io/collector/config/configoptional"
 	"go.opentelemetry.io/collector/extension"
 	"go.opentelemetry.io/collector/extension/extensioncapabilities"
 	"go.uber.org/zap"
 
 	"github.com/otelcolgenai/otelcol-genai/extension/dashboardextension/internal/api"
 	"github.com/otelcolgenai/otelcol-genai/extension/dashboardextension/internal/metadata"
+	"github.com/otelcolgenai/otelcol-genai/extension/dashboardextension/internal/signin"
 	"github.com/otelcolgenai/otelcol-genai/extension/dashboardextension/web"
 	"github.com/otelcolgenai/otelcol-genai/internal/findings"
 	"github.com/otelcolgenai/otelcol-genai/internal/misdirected"
@@ -52,6 +54,7 @@ type dashboard struct {
 	backend    store.Backend
 	findings   *findings.Engine
 	api        *api.Server
+	gate       *signin.Gate
 	server     *http.Server
 	cancel     context.CancelFunc
 	background sync.WaitGroup
@@ -103,8 +106,13 @@ func (d *dashboard) Start(ctx context.Context, host component.Host) error {
 	if err := d.startImports(ctx, host); err != nil {
 		return err
 	}
-	server, err := d.cfg.ServerConfig.ToServer(ctx, host.GetExtensions(), d.settings.TelemetrySettings, d.api.Handler(),
-		confighttp.WithErrorHandler(d.refuse))
+	if d.gate, err = d.newGate(ctx, host); err != nil {
+		return err
+	}
+	withoutAuth := d.cfg.ServerConfig
+	withoutAuth.Auth = configoptional.None[confighttp.AuthConfig]()
+	server, err := withoutAuth.ToServer(ctx, host.GetExtensions(), d.settings.TelemetrySettings, d.gate.Wrap(d.api.Handler()),
+		confighttp.WithErrorHandler(api.WriteError))
 	if err != nil {
 		return err
 	}
@@ -130,6 +138,9 @@ func (d *dashboard) Start(ctx context.Context, host component.Host) error {
 		}
 	})
 	logger.Info("Serving the dashboard", zap.Stringer("endpoint", listener.Addr()))
+	if d.cfg.isExposed() {
+		logger.Warn("Whoever can reach the dashboard is an admin: it listens beyond loopback, with no auth. See docs/access.md")
+	}
 	return nil
 }
 
@@ -153,35 +164,8 @@ func requestWatchers(host component.Host) (watchers []misdirected.Source) {
 	return watchers
 }
 
-func (d *dashboard) access() api.Access {
-	server := &d.cfg.ServerConfig
-	access := api.Access{Hosts: slices.Clone(d.cfg.AllowedHosts), Authenticated: server.Auth.HasValue(), List: d.cfg.Access}
-	if access.Authenticated && len(access.Hosts) == 0 {
-		access.Hosts = []string{"*"} // a browser sends no credentials to a rebound name
-	} else if host, _, _ := net.SplitHostPort(server.NetAddr.Endpoint); host != "" {
-		access.Hosts = append(access.Hosts, host)
-	}
-	if cors := server.CORS.Get(); cors != nil {
-		access.Origins = cors.AllowedOrigins
-	}
-	return access
-}
-
-// refuse writes confighttp's own errors. Without a challenge a browser would not ask for a password.
-func (d *dashboard) refuse(w http.ResponseWriter, r *http.Request, message string, status int) {
-	if auth := d.cfg.ServerConfig.Auth.Get(); auth != nil && status == http.StatusUnauthorized {
-		scheme := "Bearer"
-		if strings.Contains(auth.Config.AuthenticatorID.Type().String(), "basic") {
-			scheme = "Basic"
-		}
-		w.Header().Set("WWW-Authenticate", scheme+` realm="otelcol-genai"`)
-		message = "credentials are missing or wrong" // an authenticator's own words may quote them
-	}
-	api.WriteError(w, r, message, status)
-}
-
-// NotifyConfigSnapshot finds where the collector takes OTLP, for the pages that tell a new user.
-func (d *dashboard) NotifyConfigSnapshot(_ context.Context, snapshot extensioncapabilities.ConfigSnapshot) error {
+// NotifyConfigSnapshot finds where the collector takes OTLP, for the pages that tell a new user, and checks the passwords.
+func (d *dashboard) NotifyConfigSnapshot(ctx context.Context, snapshot extensioncapabilities.ConfigSnapshot) error {
 	conf := snapshot.Effective()
 	if conf == nil || d.api == nil {
 		return nil
@@ -202,7 +186,7 @@ func (d *dashboard) NotifyConfigSnapshot(_ context.Context, snapshot extensionca
 		d.api.SetImportTarget(ownReceiver(conf))
 	}
 	d.api.SetEndpoints(d.otlp)
-	return nil
+	return d.refuseEmptyPasswords(ctx, conf)
 }
 
 func (d *dashboard) Shutdown(ctx context.Context) error {

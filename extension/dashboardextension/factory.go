@@ -9,6 +9,7 @@ import (
 
 	"github.com/otelcolgenai/otelcol-genai/extension/dashboardextension/internal/api"
 	"github.com/otelcolgenai/otelcol-genai/extension/dashboardextension/internal/metadata"
+	"github.com/otelcolgenai/otelcol-genai/extension/dashboardextension/internal/signin"
 	"github.com/otelcolgenai/otelcol-genai/internal/findings"
 	"github.com/otelcolgenai/otelcol-genai/internal/store/filestore"
 )
@@ -24,7 +25,7 @@ func createDefaultConfig() component.Config {
 	server := confighttp.NewDefaultServerConfig()
 	server.NetAddr.Endpoint = defaultEndpoint
 	server.MaxRequestBodySize = api.MaxImportBytes // Every other route has a smaller bound of its own.
-	return &Config{ServerConfig: server, Directory: "./data", Findings: findings.NewDefaultConfig()}
+	return &Config{ServerConfig: server, Directory: "./data", Findings: findings.NewDefaultConfig(), SignIn: signin.NewDefaultConfig()}
 }
 
 func createExtension(_ context.Context, settings extension.Settings, config component.Config) (extension.Extension, error) {

@@ -795,6 +795,50 @@ paths:
             text/csv: {schema: {type: string}}
             application/x-ndjson: {schema: {type: string}}
         default: {$ref: "#/components/responses/Error"}
+  /session:
+    get:
+      operationId: getSession
+      summary: Who the caller is, and what they may do.
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Session"}}
+        default: {$ref: "#/components/responses/Error"}
+  /tokens:
+    get:
+      operationId: listTokens
+      summary: The tokens, newest first, without their secrets.
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/TokenList"}}
+        default: {$ref: "#/components/responses/Error"}
+    post:
+      operationId: createToken
+      summary: Makes a token. Only this reply has its secret.
+      requestBody:
+        required: true
+        content:
+          application/json: {schema: {$ref: "#/components/schemas/TokenRequest"}}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Token"}}
+        default: {$ref: "#/components/responses/Error"}
+    delete:
+      operationId: revokeToken
+      summary: Revokes a token, and ends its open streams.
+      parameters:
+        - {name: id, in: query, required: true, schema: {type: string}}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/TokenList"}}
+        default: {$ref: "#/components/responses/Error"}
   /sources:
     get:
       operationId: listSources
@@ -2068,7 +2112,7 @@ components:
       properties:
         seq: {type: integer}
         time: {type: string, format: date-time}
-        type: {type: string, description: "Such as turn, score, price_change, export, retention, erasure or refusal. An event that an erasure emptied is erased."}
+        type: {type: string, description: "Such as turn, score, price_change, export, retention, erasure, refusal, sign_in or token. An event that an erasure emptied is erased."}
         actor: {type: string}
         tenant_id: {type: string}
         trace_id: {type: string}
@@ -2124,6 +2168,49 @@ components:
         turns: {type: integer}
         trace_id: {type: string, description: The latest turn that shows it.}
         last: {type: string, format: date-time}
+    Role: {type: string, enum: [analyst, viewer, editor, admin]}
+    Session:
+      type: object
+      required: [name, role, via, exposed]
+      properties:
+        name: {type: string}
+        role: {$ref: "#/components/schemas/Role"}
+        tenants: {type: array, items: {type: string}, description: "Absent for all."}
+        services: {type: array, items: {type: string}, description: "Absent for all."}
+        via: {type: string, enum: [nothing, authenticator, session, proxy, token], description: "How the caller got in."}
+        exposed: {type: boolean, description: "Other machines can reach the dashboard, and it asks for no credentials."}
+    TokenRequest:
+      type: object
+      required: [name, use]
+      properties:
+        name: {type: string}
+        use: {type: string, enum: [read, send]}
+        role: {$ref: "#/components/schemas/Role"}
+        tenants: {type: array, items: {type: string}, description: "Narrows a reading token."}
+        services: {type: array, items: {type: string}, description: "Narrows a reading token."}
+        tenant: {type: string, description: "The tenant of all that a sending token sends. Without it, the sender may name any."}
+        expires: {type: string, description: "A date, RFC 3339, or a length such as 90d. Never when absent."}
+    Token:
+      type: object
+      required: [id, name, use, created, created_by, expired]
+      properties:
+        id: {type: string}
+        name: {type: string}
+        use: {type: string, enum: [read, send]}
+        role: {$ref: "#/components/schemas/Role"}
+        tenants: {type: array, items: {type: string}}
+        services: {type: array, items: {type: string}}
+        tenant: {type: string}
+        created: {type: string, format: date-time}
+        created_by: {type: string}
+        expires: {type: string, format: date-time}
+        expired: {type: boolean}
+        secret: {type: string, description: "Only in the reply that makes the token."}
+    TokenList:
+      type: object
+      required: [tokens]
+      properties:
+        tokens: {type: array, items: {$ref: "#/components/schemas/Token"}}
     Misdirected:
       type: object
       required: [requests, watched]

@@ -35,7 +35,7 @@ func (r Role) Includes(other Role) bool {
 
 // Grant is a role over some data. An empty list does not narrow it. The zero Grant allows nothing.
 type Grant struct {
-	Role     Role     `json:"role"`
+	Role     Role     `json:"role,omitempty"`
 	Tenants  []string `json:"tenants,omitempty"`
 	Services []string `json:"services,omitempty"`
 }
@@ -128,7 +128,20 @@ type Caller struct {
 	// Name is the actor of the caller's audit events.
 	Name string
 	Grant
+	Via Via
 }
+
+// Via is how a caller got in.
+type Via string
+
+// The ways in.
+const (
+	ViaNothing       Via = "nothing"
+	ViaAuthenticator Via = "authenticator"
+	ViaSession       Via = "session"
+	ViaProxy         Via = "proxy"
+	ViaToken         Via = "token"
+)
 
 type callerKey struct{}
 

@@ -50,6 +50,13 @@ func (l List) GrantOf(subject string, groups []string) Grant {
 	return ofGroups
 }
 
+// Named returns those of some groups that the list names.
+func (l List) Named(groups []string) []string {
+	return slices.DeleteFunc(slices.Clone(groups), func(group string) bool {
+		return !slices.ContainsFunc(l, func(entry EntryConfig) bool { return entry.Group == group })
+	})
+}
+
 // combine never allows more than the two grants do: the higher role wins, and the data of one role adds up where
 // a single grant can say so.
 func combine(a, b Grant) Grant {

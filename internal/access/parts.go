@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sync"
 
+	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/ptrace"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/dialect"
@@ -62,6 +63,7 @@ func (s *Store) partOf(ctx context.Context, grant Grant, id turn.TraceID) (*stor
 	record.Revision = whole.Record.Revision
 	spans := keepSpans(whole.Spans, func(span ptrace.Span) bool {
 		_, spanID := dialect.IDs(span)
+		span.Attributes().RemoveIf(func(key string, _ pcommon.Value) bool { return dialect.IsRecordKey(key) })
 		return grant.coversTenant(tenants[spanID])
 	})
 	part := &store.Detail{Record: record, Spans: spans, Attributions: turn.Explain(own)}
@@ -84,7 +86,7 @@ func rootlessStatus(facts []turn.Span, whole *turn.Record) turn.Status {
 	return turn.StatusIncomplete
 }
 
-// keepSpans returns a copy with some of the spans, and only the resources and scopes of those.
+// keepSpans returns a copy with some of the spans, which keep may change, and only their resources and scopes.
 func keepSpans(traces ptrace.Traces, keep func(ptrace.Span) bool) ptrace.Traces {
 	kept := ptrace.NewTraces()
 	traces.CopyTo(kept)

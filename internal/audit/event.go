@@ -25,6 +25,8 @@ const (
 	TypeRetention   = "retention"
 	TypeErasure     = "erasure"
 	TypeRefusal     = "refusal"
+	TypeSignIn      = "sign_in"
+	TypeToken       = "token"
 	// TypeErased is the stub that an erasure leaves in place of an event.
 	TypeErased = "erased"
 )

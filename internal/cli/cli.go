@@ -47,7 +47,7 @@ func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	root.PersistentFlags().StringVar(&a.caFile, "ca-file", "", "also trust the certificates in this PEM `file`")
 	root.AddCommand(
 		a.initCommand(), a.demoCommand(), a.sendCommand(), a.verifyCommand(), a.retentionCommand(),
-		a.backupCommand(), a.restoreCommand(), a.eraseCommand(), a.pricesCommand(), a.reconcileCommand(),
+		a.backupCommand(), a.restoreCommand(), a.eraseCommand(), a.pricesCommand(), a.reconcileCommand(), a.tokensCommand(),
 		a.maskCommand(), a.doctorCommand(), a.turnsCommand(), a.showCommand(), a.usageCommand(), a.compareCommand(), a.tailCommand(), a.exportCommand(),
 	)
 	root.SetArgs(args)

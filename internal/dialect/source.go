@@ -51,6 +51,7 @@ type Source struct {
 	service, scope, lowerScope, version string
 	resource                            pcommon.Map
 	identity                            turn.Identity
+	fixedTenant                         string
 	dialects                            dialectSet
 	reading                             reading
 	// attributes are those of the resource by which turns are selected, once they have been read.
@@ -65,6 +66,7 @@ func NewSource(resource pcommon.Resource, scope pcommon.InstrumentationScope) *S
 	if service, ok := s.resource.Get("service.name"); ok {
 		s.service = bounded(textOf(service))
 	}
+	s.fixedTenant = FixedTenant(resource)
 	s.reading.scan(s.resource)
 	s.identity = s.reading.identity(turn.Identity{})
 	return s
@@ -140,6 +142,7 @@ func (s *Source) Read(span ptrace.Span, overrides *Overrides) (turn.Span, Proble
 	if identity := r.identity(s.identity); identity != (turn.Identity{}) {
 		facts.Identity = &identity
 	}
+	s.fixTenant(&facts)
 	switch r.kind {
 	case turn.KindModel:
 		facts.Operation = cmp.Or(facts.Operation, turn.OperationChat)

@@ -204,6 +204,7 @@ func (s *Source) Facts(span ptrace.Span) (turn.Span, Problems) {
 	if facts.Evaluation != nil {
 		checkScores(facts.Evaluation)
 	}
+	s.fixTenant(&facts)
 	// The status of a span that was stopped or paused often says that it failed.
 	facts.Failed = facts.Failed && !facts.Cancelled && !facts.Paused
 	return facts, problems

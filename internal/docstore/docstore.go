@@ -20,6 +20,8 @@ type Name string
 const (
 	NamePrices   Name = "prices"
 	NameFindings Name = "findings"
+	NameTokens   Name = "tokens"
+	NameSessions Name = "sessions"
 	// NameCatalogue is the list of prices that has replaced the built-in one.
 	NameCatalogue Name = "catalogue"
 	// NameLastErasure changes with each erasure, which tells other processes to drop what they remember.

@@ -82,8 +82,10 @@ type Span struct {
 	Skipped bool
 	// RemoteParent marks a span whose parent is in another process, which may never send it.
 	RemoteParent bool
-	Doubts       Doubts
-	ErrorType    string
+	// TenantFixed marks a span whose tenant is that of the token that sent it.
+	TenantFixed bool
+	Doubts      Doubts
+	ErrorType   string
 
 	// The members below are nil on a span that says nothing of them.
 	Identity   *Identity

@@ -46,20 +46,32 @@ func foldAll(id TraceID, spans []Span, rootless Status, notes notes) *Record {
 	root, _ := t.root()
 	r := &Record{TraceID: id, Name: root.Name, Service: root.Service, SpanCount: len(t.byStart), Status: StatusOK, Cyclic: t.cyclic}
 	r.addSpans(t, root, notes)
-	r.Steps = steps(t, notes)
+	r.addRows(t, notes)
 	r.HasRAG = slices.ContainsFunc(r.Steps, func(s Step) bool { return s.Kind == KindRetrieval && s.Operation == OperationQuery })
-	r.Tools = toolCalls(t, r.Steps, notes)
 	r.ToolCalls = len(r.Tools)
-	r.Calls = modelCalls(t, notes)
 	r.addCalls()
-	r.addOwners(t)
-	_, r.Shared = t.agreedTenant()
 	r.addAttributes(t, root)
 	r.addStatus(t, rootless)
 	r.addDoubts(t)
 	r.addCases(t)
 	r.SetupOnly = len(r.Calls) == 0 && isSetupOnly(t)
 	return r
+}
+
+// addRows finds the calls, tool calls and steps, and whose they are.
+func (r *Record) addRows(t *tree, notes notes) {
+	_, severalTenants := t.agreedTenant()
+	senders := t.bySender()
+	r.Shared = severalTenants || senders != nil
+	// Beside one token, spans that name no tenant may be a gateway's, which repeat the same calls.
+	if senders != nil && severalTenants {
+		r.addRowsOfSenders(senders, notes)
+		return
+	}
+	r.Steps = steps(t, notes)
+	r.Tools = toolCalls(t, r.Steps, notes)
+	r.Calls = modelCalls(t, notes)
+	r.addOwners(t)
 }
 
 // addSpans takes from every span what belongs to the turn as a whole. The root speaks first.

@@ -28,7 +28,7 @@ type Record struct {
 	Doubts     Doubts    `json:"doubts,omitempty"`
 	// SetupOnly marks a trace that only prepares for turns, such as an MCP handshake. Lists and counts leave it out.
 	SetupOnly bool `json:"setup_only,omitempty"`
-	// Shared marks a trace whose spans name several tenants.
+	// Shared marks a trace whose spans name several tenants, or of which a tenant's token sent only some.
 	Shared bool `json:"shared,omitempty"`
 	Identity
 

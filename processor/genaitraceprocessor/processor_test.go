@@ -57,7 +57,7 @@ func (r *coreRig) records() map[string][]map[string]any {
 	for _, span := range casetest.Spans(r.sink.AllTraces()...) {
 		record := map[string]any{}
 		for key, value := range span.Attributes().All() {
-			if isRecordKey(key) {
+			if dialect.IsRecordKey(key) {
 				record[strings.TrimPrefix(key, recordPrefix)] = value.AsRaw()
 			}
 		}

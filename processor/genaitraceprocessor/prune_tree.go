@@ -9,6 +9,7 @@ import (
 	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/ptrace"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/dialect"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
@@ -174,7 +175,7 @@ func (s *heldSpan) duration() time.Duration {
 // inherit gives the root the record, and what the sender told Langfuse of the whole trace, from a span that is dropped.
 func inherit(root, dropped pcommon.Map) {
 	for key, value := range dropped.All() {
-		if isRecordKey(key) && key != recordPrefix+"summary" || strings.HasPrefix(key, langfuseTracePrefix) && (filler{root}).lacks(key) {
+		if dialect.IsRecordKey(key) && key != recordPrefix+"summary" || strings.HasPrefix(key, langfuseTracePrefix) && (filler{root}).lacks(key) {
 			value.CopyTo(root.PutEmpty(key))
 		}
 	}

@@ -2,7 +2,6 @@ package genaitraceprocessor
 
 import (
 	"encoding/binary"
-	"strings"
 	"time"
 
 	"github.com/zeebo/xxh3"
@@ -19,10 +18,6 @@ const recordPrefix = "genai_trace."
 
 // recordRoom is the number of attributes that a record usually takes.
 const recordRoom = 22
-
-func isRecordKey(key string) bool {
-	return strings.HasPrefix(key, recordPrefix) && !strings.HasPrefix(key, dialect.FactPrefix)
-}
 
 // stampRecord writes the scalar members of a record as attributes.
 func stampRecord(attributes pcommon.Map, r *turn.Record, partial bool) {

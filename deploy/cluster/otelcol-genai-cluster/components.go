@@ -23,14 +23,17 @@ import (
 	genaiclickhouseextension "github.com/otelcolgenai/otelcol-genai/extension/genaiclickhouseextension"
 	dashboardextension "github.com/otelcolgenai/otelcol-genai/extension/dashboardextension"
 	requestlimiterextension "github.com/otelcolgenai/otelcol-genai/extension/requestlimiterextension"
+	genaitokensextension "github.com/otelcolgenai/otelcol-genai/extension/genaitokensextension"
 	httpretryextension "github.com/otelcolgenai/otelcol-genai/extension/httpretryextension"
 	memorylimiterextension "go.opentelemetry.io/collector/extension/memorylimiterextension"
 	basicauthextension "github.com/open-telemetry/opentelemetry-collector-contrib/extension/basicauthextension"
 	bearertokenauthextension "github.com/open-telemetry/opentelemetry-collector-contrib/extension/bearertokenauthextension"
+	oidcauthextension "github.com/open-telemetry/opentelemetry-collector-contrib/extension/oidcauthextension"
 	filestorage "github.com/open-telemetry/opentelemetry-collector-contrib/extension/storage/filestorage"
 	mcpattributesprocessor "github.com/otelcolgenai/otelcol-genai/processor/mcpattributesprocessor"
 	genaitraceprocessor "github.com/otelcolgenai/otelcol-genai/processor/genaitraceprocessor"
 	maskingprocessor "github.com/otelcolgenai/otelcol-genai/processor/maskingprocessor"
+	genaitenantprocessor "github.com/otelcolgenai/otelcol-genai/processor/genaitenantprocessor"
 	batchprocessor "go.opentelemetry.io/collector/processor/batchprocessor"
 	memorylimiterprocessor "go.opentelemetry.io/collector/processor/memorylimiterprocessor"
 	filterprocessor "github.com/open-telemetry/opentelemetry-collector-contrib/processor/filterprocessor"
@@ -66,10 +69,12 @@ func components() (otelcol.Factories, error) {
 		genaiclickhouseextension.NewFactory(),
 		dashboardextension.NewFactory(),
 		requestlimiterextension.NewFactory(),
+		genaitokensextension.NewFactory(),
 		httpretryextension.NewFactory(),
 		memorylimiterextension.NewFactory(),
 		basicauthextension.NewFactory(),
 		bearertokenauthextension.NewFactory(),
+		oidcauthextension.NewFactory(),
 		filestorage.NewFactory(),
 	)
 	if err != nil {
@@ -79,10 +84,12 @@ func components() (otelcol.Factories, error) {
 		genaiclickhouseextension.NewFactory().Type(): "github.com/otelcolgenai/otelcol-genai v0.1.0",
 		dashboardextension.NewFactory().Type(): "github.com/otelcolgenai/otelcol-genai v0.1.0",
 		requestlimiterextension.NewFactory().Type(): "github.com/otelcolgenai/otelcol-genai v0.1.0",
+		genaitokensextension.NewFactory().Type(): "github.com/otelcolgenai/otelcol-genai v0.1.0",
 		httpretryextension.NewFactory().Type(): "github.com/otelcolgenai/otelcol-genai v0.1.0",
 		memorylimiterextension.NewFactory().Type(): "go.opentelemetry.io/collector/extension/memorylimiterextension v0.165.0",
 		basicauthextension.NewFactory().Type(): "github.com/open-telemetry/opentelemetry-collector-contrib/extension/basicauthextension v0.165.0",
 		bearertokenauthextension.NewFactory().Type(): "github.com/open-telemetry/opentelemetry-collector-contrib/extension/bearertokenauthextension v0.165.0",
+		oidcauthextension.NewFactory().Type(): "github.com/open-telemetry/opentelemetry-collector-contrib/extension/oidcauthextension v0.165.0",
 		filestorage.NewFactory().Type(): "github.com/open-telemetry/opentelemetry-collector-contrib/extension/storage/filestorage v0.165.0",
 	})
 
@@ -128,6 +135,7 @@ func components() (otelcol.Factories, error) {
 		mcpattributesprocessor.NewFactory(),
 		genaitraceprocessor.NewFactory(),
 		maskingprocessor.NewFactory(),
+		genaitenantprocessor.NewFactory(),
 		batchprocessor.NewFactory(),
 		memorylimiterprocessor.NewFactory(),
 		filterprocessor.NewFactory(),
@@ -141,6 +149,7 @@ func components() (otelcol.Factories, error) {
 		mcpattributesprocessor.NewFactory().Type(): "github.com/otelcolgenai/otelcol-genai v0.1.0",
 		genaitraceprocessor.NewFactory().Type(): "github.com/otelcolgenai/otelcol-genai v0.1.0",
 		maskingprocessor.NewFactory().Type(): "github.com/otelcolgenai/otelcol-genai v0.1.0",
+		genaitenantprocessor.NewFactory().Type(): "github.com/otelcolgenai/otelcol-genai v0.1.0",
 		batchprocessor.NewFactory().Type(): "go.opentelemetry.io/collector/processor/batchprocessor v0.165.0",
 		memorylimiterprocessor.NewFactory().Type(): "go.opentelemetry.io/collector/processor/memorylimiterprocessor v0.165.0",
 		filterprocessor.NewFactory().Type(): "github.com/open-telemetry/opentelemetry-collector-contrib/processor/filterprocessor v0.165.0",

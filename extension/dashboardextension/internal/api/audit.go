@@ -17,6 +17,9 @@ import (
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
 )
 
+// Record is for the events of signing in.
+func (s *Server) Record(ctx context.Context, event audit.Event) error { return s.record(ctx, event) }
+
 // record appends the event of what is about to be done. After an error it must not be done.
 func (s *Server) record(ctx context.Context, event audit.Event) error {
 	event.Actor = access.CallerOf(ctx).Name
@@ -97,7 +100,7 @@ func (p *params) auditQuery() auditQuery {
 	q := auditQuery{filter: audit.Filter{Type: p.text("type"), TenantID: p.text("tenant_id"), BeforeSeq: seq("cursor")}, after: seq("after")}
 	if q.filter.Type != "" {
 		q.filter.Type = choice(p, "type", audit.TypeTurn, audit.TypePriceChange, audit.TypeExport, audit.TypeImport, audit.TypeRetention,
-			audit.TypeErasure, audit.TypeErased, audit.TypeRefusal)
+			audit.TypeErasure, audit.TypeErased, audit.TypeRefusal, audit.TypeSignIn, audit.TypeToken)
 	}
 	q.filter.From, q.filter.To = p.window()
 	if p.text("trace_id") != "" {

@@ -10,7 +10,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/otelcolgenai/otelcol-genai/internal/access"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
@@ -34,8 +33,8 @@ type Access struct {
 	Origins []string
 	// Authenticated is set when the handler that is guarded asks for credentials.
 	Authenticated bool
-	// List gives each caller a role.
-	List access.List
+	// Exposed is set when it does not, and other machines can reach it.
+	Exposed bool
 }
 
 // Guard wraps the whole server, authentication included. It answers /healthz itself, since probes

@@ -71,7 +71,7 @@ func addTool[Arguments, Reply any](s *Server, server *mcp.Server, name, descript
 		}
 		reply, err := answer(ctx, p)
 		if err != nil {
-			s.auditRefusal(ctx, "MCP "+name, err)
+			s.AuditRefusal(ctx, "MCP "+name, err)
 			return nil, nil, err
 		}
 		text, err := json.Marshal(reply)

@@ -54,7 +54,7 @@ func (s *Server) page(w *response, r *http.Request) error {
 	}
 	if name == "index.html" {
 		// The page is written for the top of the dashboard, and served at any depth.
-		content = bytes.ReplaceAll(content, []byte(`="./`), []byte(`="`+wayToTop(r)))
+		content = bytes.ReplaceAll(content, []byte(`="./`), []byte(`="`+WayToTop(r)))
 	}
 	if kind, ok := bundleTypes[path.Ext(name)]; ok {
 		w.Header().Set("Content-Type", kind)
@@ -66,9 +66,9 @@ func (s *Server) page(w *response, r *http.Request) error {
 // proxyPrefix is a path on the same host, with nothing in it that HTML would read.
 var proxyPrefix = regexp.MustCompile(`^(/[\w~.-]+)+/?$`)
 
-// wayToTop returns the address of the dashboard's top as a browser must write it. A relative one works behind any
+// WayToTop returns the address of the dashboard's top as a browser must write it. A relative one works behind any
 // proxy; the header also helps one that serves /genai without a last slash.
-func wayToTop(r *http.Request) string {
+func WayToTop(r *http.Request) string {
 	if prefix := r.Header.Get("X-Forwarded-Prefix"); proxyPrefix.MatchString(prefix) {
 		return strings.TrimSuffix(prefix, "/") + "/"
 	}

@@ -66,7 +66,7 @@ func (s *Server) serve(handle handler) http.HandlerFunc {
 		if err == nil {
 			return
 		}
-		s.auditRefusal(r.Context(), r.Pattern, err)
+		s.AuditRefusal(r.Context(), r.Pattern, err)
 		refused := classify(err)
 		if refused.status == http.StatusInternalServerError && r.Context().Err() == nil {
 			s.Logger.Warn("A request failed", zap.String("route", r.Pattern),

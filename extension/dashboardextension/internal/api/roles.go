@@ -55,8 +55,8 @@ func newRefusalLog() *refusalLog {
 	return &refusalLog{limiter: rate.NewLimiter(rate.Every(time.Second), burst)}
 }
 
-// auditRefusal records an error that is a refusal. It leaves out the parameters, which nothing has masked.
-func (s *Server) auditRefusal(ctx context.Context, asked string, err error) {
+// AuditRefusal records an error that is a refusal. It leaves out the parameters, which nothing has masked.
+func (s *Server) AuditRefusal(ctx context.Context, asked string, err error) {
 	if !errors.Is(err, access.ErrDenied) {
 		return
 	}

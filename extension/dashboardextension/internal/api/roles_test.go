@@ -94,6 +94,11 @@ var rules = map[string]rule{
 	"GET /audit/events":        forAdmin,
 	"GET /audit/events/export": forAdmin.asking("format=json"),
 
+	"GET /session":   forAnalyst,
+	"GET /tokens":    forOwner,
+	"POST /tokens":   forOwner.sending(`{"name":"app","use":"send","tenant":"` + other + `"}`),
+	"DELETE /tokens": forOwner.asking("id=none").answering(http.StatusNotFound),
+
 	"GET /sources":             forViewer,
 	"GET /sources/misdirected": {role: access.RoleViewer, allData: true},
 

@@ -47,6 +47,7 @@ type Server struct {
 	Settings
 	// Store hides Settings.Store from the routes. It shows what the caller of a context may see.
 	Store        *access.Store
+	Tokens       *access.Keyring[access.Token]
 	refusals     *refusalLog
 	started      time.Time
 	endpoints    atomic.Pointer[Endpoints]
@@ -68,7 +69,8 @@ func New(settings Settings) *Server {
 	started := time.Now()
 	life, end := context.WithCancel(context.Background())
 	return &Server{
-		Settings: settings, Store: access.NewStore(settings.Store), refusals: newRefusalLog(), started: started, life: life, end: end,
+		Settings: settings, Store: access.NewStore(settings.Store), refusals: newRefusalLog(),
+		Tokens: access.TokensOf(settings.Store), started: started, life: life, end: end,
 		metrics: series.NewKeeper(settings.Store.Metrics, series.NewProcess(settings.Build.Command, started)),
 	}
 }
@@ -140,6 +142,11 @@ func (s *Server) routes() map[string]route {
 		"GET /audit/events":        admin(get(s.listAuditEvents)),
 		"GET /audit/events/export": admin(s.exportAuditEvents),
 
+		"GET /session":   analyst(get(s.describeSession)),
+		"GET /tokens":    admin(get(s.listTokens)).ofAllData(),
+		"POST /tokens":   admin(post(s.createToken)).ofAllData(),
+		"DELETE /tokens": admin(get(s.revokeToken)).ofAllData(),
+
 		"GET /sources":             viewer(get(s.listSources)),
 		"GET /sources/misdirected": viewer(get(s.listMisdirected)).ofAllData(),
 
@@ -149,7 +156,7 @@ func (s *Server) routes() map[string]route {
 	}
 }
 
-// Handler returns the API, the MCP server and the pages. Serve it behind Guard.
+// Handler returns the API, the MCP server and the pages. Serve it behind Guard, and give each request a caller.
 func (s *Server) Handler() http.Handler {
 	mux := http.NewServeMux()
 	for name, route := range s.routes() {
@@ -159,7 +166,7 @@ func (s *Server) Handler() http.Handler {
 	mux.Handle("/api/", s.serve(func(w *response, r *http.Request) error { return noRoute(mux, w, r) }))
 	mux.Handle("/mcp", s.serve(analyst(s.mcpHandler()).serve))
 	mux.Handle("/", s.serve(analyst(s.page).serve))
-	return s.identify(mux)
+	return mux
 }
 
 // noRoute refuses in the API's own form, which the mux would not.

@@ -11,7 +11,6 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-	"go.opentelemetry.io/collector/client"
 	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/plog"
 	"go.opentelemetry.io/collector/pdata/pmetric"
@@ -67,7 +66,7 @@ func memberNamed(name string) member {
 	return members[slices.IndexFunc(members, func(m member) bool { return m.Subject == name })]
 }
 
-// team is a server with an access list of the members.
+// team is a server that the members use.
 type team struct {
 	*fixture
 	writer store.Writer
@@ -75,12 +74,6 @@ type team struct {
 
 func newTeam(t *testing.T, change func(*Settings)) *team {
 	return &team{fixture: newFixture(t, func(s *Settings) {
-		for _, m := range members {
-			if m.Role != "" {
-				s.Access.List = append(s.Access.List, access.EntryConfig(m))
-			}
-		}
-		s.Access.Authenticated = true
 		change(s)
 		engine, err := findings.Start(t.Context(), findings.Settings{Config: findings.NewDefaultConfig(), Store: s.Store, Prices: s.Prices, Logger: zap.NewNop()})
 		require.NoError(t, err)
@@ -147,15 +140,14 @@ func (u userTransport) RoundTrip(r *http.Request) (*http.Response, error) {
 	return u.next.RoundTrip(r)
 }
 
-type userName string
-
-func (n userName) GetAttribute(string) any   { return string(n) }
-func (userName) GetAttributeNames() []string { return []string{"username"} }
-
+// namingUser stands in for signing in. A request that names no member is an admin's.
 func namingUser(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		name, _, _ := r.BasicAuth()
-		next.ServeHTTP(w, r.WithContext(client.NewContext(r.Context(), client.Info{Auth: userName(name)})))
+		caller := access.Caller{Name: "anonymous", Grant: members[0].grant(), Via: access.ViaNothing}
+		if name, _, ok := r.BasicAuth(); ok {
+			caller.Name, caller.Grant = name, memberNamed(name).grant()
+		}
+		next.ServeHTTP(w, r.WithContext(access.WithCaller(r.Context(), caller)))
 	})
 }
 

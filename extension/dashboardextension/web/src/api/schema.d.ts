@@ -710,6 +710,42 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/session": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Who the caller is, and what they may do. */
+        get: operations["getSession"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/tokens": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** The tokens, newest first, without their secrets. */
+        get: operations["listTokens"];
+        put?: never;
+        /** Makes a token. Only this reply has its secret. */
+        post: operations["createToken"];
+        /** Revokes a token, and ends its open streams. */
+        delete: operations["revokeToken"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/sources": {
         parameters: {
             query?: never;
@@ -1935,7 +1971,7 @@ export interface components {
             seq: number;
             /** Format: date-time */
             time: string;
-            /** @description Such as turn, score, price_change, export, retention, erasure or refusal. An event that an erasure emptied is erased. */
+            /** @description Such as turn, score, price_change, export, retention, erasure, refusal, sign_in or token. An event that an erasure emptied is erased. */
             type: string;
             actor: string;
             tenant_id?: string;
@@ -1996,6 +2032,58 @@ export interface components {
             trace_id: string;
             /** Format: date-time */
             last: string;
+        };
+        /** @enum {string} */
+        Role: "analyst" | "viewer" | "editor" | "admin";
+        Session: {
+            name: string;
+            role: components["schemas"]["Role"];
+            /** @description Absent for all. */
+            tenants?: string[];
+            /** @description Absent for all. */
+            services?: string[];
+            /**
+             * @description How the caller got in.
+             * @enum {string}
+             */
+            via: "nothing" | "authenticator" | "session" | "proxy" | "token";
+            /** @description Other machines can reach the dashboard, and it asks for no credentials. */
+            exposed: boolean;
+        };
+        TokenRequest: {
+            name: string;
+            /** @enum {string} */
+            use: "read" | "send";
+            role?: components["schemas"]["Role"];
+            /** @description Narrows a reading token. */
+            tenants?: string[];
+            /** @description Narrows a reading token. */
+            services?: string[];
+            /** @description The tenant of all that a sending token sends. Without it, the sender may name any. */
+            tenant?: string;
+            /** @description A date, RFC 3339, or a length such as 90d. Never when absent. */
+            expires?: string;
+        };
+        Token: {
+            id: string;
+            name: string;
+            /** @enum {string} */
+            use: "read" | "send";
+            role?: components["schemas"]["Role"];
+            tenants?: string[];
+            services?: string[];
+            tenant?: string;
+            /** Format: date-time */
+            created: string;
+            created_by: string;
+            /** Format: date-time */
+            expires?: string;
+            expired: boolean;
+            /** @description Only in the reply that makes the token. */
+            secret?: string;
+        };
+        TokenList: {
+            tokens: components["schemas"]["Token"][];
         };
         Misdirected: {
             requests: components["schemas"]["MisdirectedRequest"][];
@@ -3647,6 +3735,96 @@ export interface operations {
                     "application/json": components["schemas"]["AuditEvent"][];
                     "text/csv": string;
                     "application/x-ndjson": string;
+                };
+            };
+            default: components["responses"]["Error"];
+        };
+    };
+    getSession: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Session"];
+                };
+            };
+            default: components["responses"]["Error"];
+        };
+    };
+    listTokens: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["TokenList"];
+                };
+            };
+            default: components["responses"]["Error"];
+        };
+    };
+    createToken: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["TokenRequest"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Token"];
+                };
+            };
+            default: components["responses"]["Error"];
+        };
+    };
+    revokeToken: {
+        parameters: {
+            query: {
+                id: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["TokenList"];
                 };
             };
             default: components["responses"]["Error"];
