@@ -77,7 +77,7 @@ func NewScores(stored, offered []turn.Score, calendar Calendar) (fresh []ScoreLi
 			score.Comment = strings.ToValidUTF8(score.Comment[:MaxCommentBytes], "") + "…"
 		}
 		// Nothing could replace a score from a clock that is far ahead.
-		if score.Time.Unix() <= 0 || score.Time.After(calendar.Now.Add(store.MaxClockLead)) {
+		if score.Time.Unix() <= 0 || score.ID != "" && score.Time.After(calendar.Now.Add(store.MaxClockLead)) {
 			score.Time, score.Undated = calendar.Now, true
 		}
 		if counts[score.Target] >= MaxScoreLines {
