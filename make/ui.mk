@@ -35,5 +35,8 @@ test-ui: $(WEB_MODULES)
 	cd $(WEB) && npm test
 
 # Needs Chromium on the PATH, or its path in CHROMIUM.
-test-browser: build test-ui
+test-browser: build test-ui tools/oidc/node_modules/.package-lock.json
 	cd $(WEB) && npm run test:browser
+
+tools/oidc/node_modules/.package-lock.json: tools/oidc/package-lock.json
+	cd tools/oidc && npm ci --ignore-scripts --no-audit --no-fund

@@ -15,8 +15,18 @@ const traceId = await startActiveObservation("support", (turn) =>
     const call = startObservation("chat", { model: request.model, input: request.messages }, { asType: "generation" });
     const url = `${process.env.OPENAI_BASE_URL}/chat/completions`;
     const { choices, usage } = await (await fetch(url, { method: "POST", body: JSON.stringify(request) })).json();
-    call.update({ output: choices[0].message, usageDetails: { input: usage.prompt_tokens, output: usage.completion_tokens } }).end();
-    langfuse.score.activeTrace({ name: "helpful", value: 1, dataType: "BOOLEAN", comment: `says ${process.env.PLANTED}` });
+    call
+      .update({
+        output: choices[0].message,
+        usageDetails: { input: usage.prompt_tokens, output: usage.completion_tokens },
+      })
+      .end();
+    langfuse.score.activeTrace({
+      name: "helpful",
+      value: 1,
+      dataType: "BOOLEAN",
+      comment: `says ${process.env.PLANTED}`,
+    });
     langfuse.score.observation(call, { name: "tone", value: "polite", dataType: "CATEGORICAL" });
     return turn.traceId;
   }),

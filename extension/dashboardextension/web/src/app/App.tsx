@@ -9,8 +9,10 @@ import { ValueMenu } from "../filter/Value";
 import { plural } from "../format/number";
 import { status, statusError } from "../state/collector";
 import { pageHref } from "../state/scope";
+import { can } from "../state/session";
 import { openTurn } from "../turns/address";
 import { TurnDrawer } from "../turns/TurnDrawer";
+import { ExposedBanner } from "./Account";
 import { FileImport } from "./FileImport";
 import { currentScreen } from "./routes";
 import { ShortcutsDialog, useShortcuts } from "./Shortcuts";
@@ -108,6 +110,7 @@ export function App() {
           <RefreshControl />
         </header>
         <main class="page stack" id="page" tabIndex={-1}>
+          <ExposedBanner />
           <CollectorBanners />
           <Contained key={id}>{page}</Contained>
           <Contained key={`drawer ${openTurn.value === undefined}`}>
@@ -116,7 +119,7 @@ export function App() {
         </main>
       </div>
       <ValueMenu />
-      <FileImport />
+      {can("owner") && <FileImport />}
       {helping && <ShortcutsDialog onClose={() => setHelping(false)} />}
     </div>
   );

@@ -8,7 +8,7 @@ import { toggleTheme } from "../state/theme";
 import { openTurn } from "../turns/address";
 import { stepTurn } from "../turns/stepping";
 import { closeDrawer, togglePin } from "../turns/TurnDrawer";
-import { ROUTES } from "./routes";
+import { offered, ROUTES } from "./routes";
 
 const CHORD_MS = 1500;
 
@@ -43,7 +43,7 @@ export function useShortcuts(onHelp: () => void): void {
     function onKeyDown(event: KeyboardEvent): void {
       const typing = event.target instanceof Element && event.target.closest("input, textarea, select, dialog");
       if (typing || document.querySelector(".menu") || event.metaKey || event.ctrlKey || event.altKey) return;
-      const route = event.timeStamp < chordUntil ? ROUTES.find(({ key }) => key === event.key) : undefined;
+      const route = event.timeStamp < chordUntil ? offered(ROUTES).find(({ key }) => key === event.key) : undefined;
       chordUntil = event.key === "g" ? event.timeStamp + CHORD_MS : 0;
       const run = route
         ? () => navigate(pageHref(route.path))
@@ -60,7 +60,7 @@ export function useShortcuts(onHelp: () => void): void {
 }
 
 export function ShortcutsDialog({ onClose }: { onClose: () => void }) {
-  const lists = [KEYS, ROUTES.map(({ key, title }) => ({ key: `g ${key}`, does: title }))];
+  const lists = [KEYS, offered(ROUTES).map(({ key, title }) => ({ key: `g ${key}`, does: title }))];
   return (
     <Dialog title="Keyboard shortcuts" onClose={onClose}>
       {lists.map((list, index) => (

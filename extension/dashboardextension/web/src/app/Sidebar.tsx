@@ -4,9 +4,11 @@ import { bytes, plural } from "../format/number";
 import { status } from "../state/collector";
 import { openImport } from "../state/imports";
 import { pageHref } from "../state/scope";
+import { can } from "../state/session";
 import { theme, toggleTheme } from "../state/theme";
+import { Account } from "./Account";
 import logo from "./logo.svg";
-import { NAVIGATION, type Route } from "./routes";
+import { NAVIGATION, offered, type Route } from "./routes";
 
 export function Sidebar({ current, open, onHelp }: { current: Route | undefined; open: boolean; onHelp: () => void }) {
   const store = status.value?.store;
@@ -20,7 +22,7 @@ export function Sidebar({ current, open, onHelp }: { current: Route | undefined;
       {NAVIGATION.map(({ heading, routes }) => (
         <div key={heading ?? ""}>
           {heading && <p class="nav-heading">{heading}</p>}
-          {routes.map((route) => (
+          {offered(routes).map((route) => (
             <a
               class="nav-link row"
               key={route.path}
@@ -37,7 +39,7 @@ export function Sidebar({ current, open, onHelp }: { current: Route | undefined;
         <span class="truncate fill" title={store && `Version ${status.value?.version}, store: ${store.mode}`}>
           {store && `${plural(store.turns, "turn")} · ${store.bytes > 0 ? bytes(store.bytes) : store.mode}`}
         </span>
-        <IconButton icon={FileUp} label="Import files" onClick={openImport} />
+        {can("owner") && <IconButton icon={FileUp} label="Import files" onClick={openImport} />}
         <IconButton icon={Keyboard} label="Keyboard shortcuts" onClick={onHelp} />
         <IconButton
           icon={dark ? Sun : Moon}
@@ -45,6 +47,7 @@ export function Sidebar({ current, open, onHelp }: { current: Route | undefined;
           onClick={toggleTheme}
         />
       </div>
+      <Account />
     </nav>
   );
 }

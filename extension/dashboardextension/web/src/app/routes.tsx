@@ -9,6 +9,7 @@ import {
   Gauge,
   GitCompareArrows,
   Globe,
+  KeyRound,
   Lightbulb,
   ListTree,
   type LucideIcon,
@@ -26,6 +27,7 @@ import {
 import type { ComponentChildren } from "preact";
 import { Empty } from "../components/Empty";
 import { AuditPage } from "../pages/AuditPage";
+import { AccessPage } from "../pages/access/AccessPage";
 import { ComparePage } from "../pages/compare/ComparePage";
 import { ConversationPage } from "../pages/conversations/ConversationPage";
 import { ExplorePage } from "../pages/explore/ExplorePage";
@@ -38,6 +40,7 @@ import { TracesPage } from "../pages/TracesPage";
 import { TracePage } from "../pages/trace/TracePage";
 import { UsagePage } from "../pages/usage/UsagePage";
 import { param, path } from "../state/location";
+import { can, type Need } from "../state/session";
 import { pinnedTurn } from "../turns/address";
 import { SideBySide } from "../turns/SideBySide";
 import { conversations } from "../views/catalog/conversations";
@@ -52,6 +55,7 @@ import { vector } from "../views/catalog/vector";
 import { web } from "../views/catalog/web";
 import { LedgerView } from "../views/LedgerView";
 import { MetricView } from "../views/MetricView";
+import { NotAllowed } from "./Account";
 
 export interface Route {
   path: string;
@@ -62,6 +66,7 @@ export interface Route {
   page: ComponentChildren;
   /** The page does not depend on the window. */
   timeless?: boolean;
+  need?: Need;
 }
 
 export const NAVIGATION: { heading?: string; routes: Route[] }[] = [
@@ -122,16 +127,37 @@ export const NAVIGATION: { heading?: string; routes: Route[] }[] = [
   {
     heading: "Runtime",
     routes: [
-      { path: "/sources", title: "Sources", icon: RadioTower, key: "n", page: <SourcesPage />, timeless: true },
+      {
+        path: "/sources",
+        title: "Sources",
+        icon: RadioTower,
+        key: "n",
+        page: <SourcesPage />,
+        timeless: true,
+        need: "viewer",
+      },
       { path: "/host", title: "Host", icon: Cpu, key: "h", page: <MetricView view={host} /> },
       { path: "/web", title: "Web Application", icon: Globe, key: "w", page: <MetricView view={web} /> },
-      { path: "/logs", title: "Logs", icon: ScrollText, key: "l", page: <LogsPage /> },
-      { path: "/audit", title: "Audit", icon: ShieldCheck, key: "a", page: <AuditPage /> },
+      { path: "/logs", title: "Logs", icon: ScrollText, key: "l", page: <LogsPage />, need: "viewer" },
+      { path: "/audit", title: "Audit", icon: ShieldCheck, key: "a", page: <AuditPage />, need: "admin" },
+      {
+        path: "/access",
+        title: "Access",
+        icon: KeyRound,
+        key: "z",
+        page: <AccessPage />,
+        timeless: true,
+        need: "owner",
+      },
     ],
   },
 ];
 
 export const ROUTES = NAVIGATION.flatMap(({ routes }) => routes);
+
+export function offered(routes: Route[]): Route[] {
+  return routes.filter(({ need }) => can(need));
+}
 
 export interface Screen extends Pick<Route, "title" | "page" | "timeless"> {
   /** Screens with different ids share no state. */
@@ -152,6 +178,10 @@ export function currentScreen(): Screen {
   const [, first, second] = path.value.split("/");
   const section = ROUTES.find((route) => route.path === `/${first || "overview"}`);
   const id = decoded(second) ?? param("thread");
+  const need = id !== undefined && section?.path === "/conversations" ? "viewer" : section?.need;
+  if (section && need && !can(need)) {
+    return { id: "refused", section, title: section.title, timeless: true, page: <NotAllowed need={need} /> };
+  }
   if (id !== undefined && section?.path === "/traces") {
     const pinned = pinnedTurn.value;
     if (pinned && pinned !== id) {

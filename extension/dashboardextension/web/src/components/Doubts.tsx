@@ -1,6 +1,7 @@
 import { integer, plural } from "../format/number";
 import { status } from "../state/collector";
 import { pageHref, turnsHref } from "../state/scope";
+import { can } from "../state/session";
 import { Banner } from "./Feedback";
 
 function sentence(doubt: string): string {
@@ -8,7 +9,7 @@ function sentence(doubt: string): string {
 }
 
 function SourcesLink() {
-  return <a href={pageHref("/sources")}>See what to set</a>;
+  return can("viewer") ? <a href={pageHref("/sources")}>See what to set</a> : null;
 }
 
 /** Says why one turn's figures may be wrong. */

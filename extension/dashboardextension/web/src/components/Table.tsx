@@ -4,6 +4,7 @@ import { useState } from "preact/hooks";
 import { type FieldValue, ValueButton } from "../filter/Value";
 import { count, type Figure, type Format } from "../format/number";
 import { navigate, param, setParams } from "../state/location";
+import { can, type Need } from "../state/session";
 
 export interface Column<T> {
   title: string;
@@ -13,6 +14,8 @@ export interface Column<T> {
   /** The value that a cell with a link stands for, which a button beside it filters by. */
   filters?: (row: T) => FieldValue | undefined;
   numeric?: boolean;
+  /** Left out for a reader who lacks this. */
+  need?: Need;
   /** Takes the width that is left, and holds the row's link. */
   main?: boolean;
   /** A main column that holds sentences, and takes more. */
@@ -108,7 +111,8 @@ function Cell<T>({ column, row, href }: { column: Column<T>; row: T; href: strin
 }
 
 export function Table<T>(props: Props<T>) {
-  const { label, columns, rows, rowKey, href, isOpen, sortParam, fold = Infinity, caveat } = props;
+  const { label, rows, rowKey, href, isOpen, sortParam, fold = Infinity, caveat } = props;
+  const columns = props.columns.filter(({ need }) => can(need));
   const [limit, setLimit] = useState(fold);
   const order = (sortParam && param(sortParam)) ?? "";
   const ascending = !order.startsWith("-");

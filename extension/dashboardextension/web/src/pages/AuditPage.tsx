@@ -28,12 +28,14 @@ const TYPES = [
   { id: "export", label: "Exports" },
   { id: "import", label: "Imports" },
   { id: "refusal", label: "Refusals" },
+  { id: "sign_in", label: "Sign-ins" },
+  { id: "token", label: "Tokens" },
   { id: "retention", label: "Retention" },
   { id: "erasure", label: "Erasures" },
 ] as const;
 
 // The members that say what an event is about come first.
-const SUBJECTS = ["model", "code", "what"];
+const SUBJECTS = ["model", "code", "what", "name", "asked"];
 
 function describe({ type, details = {} }: AuditEvent): string {
   const { model, status, duration_ms, input_tokens, output_tokens } = details;

@@ -13,6 +13,7 @@ import { type Column, figureColumn, Table } from "../components/Table";
 import { Name } from "../components/Text";
 import { count, decimal, type Figure, formatMoney, percent, plural, ratio } from "../format/number";
 import { useRefreshHold } from "../state/refresh";
+import { can } from "../state/session";
 
 type Report = Schemas["Reconciliation"];
 type Row = Schemas["ReconciledRow"];
@@ -227,9 +228,11 @@ export function InvoicePage() {
           {report.offers.map(({ override, reason }) => (
             <Banner key={describe(override)} tone="info">
               {reason} <span class="mono">{describe(override)}</span>{" "}
-              <button type="button" class="button small" disabled={busy} onClick={() => apply(override)}>
-                Save this override
-              </button>
+              {can("owner") && (
+                <button type="button" class="button small" disabled={busy} onClick={() => apply(override)}>
+                  Save this override
+                </button>
+              )}
             </Banner>
           ))}
           <Card title="By model" flush>

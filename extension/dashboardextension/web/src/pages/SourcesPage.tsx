@@ -13,6 +13,7 @@ import { ago } from "../format/time";
 import { openImport } from "../state/imports";
 import { useRefreshHold } from "../state/refresh";
 import { traceHref } from "../state/scope";
+import { can, isNarrow } from "../state/session";
 import { TURN_FEED } from "../views/feeds";
 
 type Instrumentation = Schemas["Instrumentation"];
@@ -124,7 +125,7 @@ function NoSources() {
 }
 
 export function SourcesPage() {
-  const misdirected = useLoad(() => get("/sources/misdirected"));
+  const misdirected = useLoad(async () => (isNarrow() ? null : get("/sources/misdirected")));
   const report = useLoad(() => get("/sources"));
   // A survey reads stored spans, which is too dear to repeat unasked for many services.
   useRefreshHold((report.data?.services.length ?? 0) > MAX_REFRESHED_SERVICES);
@@ -134,12 +135,14 @@ export function SourcesPage() {
         <p class="muted fill">
           {report.data && `From up to ${report.data.turns_per_service} of the latest turns of each service.`}
         </p>
-        <button type="button" class="button" onClick={openImport}>
-          <FileUp size={14} />
-          Import a file
-        </button>
+        {can("owner") && (
+          <button type="button" class="button" onClick={openImport}>
+            <FileUp size={14} />
+            Import a file
+          </button>
+        )}
       </div>
-      <Await loaded={misdirected}>{(reply) => <Misdirected {...reply} />}</Await>
+      <Await loaded={misdirected}>{(reply) => reply && <Misdirected {...reply} />}</Await>
       <Await loaded={report}>
         {({ services, unread_services }) => (
           <>

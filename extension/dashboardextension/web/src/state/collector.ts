@@ -1,10 +1,11 @@
 import { computed, signal } from "@preact/signals";
-import { poll } from "../api/client";
+import { ApiError, poll } from "../api/client";
 import type { Schemas } from "../api/types";
 import { asError } from "../api/useLoad";
 import { type Currency, type Figure, formatMoney } from "../format/number";
 import { SECOND } from "../format/time";
 import { pageVisible, refresh } from "./refresh";
+import { session } from "./session";
 
 const POLL_MS = 5 * SECOND;
 const TIMEOUT_MS = 20 * SECOND;
@@ -33,10 +34,16 @@ export function exactMoney(usd: Figure): string {
 /** Reads the collector's state now, and then every few seconds, whatever the page's own refresh rate. */
 export async function watchCollector(): Promise<void> {
   if (pageVisible.value || !status.value) {
-    const [state, rates] = await Promise.allSettled([
+    const [state, rates, user] = await Promise.allSettled([
       poll("/status", TIMEOUT_MS),
       poll("/pricing/currencies", TIMEOUT_MS),
+      poll("/session", TIMEOUT_MS),
     ]);
+    if (user.status === "fulfilled") {
+      if (JSON.stringify(user.value) !== JSON.stringify(session.peek())) session.value = user.value;
+    } else if (session.peek()?.via === "session" && user.reason instanceof ApiError && user.reason.status === 401) {
+      location.reload(); // the same address now has the sign-in page
+    }
     if (rates.status === "fulfilled") currencies.value = rates.value;
     if (state.status === "fulfilled") status.value = state.value;
     if (state.status === "fulfilled" && statusError.value) refresh();

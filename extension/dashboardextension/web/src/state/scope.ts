@@ -6,6 +6,7 @@ import { FILTERS } from "../views/dimensions";
 import { status } from "./collector";
 import { type Params, param, path, withParams } from "./location";
 import { refreshedAt } from "./refresh";
+import { can } from "./session";
 import { ALL_TIME, type Buckets, bucketsOver, openingWindow, roundStep, windowLength } from "./windows";
 
 const MAX_BUCKETS = 72;
@@ -123,7 +124,9 @@ export function traceHref(traceId: string, params?: Params): string {
 }
 
 // The id is a parameter because it may be any text, and browsers rewrite a path segment such as "..".
+/** The conversation's thread, or its turns for a reader who may not see content. */
 export function conversationHref(conversationId: string): string {
+  if (!can("viewer")) return pageHref("/traces", { conversation_id: conversationId, ...windowParams(ALL_TIME) });
   return pageHref("/conversations", { thread: conversationId });
 }
 

@@ -9,6 +9,7 @@ import { Name, Time } from "../components/Text";
 import { count, decimal, duration, type Figure, type Format, percent, UNKNOWN } from "../format/number";
 import { money } from "../state/collector";
 import { traceHref } from "../state/scope";
+import { can } from "../state/session";
 import { DIMENSIONS } from "../views/dimensions";
 import { PairedMessages } from "./PairedMessages";
 import { Shape } from "./Shape";
@@ -129,7 +130,7 @@ async function loadTurn(trace_id: string): Promise<Turn> {
 }
 
 async function loadThread(trace_id: string): Promise<Schemas["ThreadTurn"] | undefined> {
-  return (await get("/turns/{trace_id}/thread", { trace_id })).turns[0];
+  return can("viewer") ? (await get("/turns/{trace_id}/thread", { trace_id })).turns[0] : undefined;
 }
 
 /** Two turns: their figures, the fields in which they differ, and their messages in step. */
@@ -148,14 +149,16 @@ export function SideBySide({ a, b }: { a: string; b: string }) {
             <FieldsThatDiffer turns={pair} />
           </Card>
           <Await loaded={threads}>
-            {([left, right]) => (
-              <>
-                {(left?.turn.truncated || right?.turn.truncated) && (
-                  <Banner tone="info">There is too much to show whole: only the start of a turn is here.</Banner>
-                )}
-                <PairedMessages a={left?.messages ?? []} b={right?.messages ?? []} />
-              </>
-            )}
+            {([left, right]) =>
+              can("viewer") && (
+                <>
+                  {(left?.turn.truncated || right?.turn.truncated) && (
+                    <Banner tone="info">There is too much to show whole: only the start of a turn is here.</Banner>
+                  )}
+                  <PairedMessages a={left?.messages ?? []} b={right?.messages ?? []} />
+                </>
+              )
+            }
           </Await>
         </>
       )}

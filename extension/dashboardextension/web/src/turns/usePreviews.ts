@@ -4,6 +4,7 @@ import type { Turn } from "../api/types";
 import { readTerm, splitTerms } from "../filter/syntax";
 import { iso } from "../format/time";
 import { terms } from "../state/scope";
+import { can } from "../state/session";
 
 export type Preview = Pick<Turn, "question" | "answer" | "hits" | "preview_cut">;
 
@@ -60,7 +61,7 @@ export function usePreviews(turns: readonly Turn[]): (turn: Turn) => Preview | u
   }
 
   useEffect(() => {
-    const batch = asking.current || document.hidden ? [] : turns.filter(unasked).slice(0, BATCH);
+    const batch = asking.current || document.hidden || !can("viewer") ? [] : turns.filter(unasked).slice(0, BATCH);
     if (batch.length === 0) return;
     asking.current = true;
     const redraw = () => setRound((round) => round + 1);

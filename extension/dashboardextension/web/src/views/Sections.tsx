@@ -7,6 +7,7 @@ import { Await, Placeholder } from "../components/Feedback";
 import { Kpi, Kpis } from "../components/Kpi";
 import { duration, UNKNOWN } from "../format/number";
 import { type Scope, scopeKey } from "../state/scope";
+import { can } from "../state/session";
 import { type Catalogue, received } from "./metric";
 import type { KpiSpec, PanelSpec, Section } from "./view";
 
@@ -70,7 +71,8 @@ export function partsOf(sections: Section[]): (KpiSpec | PanelSpec)[] {
 
 /** Draws a view. Parts that need a metric are left out unless the catalogue has it. */
 export function Sections({ sections, scope, metrics }: { sections: Section[]; scope: Scope; metrics?: Catalogue }) {
-  const fed = ({ needs }: KpiSpec | PanelSpec) => !needs || (metrics && received(needs, metrics).length > 0);
+  const fed = ({ needs, role }: KpiSpec | PanelSpec) =>
+    can(role) && (!needs || (metrics && received(needs, metrics).length > 0));
   return (
     <>
       {sections.map((section, index) => {

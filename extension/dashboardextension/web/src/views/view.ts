@@ -5,6 +5,7 @@ import type { Width } from "../components/Card";
 import type { Reading } from "../components/Kpi";
 import type { Format } from "../format/number";
 import type { Scope } from "../state/scope";
+import type { Role } from "../state/session";
 import type { MetricName } from "./metric";
 
 export type Load<T> = (scope: Scope) => Promise<T>;
@@ -15,6 +16,8 @@ interface Part {
   note: string;
   /** The part is shown only when one of these metrics has been received. */
   needs?: readonly MetricName[];
+  /** The least role that it is shown to. */
+  role?: Role;
 }
 
 export interface KpiSpec extends Part {

@@ -12,7 +12,7 @@ const LISTENERS = ["OBS_OTLP_GRPC", "OBS_OTLP_HTTP", "OBS_DASHBOARD", "OBS_METRI
 const SETTLE_SOON = "exporters.jsonl.settle_after=200ms";
 const DEADLINE_MS = 60_000;
 
-async function freeAddresses(count: number): Promise<string[]> {
+export async function freeAddresses(count: number): Promise<string[]> {
   const servers = Array.from({ length: count }, () => createServer().listen(0, "127.0.0.1"));
   await Promise.all(servers.map((server) => once(server, "listening")));
   const addresses = servers.map((server) => `127.0.0.1:${(server.address() as AddressInfo).port}`);
@@ -23,6 +23,9 @@ async function freeAddresses(count: number): Promise<string[]> {
 /** The built binary with the shipped config, on free loopback ports and a scratch folder. */
 export class Collector {
   readonly directory = mkdtempSync(join(tmpdir(), "dashboard-test-"));
+  /** More config files and variables, to set before the start. */
+  configs: string[] = [];
+  env: Record<string, string> = {};
   url = "";
   private otlp = "";
   private process?: ChildProcess;
@@ -30,17 +33,14 @@ export class Collector {
 
   async start(): Promise<void> {
     const addresses = await freeAddresses(LISTENERS.length);
-    const listeners = Object.fromEntries(LISTENERS.map((name, index) => [name, addresses[index]]));
+    const listeners = { ...Object.fromEntries(LISTENERS.map((name, index) => [name, addresses[index]])), ...this.env };
+    const configs = [join(REPOSITORY, "config.yaml"), ...this.configs].flatMap((path) => ["--config", path]);
     this.url = `http://${listeners.OBS_DASHBOARD}`;
     this.otlp = `http://${listeners.OBS_OTLP_HTTP}`;
-    this.process = spawn(
-      join(REPOSITORY, "bin/otelcol-genai"),
-      ["--config", join(REPOSITORY, "config.yaml"), "--set", SETTLE_SOON],
-      {
-        env: { PATH: process.env.PATH, ...listeners, OBS_DATA_DIR: this.directory },
-        stdio: ["ignore", "ignore", "pipe"],
-      },
-    );
+    this.process = spawn(join(REPOSITORY, "bin/otelcol-genai"), [...configs, "--set", SETTLE_SOON], {
+      env: { PATH: process.env.PATH, ...listeners, OBS_DATA_DIR: this.directory },
+      stdio: ["ignore", "ignore", "pipe"],
+    });
     this.process.stderr?.on("data", (chunk) => {
       this.output += chunk;
     });

@@ -10,6 +10,7 @@ import { FilterBox } from "../../filter/FilterBox";
 import { iso, localInput } from "../../format/time";
 import { setParams } from "../../state/location";
 import { scope, scopeKey, selection } from "../../state/scope";
+import { can } from "../../state/session";
 import { Measures } from "./Measures";
 import { PromptChanges } from "./PromptChanges";
 import { hasPeriod, isChosen, likelySides, periodSides, SIDES, type Side, sideOf } from "./sides";
@@ -105,7 +106,7 @@ function Comparison() {
   return (
     <>
       <Await loaded={loaded}>{(comparison) => <Measures comparison={comparison} />}</Await>
-      {loaded.data && <PromptChanges />}
+      {loaded.data && can("viewer") && <PromptChanges />}
     </>
   );
 }

@@ -32,6 +32,7 @@ export async function levelPlot(scope: Scope, filter: LogFilter, href: (params: 
 export const LEVEL_CHART: PanelSpec = {
   kind: "time",
   title: "Logs",
+  role: "viewer",
   note: "Log records by level. Of the filters, only the service applies.",
   mark: "bars",
   format: count,

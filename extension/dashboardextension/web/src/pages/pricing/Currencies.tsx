@@ -12,6 +12,7 @@ import { Dialog } from "../../components/Overlay";
 import { type Column, Table } from "../../components/Table";
 import { currencies } from "../../state/collector";
 import { param } from "../../state/location";
+import { can } from "../../state/session";
 
 type Currency = Schemas["Currency"];
 
@@ -93,17 +94,20 @@ export function Currencies() {
         code === active ? (
           <Badge tone="good">in use</Badge>
         ) : (
-          <button
-            type="button"
-            class="button small"
-            onClick={() => run(() => apply(post("/pricing/currencies/active", { code })))}
-          >
-            Use {code}
-          </button>
+          can("owner") && (
+            <button
+              type="button"
+              class="button small"
+              onClick={() => run(() => apply(post("/pricing/currencies/active", { code })))}
+            >
+              Use {code}
+            </button>
+          )
         ),
     },
     {
       title: "Change",
+      need: "owner",
       numeric: true,
       cell: (currency) =>
         currency.code !== "USD" && (
@@ -123,10 +127,12 @@ export function Currencies() {
   const actions = (
     <>
       <SearchBox name="currency" label="Find a currency" />
-      <button type="button" class="button primary" onClick={() => setDraft({})}>
-        <Plus size={13} />
-        Add a currency
-      </button>
+      {can("owner") && (
+        <button type="button" class="button primary" onClick={() => setDraft({})}>
+          <Plus size={13} />
+          Add a currency
+        </button>
+      )}
     </>
   );
   return (

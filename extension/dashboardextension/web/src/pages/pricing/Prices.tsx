@@ -14,6 +14,7 @@ import { count, decimal, integer } from "../../format/number";
 import { money } from "../../state/collector";
 import { param, setParams } from "../../state/location";
 import { pageHref, windowParams } from "../../state/scope";
+import { can } from "../../state/session";
 import { ALL_TIME } from "../../state/windows";
 import { NOT_SET } from "../../views/dimensions";
 import { unitLabel } from "../trace/CostLines";
@@ -57,6 +58,7 @@ function ApproximateModels({ models, edit }: { models: Approximate[]; edit: Edit
     figureColumn("At stake", (row) => decimal(row.approximate_cost_usd), money),
     {
       title: "Remedy",
+      need: "owner",
       numeric: true,
       cell: ({ model, approximate }) =>
         approximate.every(({ name }) => name === "summed_calls") ? (
@@ -87,6 +89,7 @@ function UnpricedModels({ edit }: { edit: Edit }) {
     { title: "Last seen", numeric: true, secondary: true, cell: ({ last }) => <Time value={last} /> },
     {
       title: "Remedy",
+      need: "owner",
       numeric: true,
       cell: ({ model, reason }) =>
         reason === "no_price" && model ? (
@@ -157,6 +160,7 @@ function OwnPrices({ edit }: { edit: Edit }) {
     ...rateColumns<Override>((override) => override),
     {
       title: "Change",
+      need: "owner",
       numeric: true,
       cell: (override) =>
         override.read_only ? (
@@ -169,7 +173,7 @@ function OwnPrices({ edit }: { edit: Edit }) {
         ),
     },
   ];
-  const add = (
+  const add = can("owner") && (
     <button type="button" class="button small primary" onClick={() => edit({ model: "" })}>
       <Plus size={13} />
       Add a price
@@ -216,6 +220,7 @@ function Catalogue({ edit }: { edit: Edit }) {
     ...rateColumns<Schemas["CatalogueModel"]>(({ rates }) => rates),
     {
       title: "Change",
+      need: "owner",
       numeric: true,
       cell: ({ model, provider, rates }) => (
         <IconButton icon={Pencil} label={`Override ${model}`} onClick={() => edit({ model, provider, ...rates })} />
@@ -260,7 +265,7 @@ export function Prices() {
       <UnpricedModels edit={edit} />
       <OwnPrices edit={edit} />
       <Catalogue edit={edit} />
-      {open && <PriceDialog {...open} onClose={close} />}
+      {open && can("owner") && <PriceDialog {...open} onClose={close} />}
     </>
   );
 }

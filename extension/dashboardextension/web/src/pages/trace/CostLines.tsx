@@ -5,6 +5,7 @@ import { type Column, Table } from "../../components/Table";
 import { compact, decimal, integer } from "../../format/number";
 import { exactMoney } from "../../state/collector";
 import { priceHref } from "../../state/scope";
+import { can } from "../../state/session";
 
 type Line = Schemas["CostLine"];
 
@@ -50,7 +51,7 @@ export function CostLines({ call }: { call: Schemas["Call"] }) {
       <Table label="Lines of the cost" columns={COLUMNS} rows={lines} />
       <p class="muted">
         {origin(match)}. {whyApproximate(call)}{" "}
-        {call.approximate && call.model && (
+        {call.approximate && call.model && can("owner") && (
           <a class="link" href={priceHref(call.model)}>
             Set a price
           </a>

@@ -1,3 +1,4 @@
+import type { FunctionComponent } from "preact";
 import { useMemo } from "preact/hooks";
 import { ApiError, get, url } from "../../api/client";
 import type { TurnDetail } from "../../api/types";
@@ -19,6 +20,7 @@ import { money } from "../../state/collector";
 import { here, param, setParams } from "../../state/location";
 import { refreshedAt, useRefreshHold } from "../../state/refresh";
 import { conversationHref } from "../../state/scope";
+import { can, type Need } from "../../state/session";
 import { tabParam } from "../../turns/address";
 import { fieldsOf, Values } from "../../turns/values";
 import { DIMENSIONS, traitsOf } from "../../views/dimensions";
@@ -98,9 +100,11 @@ function Raw({ turn }: Props) {
       <DownloadLink href={url("/turns/{trace_id}", { trace_id })} file={`${trace_id}.json`}>
         JSON
       </DownloadLink>
-      <DownloadLink href={url("/turns/{trace_id}/otlp", { trace_id })} file={`${trace_id}.otlp.json`}>
-        OTLP
-      </DownloadLink>
+      {can("viewer") && (
+        <DownloadLink href={url("/turns/{trace_id}/otlp", { trace_id })} file={`${trace_id}.otlp.json`}>
+          OTLP
+        </DownloadLink>
+      )}
     </>
   );
   return (
@@ -110,16 +114,18 @@ function Raw({ turn }: Props) {
   );
 }
 
+type Tab = Choice & { Body: FunctionComponent<Props>; need?: Need };
+
 const TIMELINE = { id: "timeline", label: "Timeline", Body: Timeline };
 const RUNS = { id: "runs", label: "Runs", Body: Runs };
-const OTHER_TABS = [
-  { id: "messages", label: "Messages", Body: Messages },
+const OTHER_TABS: Tab[] = [
+  { id: "messages", label: "Messages", Body: Messages, need: "viewer" },
   { id: "calls", label: "Calls", Body: Calls },
   RUNS,
   { id: "fields", label: "Fields", Body: Fields },
-  { id: "logs", label: "Logs", Body: Logs },
+  { id: "logs", label: "Logs", Body: Logs, need: "viewer" },
   { id: "raw", label: "Raw JSON", Body: Raw },
-] satisfies (Choice & { Body: unknown })[];
+];
 
 const IDENTITY = ["service", "environment", "version", "user_id", "tenant_id", "api_key", "finish_reason"];
 
@@ -168,7 +174,7 @@ function Trouble({ turn }: Props) {
         <Banner tone="bad">
           <a href={spanLink(cause.span_id)}>{cause.name}</a> failed
           {failed.length > 1 && `, with ${plural(failed.length - 1, "other span")}`}
-          {`: ${(cause.status_message ?? cause.error_type ?? "no reason was given").slice(0, 300)}`}
+          {`: ${(cause.status_message ?? cause.error_type ?? (can("viewer") ? "no reason was given" : "its message is content")).slice(0, 300)}`}
         </Banner>
       )}
       {stops.slice(0, 3).map(({ span_id, name, operation, outcome }) => (
@@ -181,7 +187,7 @@ function Trouble({ turn }: Props) {
 }
 
 function Detail({ turn }: Props) {
-  const tabs = [TIMELINE, ...OTHER_TABS.filter((tab) => tab !== RUNS || hasRuns(turn))] as const;
+  const tabs = [TIMELINE, ...OTHER_TABS.filter((tab) => can(tab.need) && (tab !== RUNS || hasRuns(turn)))] as const;
   const { Body } = chosen(tabParam(), tabs);
   const reported = turn.reported_cost_usd && `emitter says ${money(decimal(turn.reported_cost_usd))}`;
   const retries = turn.retries > 0 && plural(turn.retries, "retry", "retries");
@@ -194,7 +200,7 @@ function Detail({ turn }: Props) {
           {turn.has_rag && <Badge>RAG</Badge>}
           <span class="mono muted push truncate">{turn.trace_id}</span>
           <CopyButton text={turn.trace_id} label="Copy the trace id" />
-          <EraseTurn turn={turn} />
+          {can("owner") && <EraseTurn turn={turn} />}
         </div>
         <Identity turn={turn} />
       </div>
