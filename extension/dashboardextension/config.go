@@ -36,7 +36,7 @@ type Config struct {
 	// SignIn holds the ways to sign in beside the authenticator: an OIDC provider, or a trusted proxy.
 	SignIn signin.Config `mapstructure:"sign_in"`
 	// ImportTo is the OTLP/HTTP receiver that takes files which are dropped on the dashboard. The default is the
-	// collector's own, if that has neither tls nor auth.
+	// collector's own, unless that asks for client certificates, or has an authenticator other than genai_tokens.
 	ImportTo configoptional.Optional[confighttp.ClientConfig] `mapstructure:"import_to"`
 	// Pricing holds a newer catalogue, and overrides.
 	Pricing pricing.Config `mapstructure:"pricing"`

@@ -61,6 +61,7 @@ type dashboard struct {
 
 	otlp       api.Endpoints
 	otlpHasTLS bool
+	secrets    map[string]string
 }
 
 // Dependencies makes the store and the authenticator start first, and stop last.
@@ -103,6 +104,7 @@ func (d *dashboard) Start(ctx context.Context, host component.Host) error {
 		Store: backend, Prices: prices, Findings: d.findings, UI: pages, OpenAPI: openAPI, Access: d.access(),
 		Build: d.settings.BuildInfo, Logger: logger, Telemetry: telemetry, Receivers: requestWatchers(host),
 	})
+	d.secrets = localSecrets(host)
 	if err := d.startImports(ctx, host); err != nil {
 		return err
 	}
@@ -183,7 +185,7 @@ func (d *dashboard) NotifyConfigSnapshot(ctx context.Context, snapshot extension
 	d.otlp = api.Endpoints{HTTP: setting("http::endpoint"), GRPC: setting("grpc::endpoint")}
 	d.otlpHasTLS = setting("http::tls::cert_file") != "" || setting("http::tls::cert_pem") != ""
 	if !d.cfg.ImportTo.HasValue() {
-		d.api.SetImportTarget(ownReceiver(conf))
+		d.api.SetImportTarget(ownReceiver(conf, d.secrets))
 	}
 	d.api.SetEndpoints(d.otlp)
 	return d.refuseEmptyPasswords(ctx, conf)

@@ -16,6 +16,7 @@ import (
 	"go.opentelemetry.io/collector/confmap"
 
 	"github.com/otelcolgenai/otelcol-genai/extension/dashboardextension/internal/api"
+	"github.com/otelcolgenai/otelcol-genai/internal/access"
 	"github.com/otelcolgenai/otelcol-genai/internal/otlpsend"
 )
 
@@ -56,8 +57,9 @@ func importTarget(client *http.Client, endpoint *url.URL) api.ImportTarget {
 	return api.ImportTarget{Sender: &otlpsend.Sender{Client: client, Endpoint: endpoint, RetryFor: importPatience}}
 }
 
-// ownReceiver finds the collector's own OTLP/HTTP receiver, for a dashboard with no import_to.
-func ownReceiver(conf *confmap.Conf) api.ImportTarget {
+// ownReceiver finds the collector's own OTLP/HTTP receiver, for a dashboard with no import_to. Secrets are those
+// of the authenticators that let this process in, by their ids.
+func ownReceiver(conf *confmap.Conf, secrets map[string]string) api.ImportTarget {
 	lacking := "this collector takes no traces over OTLP/HTTP"
 	for _, name := range traceReceivers(conf) {
 		setting := func(key string) any { return conf.Get("receivers::" + name + "::protocols::http::" + key) }
@@ -65,20 +67,41 @@ func ownReceiver(conf *confmap.Conf) api.ImportTarget {
 		host, port, err := net.SplitHostPort(address)
 		kind, _, _ := strings.Cut(name, "/")
 		path, _ := setting("traces_url_path").(string)
+		certificate, _ := setting("tls::cert_file").(string)
+		authorities, _ := setting("tls::client_ca_file").(string)
+		secret := secrets[fmt.Sprint(setting("auth::authenticator"))]
+		otherTLS := setting("tls") != nil && (certificate == "" || authorities != "")
 		switch {
 		case kind != "otlp" || err != nil:
-		case setting("tls") != nil || setting("auth") != nil || path != "" && path != "/v1/traces":
+		case otherTLS || setting("auth") != nil && secret == "" || path != "" && path != "/v1/traces":
 			lacking = "the receiver " + name + " has tls, auth or a path of its own"
 		default:
 			if host == "" || net.ParseIP(host).IsUnspecified() {
 				host = "localhost"
 			}
 			// This transport takes no proxy from the environment.
-			client := &http.Client{Transport: &http.Transport{}}
-			return importTarget(client, &url.URL{Scheme: "http", Host: net.JoinHostPort(host, port)})
+			transport, endpoint := &http.Transport{}, &url.URL{Scheme: "http", Host: net.JoinHostPort(host, port)}
+			if certificate != "" {
+				transport.TLSClientConfig, endpoint.Scheme = trustingOwnCertificate(certificate), "https"
+			}
+			target := importTarget(&http.Client{Transport: transport}, endpoint)
+			if secret != "" {
+				target.Sender.Header = http.Header{"Authorization": {"Bearer " + secret}}
+			}
+			return target
 		}
 	}
 	return api.ImportTarget{Lacking: lacking + ": " + setImportTo}
+}
+
+func localSecrets(host component.Host) map[string]string {
+	secrets := map[string]string{}
+	for id, extension := range host.GetExtensions() {
+		if authenticator, ok := extension.(access.LocalAuthenticator); ok {
+			secrets[id.String()] = authenticator.LocalSecret()
+		}
+	}
+	return secrets
 }
 
 func traceReceivers(conf *confmap.Conf) (names []string) {

@@ -23,7 +23,7 @@ func TestImportsGoOnlyToAReceiverThatTheConfigUses(t *testing.T) {
 		target := ownReceiver(confmap.NewFromStringMap(settings{
 			"receivers::otlp/own::protocols::http":              c.http,
 			"service::pipelines::" + c.pipeline + "::receivers": []any{"genai_events", "otlp/own"},
-		}))
+		}), nil)
 		if target.Sender != nil {
 			assert.Equal(t, c.want, target.Sender.Endpoint.String())
 		} else {

@@ -17,6 +17,7 @@ import (
 )
 
 var (
+	_ access.LocalAuthenticator                   = (*authenticator)(nil)
 	_ extensionauth.Server                        = (*authenticator)(nil)
 	_ extensioncapabilities.Dependent             = (*authenticator)(nil)
 	_ extensioncapabilities.ConfigSnapshotWatcher = (*authenticator)(nil)
@@ -33,7 +34,13 @@ type authenticator struct {
 	settings extension.Settings
 	folder   *filestore.Handle // nil when another extension is the store
 	tokens   *access.Keyring[access.Token]
+
+	localSecret string
+	localKey    access.Key
 }
+
+// LocalSecret implements access.LocalAuthenticator.
+func (a *authenticator) LocalSecret() string { return a.localSecret }
 
 // Dependencies makes the store start first.
 func (a *authenticator) Dependencies() []component.ID {
@@ -75,6 +82,9 @@ func (a *authenticator) Authenticate(ctx context.Context, headers map[string][]s
 	secret, ok := access.TokenIn(authorizationOf(headers))
 	if !ok {
 		return ctx, errNoToken
+	}
+	if a.localKey.Opens(secret) {
+		return access.WithSender(ctx, access.Token{Name: "dashboard"}), nil
 	}
 	token, err := a.tokens.Find(ctx, secret)
 	switch {

@@ -69,6 +69,9 @@ func (s *Store) partOf(ctx context.Context, grant Grant, id turn.TraceID) (*stor
 	part := &store.Detail{Record: record, Spans: spans, Attributions: turn.Explain(own)}
 	// A score of the whole trace may speak of any tenant's part.
 	part.SetScores(slices.DeleteFunc(slices.Clone(whole.Scores), func(score turn.Score) bool {
+		if score.TenantID != "" {
+			return !grant.coversTenant(score.TenantID)
+		}
 		tenant, ofSpan := tenants[score.SpanID]
 		return score.IsConversation() || !ofSpan || !grant.coversTenant(tenant)
 	}))

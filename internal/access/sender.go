@@ -33,3 +33,9 @@ func SenderTenant(ctx context.Context) string {
 	s, _ := client.FromContext(ctx).Auth.(sender)
 	return s.token.Tenant
 }
+
+// LocalAuthenticator also lets in the components of its own process, such as a dashboard that sends scores.
+type LocalAuthenticator interface {
+	// LocalSecret returns a sending token with no tenant, which is kept nowhere and ends with the process.
+	LocalSecret() string
+}

@@ -52,7 +52,8 @@ func foldJudged(id TraceID, spans []Span, rootless Status, notes notes) *Record 
 	t := newTree(spans)
 	defer t.release()
 	app, judges := splitJudges(t)
-	_, shared := t.agreedTenant()
+	_, severalTenants := t.agreedTenant()
+	shared := severalTenants || t.bySender() != nil
 	judging := foldAll(id, judges, rootless, notes)
 	notes.markJudges(judges)
 	if len(app) > 0 {

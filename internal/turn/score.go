@@ -23,7 +23,8 @@ type Target struct {
 	TraceID        TraceID `json:"trace_id,omitzero"`
 	ResponseID     string  `json:"response_id,omitempty"`
 	ConversationID string  `json:"conversation_id,omitempty"`
-	// TenantID, when set, keeps the score from another tenant's conversation of the same id.
+	// TenantID, when set, keeps the score from another tenant's conversation of the same id. Beside a trace or a
+	// response it is that of a sending token, which can score only its own tenant's.
 	TenantID string `json:"tenant_id,omitempty"`
 }
 
@@ -201,8 +202,14 @@ func (r *Record) ScoresAmong(stored []Score) []Score {
 	}
 	var set ScoreSet
 	for _, score := range stored {
+		if score.TenantID != "" && !r.hasPartOf(score.TenantID) {
+			continue
+		}
 		if call, ok := calls[score.ResponseID]; ok && score.ResponseID != "" {
-			score.Target, score.SpanID = Target{TraceID: r.TraceID}, call
+			score.Target, score.SpanID = Target{TraceID: r.TraceID, TenantID: score.TenantID}, call
+		}
+		if !r.Shared && !score.IsConversation() {
+			score.TenantID = "" // so that whoever may score the turn can replace it
 		}
 		ofConversation := score.IsConversation() && score.ConversationID == r.ConversationID
 		if score.TraceID == r.TraceID || ofConversation && (score.TenantID == "" || score.TenantID == r.TenantID) {

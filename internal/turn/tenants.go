@@ -33,6 +33,12 @@ func (t *tree) agreedTenant() (tenant string, shared bool) {
 	return tenant, false
 }
 
+func (r *Record) hasPartOf(tenant string) bool {
+	isOf := func(outcome *Outcome) bool { return r.OwnerOf(outcome).TenantID == tenant }
+	return isOf(nil) || r.Shared && (slices.ContainsFunc(r.Calls, func(c Call) bool { return isOf(&c.Outcome) }) ||
+		slices.ContainsFunc(r.Tools, func(t Tool) bool { return isOf(&t.Outcome) }))
+}
+
 // bySender splits a trace that a tenant's token has sent to beside somebody else, and returns nil for any other.
 // Such a sender must not change, or come to own, what the others sent.
 func (t *tree) bySender() [][]Span {

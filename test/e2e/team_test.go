@@ -128,6 +128,13 @@ func (c *team) sendGRPC(token string, traces ptrace.Traces) codes.Code {
 	return status.Code(err)
 }
 
+// sendScore scores the first span of the trace, as a Langfuse SDK does. Every such score has the same id.
+func (c *team) sendScore(token, comment string) {
+	score := fmt.Appendf(nil, `{"id":"same","traceId":%q,"observationId":%q,"name":"thumb","value":1,"comment":%q}`, pcommon.TraceID{1}, pcommon.SpanID{1}, comment)
+	code, reply := c.ask(http.MethodPost, "OBS_OTLP_HTTP", "/api/public/scores", token, score)
+	require.Equal(c.t, http.StatusOK, code, reply)
+}
+
 // sendAgentEvents sends a coding agent's turn, always in the same session.
 func (c *team) sendAgentEvents(token, prompt string) {
 	logs := plog.NewLogs()
@@ -191,6 +198,8 @@ func TestATeamSendsAndReadsWithTokensOverTLS(t *testing.T) {
 	require.Equal(t, codes.OK, c.sendGRPC(sendsAcme, own))
 	require.Equal(t, http.StatusOK, c.sendHTTP(sendsGlobex, callClaiming(t, "acme", 2, 1, 2000, "otter")))
 	require.Equal(t, http.StatusOK, c.sendHTTP(sendsGlobex, callClaiming(t, "acme", 3, 0, 2000, "otter")))
+	c.sendScore(sendsAcme, "heron")
+	c.sendScore(sendsGlobex, "otter")
 	c.sendAgentEvents(sendsAcme, "heron")
 	c.sendAgentEvents(sendsGlobex, "otter")
 	for _, want := range []struct {
@@ -199,12 +208,19 @@ func TestATeamSendsAndReadsWithTokensOverTLS(t *testing.T) {
 	}{{readsAcme, "acme", "heron", "otter", 107}, {readsGlobex, "globex", "otter", "heron", 4007}} {
 		assert.Subset(t, c.read(want.token, "/usage/summary"), map[string]any{"turns": 2.0, "input_tokens": want.tokens})
 		assert.Equal(t, want.tokens, c.read(readsAll, "/usage/summary?tenant_id="+want.tenant)["input_tokens"])
+		scores := c.read(want.token, "/turns/"+pcommon.TraceID{1}.String())["scores"].([]any)
+		require.Len(t, scores, 1)
+		assert.Equal(t, want.shown, scores[0].(map[string]any)["comment"])
 		for _, signal := range []string{"traces", "logs"} {
 			_, all := c.ask(http.MethodGet, "OBS_DASHBOARD", "/api/v1/export?signal="+signal, want.token, nil)
 			assert.Contains(t, all, want.shown)
 			assert.NotContains(t, all, want.hidden)
 		}
 	}
+
+	// The dashboard reaches the collector's own receiver with no more settings.
+	code, reply := c.ask(http.MethodPost, "OBS_DASHBOARD", "/api/v1/scores", readsAll, []byte(`{"conversation_id":"session","name":"csat","value":1}`))
+	assert.Equal(t, http.StatusOK, code, reply)
 
 	stream := c.open(http.MethodGet, "OBS_DASHBOARD", "/api/v1/stream", readsAcme, nil)
 	defer stream.Body.Close()

@@ -1,6 +1,7 @@
 package intake
 
 import (
+	"cmp"
 	"strings"
 	"time"
 
@@ -25,9 +26,11 @@ const (
 // ScoresOfLogs returns the scores among a request's log records.
 func ScoresOfLogs(logs plog.Logs, now time.Time) (scores []turn.Score) {
 	for _, resource := range logs.ResourceLogs().All() {
+		sender := dialect.FixedTenant(resource.Resource())
 		for _, scope := range resource.ScopeLogs().All() {
 			for _, record := range scope.LogRecords().All() {
 				if score, ok := dialect.ScoreOfRecord(record, now); ok {
+					score.TenantID = cmp.Or(sender, score.TenantID)
 					scores = append(scores, score)
 				}
 			}
@@ -39,7 +42,12 @@ func ScoresOfLogs(logs plog.Logs, now time.Time) (scores []turn.Score) {
 // Scores returns those that a trace's spans carry.
 func (t *Trace) Scores() (scores []turn.Score) {
 	for _, span := range t.Spans {
-		scores = append(scores, span.Facts.Scores()...)
+		for _, score := range span.Facts.Scores() {
+			if span.Facts.TenantFixed {
+				score.TenantID = span.Facts.Identity.TenantID
+			}
+			scores = append(scores, score)
+		}
 	}
 	return scores
 }
