@@ -1,7 +1,7 @@
 import { beforeAll, expect, test } from "vitest";
 import { dashboardForFile } from "./support/browser";
 import { sendHelpDesk } from "./support/helpdesk";
-import { id, logs } from "./support/otlp";
+import { agent, id, logs, traces } from "./support/otlp";
 
 const dashboard = dashboardForFile();
 beforeAll(() => sendHelpDesk(dashboard.collector));
@@ -24,6 +24,9 @@ test("the keyboard completes a field and a value, and the chips follow to anothe
   await keyboard.press("ArrowDown");
   await keyboard.press("Enter");
   await expect.poll(turnNames).toEqual(["options", "parcel again"]);
+  await expect
+    .poll(() => dashboard.page.locator(".list-totals").innerText())
+    .toMatch(/2 turns in all\s+0% failed\s+cost \$0\.016/);
   await keyboard.type("cost_usd>0.008\n");
   await expect.poll(turnNames).toEqual(["options"]);
   expect(address("filter")).toBe('attr.app.plan:"free trial" cost_usd>0.008');
@@ -226,7 +229,7 @@ test("the explorer gives any measure by any field, and its link gives the same",
   await dashboard.button("then by nothing").click();
   await option(/^version/).click();
   await dashboard.button("Table").click();
-  await dashboard.button("Copy a link to this answer").click();
+  await dashboard.button("Copy link").click();
   await page.goto(await page.evaluate(() => navigator.clipboard.readText()));
   await expect
     .poll(() => dashboard.rows("Groups"))
@@ -249,4 +252,18 @@ test("the explorer charts over time, and reads the rows that have the field", as
   await dashboard.open("/explore?by=tool&measure=mean_duration");
   expect(await page.getByLabel("Rows").inputValue()).toBe("tools");
   await expect.poll(() => page.locator(".bar").allInnerTexts()).toEqual([expect.stringMatching(/^track.*50 ms$/s)]);
+});
+
+test("an answer about attributes says when a turn had more than are kept", async () => {
+  const attributes = agent(Object.fromEntries(Array.from({ length: 100 }, (_, index) => [`key${index}`, index])));
+  await dashboard.collector.send(
+    "traces",
+    traces("helpdesk", "crowded", Date.now(), [{ key: "root", name: "crowded", at: 0, lasts: 5, attributes }]),
+  );
+  for (const path of ["/explore?by=attr.app.plan", "/overview?filter=attr.key99:99", "/traces?filter=attr.key99:99"]) {
+    await dashboard.open(path);
+    await expect.poll(() => dashboard.text()).toContain("1 turn had more attributes than are kept");
+  }
+  await dashboard.page.getByRole("link", { name: "1 turn", exact: true }).click();
+  await expect.poll(turnNames).toEqual(["crowded"]);
 });

@@ -1,5 +1,5 @@
 import { beforeAll, expect, test } from "vitest";
-import { dashboardForFile } from "./support/browser";
+import { dashboardForFile, LAPTOP } from "./support/browser";
 import { HOSTILE_ANSWER, RICH_ANSWER, sendHelpDesk, ticket } from "./support/helpdesk";
 import { id } from "./support/otlp";
 
@@ -79,6 +79,21 @@ test("two turns show side by side, with their differences", async () => {
   await expect
     .poll(() => answer().locator(".prose").allInnerTexts())
     .toEqual([expect.stringContaining("Monday"), expect.stringContaining("Friday")]);
+});
+
+test("the drawer is resized by a drag and by key, and stays so", async () => {
+  const { page } = dashboard;
+  const width = async () => (await drawer().boundingBox())?.width;
+  const edge = page.getByRole("separator", { name: "Width of the drawer" });
+  await openList(`?turn=${id("parcel")}`);
+  await edge.hover();
+  await page.mouse.down();
+  await page.mouse.move(LAPTOP.width * 0.29, 300);
+  await page.mouse.up();
+  await edge.press("ArrowLeft");
+  await page.reload();
+  await expect.poll(width).toBe(LAPTOP.width * 0.75);
+  await page.evaluate(() => localStorage.clear());
 });
 
 test("a turn is erased from the drawer, and the list stays as it was filtered", async () => {

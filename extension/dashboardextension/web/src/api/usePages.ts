@@ -5,6 +5,8 @@ import { type Loaded, useLoad } from "./useLoad";
 export interface Page<T> {
   rows: T[];
   cursor: string;
+  /** The turns that the filter may have missed, as the first page gives them. */
+  cutTurns?: number;
 }
 
 export type PageLoader<T> = (cursor: string | undefined) => Promise<Page<T>>;
@@ -12,6 +14,7 @@ export type PageLoader<T> = (cursor: string | undefined) => Promise<Page<T>>;
 export interface Pages<T> extends Loaded<T[]> {
   /** When the first page was asked for, by performance.now(). */
   askedAt: number;
+  cutTurns?: number;
   /** Absent at the end of the list. */
   more?: () => void;
   /** Present once more pages were read: it goes back to the first page, which refreshes. */
@@ -25,7 +28,7 @@ const MAX_EMPTY_PAGES = 20;
 async function nextRows<T>(load: PageLoader<T>, cursor: string | undefined): Promise<Page<T>> {
   let page = await load(cursor);
   for (let empty = 1; page.rows.length === 0 && page.cursor && empty < MAX_EMPTY_PAGES; empty++) {
-    page = await load(page.cursor);
+    page = { ...(await load(page.cursor)), cutTurns: page.cutTurns };
   }
   return page;
 }
@@ -54,6 +57,7 @@ export function usePages<T>(load: PageLoader<T>, question: unknown): Pages<T> {
     error: first.error ?? action.error,
     stale: first.stale,
     askedAt: list?.askedAt ?? 0,
+    cutTurns: first.data?.cutTurns,
     more: list?.cursor && !first.stale ? more : undefined,
     restart: list && list === extended ? () => setExtended(undefined) : undefined,
     busy: action.busy,

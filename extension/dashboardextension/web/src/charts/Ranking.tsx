@@ -72,14 +72,15 @@ export function Donut({ items, format }: Props) {
         <div class="plot-canvas" ref={canvas} />
       </div>
       <ul>
-        {items.map(({ name, value, color, href }) => (
-          <li key={name}>
+        {items.map(({ name, value, color, href, filters }) => (
+          <li key={name} class={items.some((item) => item.filters) ? "with-value" : undefined}>
             <a class="share row" href={href} title={`${name}: ${format(value)}`}>
               <Swatch color={color ?? OTHER} />
               <span class="truncate">{name}</span>
               <span class="figure push">{format(value)}</span>
               <span class="figure share-percent">{percent(ratio(value, total))}</span>
             </a>
+            {filters && <ValueButton {...filters} />}
           </li>
         ))}
       </ul>

@@ -126,14 +126,27 @@ async function copyText(text: string): Promise<void> {
   if (!document.execCommand("copy")) throw new Error("The browser refused to copy.");
 }
 
-export function CopyButton({ text, label }: { text: string | (() => string); label: string }) {
+interface CopyProps {
+  text: string | (() => string);
+  label: string;
+  /** The label is shown beside the icon. */
+  spelled?: boolean;
+}
+
+export function CopyButton({ text, label, spelled }: CopyProps) {
   const [icon, setIcon] = useState({ shown: Copy });
   async function copy(): Promise<void> {
     const copied = copyText(typeof text === "string" ? text : text());
     setIcon({ shown: await copied.then(() => Check).catch(() => X) });
     setTimeout(() => setIcon({ shown: Copy }), 1500);
   }
-  return <IconButton icon={icon.shown} label={label} onClick={copy} />;
+  if (!spelled) return <IconButton icon={icon.shown} label={label} onClick={copy} />;
+  return (
+    <button type="button" class="button" onClick={copy}>
+      <icon.shown size={14} />
+      {label}
+    </button>
+  );
 }
 
 export function DownloadLink({ href, file, children }: { href: string; file?: string; children: ComponentChildren }) {

@@ -22,6 +22,17 @@ export function TurnDoubts({ doubts = [] }: { doubts?: string[] }) {
   );
 }
 
+/** Says that an answer about attributes may miss some turns. */
+export function CutAttributes({ turns }: { turns: number | undefined }) {
+  if (!turns) return null;
+  return (
+    <Banner tone="warn">
+      <a href={pageHref("/traces", { filter: "attributes_cut:true" })}>{plural(turns, "turn")}</a> had more attributes
+      than are kept, so this answer may miss or misplace them.
+    </Banner>
+  );
+}
+
 /** Says why the totals beside it may be wrong, and for how many of their turns. */
 export function TotalDoubts({ doubts, turns }: { doubts: Record<string, number>; turns: number }) {
   const counts = Object.entries(doubts).sort(([, a], [, b]) => b - a);

@@ -26,8 +26,8 @@ const views = preference("views", (stored) => (Array.isArray(stored) ? stored.fi
 
 /** The page's address with what it leaves to defaults spelled out, so that it shows the same later or to others. */
 export function viewAddress(implied?: Params): string {
-  const window = fixedRange.value ? undefined : windowId.value;
-  const params = { ...Object.fromEntries(search.value), window, ...implied, ...NO_TURN, beside: undefined };
+  const sliding = fixedRange.value ? undefined : windowId.value;
+  const params = { ...Object.fromEntries(search.value), window: sliding, ...implied, ...NO_TURN, beside: undefined };
   const query = new URLSearchParams(Object.entries(params).filter((entry) => entry[1] !== undefined) as string[][]);
   query.sort();
   return `${path.value === "/" ? "/overview" : path.value}?${query}`;
@@ -88,7 +88,7 @@ export function SavedViews({ implied }: { implied?: Params }) {
             />
             {failure && <Banner tone="warn">{failure}</Banner>}
             <div class="row">
-              <CopyButton text={linkTo(address)} label="Copy a link to this view" />
+              <CopyButton text={linkTo(address)} label="Copy link" spelled />
               <button type="submit" class="button primary push">
                 Save view
               </button>

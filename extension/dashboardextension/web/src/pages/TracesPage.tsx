@@ -4,6 +4,7 @@ import { usePages } from "../api/usePages";
 import { type Arrival, useStream } from "../api/useStream";
 import { Card } from "../components/Card";
 import { chosen, DownloadLink, Segmented } from "../components/Controls";
+import { CutAttributes } from "../components/Doubts";
 import { Await, LoadMore, Placeholder } from "../components/Feedback";
 import { FilterBar } from "../components/FilterBar";
 import { LiveControls, useHeld } from "../components/Live";
@@ -15,6 +16,7 @@ import { fixedRange, scope, scopeKey, selection } from "../state/scope";
 import { openTurn } from "../turns/address";
 import { ColumnsMenu } from "../turns/ColumnsMenu";
 import { columnsParam } from "../turns/columns";
+import { ListSummary } from "../turns/ListSummary";
 import { TURNS } from "../views/catalog/common";
 import { TURN_FEED } from "../views/feeds";
 import { NoRows } from "../views/LedgerView";
@@ -46,8 +48,8 @@ export function TracesPage() {
   const selected = selection(scope.value);
   const question = [scopeKey.value, sort];
   const pages = usePages(async (cursor) => {
-    const { turns, next_cursor } = await get("/turns", { ...selected, sort, limit: PAGE, cursor });
-    return { rows: turns, cursor: next_cursor };
+    const { turns, next_cursor, cut_turns } = await get("/turns", { ...selected, sort, limit: PAGE, cursor });
+    return { rows: turns, cursor: next_cursor, cutTurns: cut_turns };
   }, question);
 
   const live = sort === "start" && !fixedRange.value;
@@ -77,6 +79,7 @@ export function TracesPage() {
         />
         <ColumnsMenu />
       </FilterBar>
+      <CutAttributes turns={pages.cutTurns} />
       {current?.length === 0 && !pages.more ? (
         <NoRows rows={TURNS} feed={TURN_FEED} />
       ) : (
@@ -91,6 +94,7 @@ export function TracesPage() {
             </>
           }
         >
+          <ListSummary />
           <Await loaded={{ ...pages, data: turns }}>
             {(rows) =>
               rows.length > 0 ? (

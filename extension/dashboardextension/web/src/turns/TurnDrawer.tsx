@@ -6,6 +6,7 @@ import { TracePage } from "../pages/trace/TracePage";
 import { param, setParams } from "../state/location";
 import { traceHref } from "../state/scope";
 import { NO_TURN, openTurn, pinnedTurn } from "./address";
+import { DrawerEdge, drawerWidth } from "./DrawerEdge";
 import { SideBySide } from "./SideBySide";
 import { place, stepTurn } from "./stepping";
 
@@ -57,7 +58,12 @@ function Drawer({ id }: { id: string }) {
   }, [id]);
 
   return (
-    <aside class={paired ? "drawer wide" : "drawer"} aria-label="Turn">
+    <aside
+      class={paired ? "drawer wide" : "drawer"}
+      aria-label="Turn"
+      style={{ "--chosen-width": `${drawerWidth.value}vw` }}
+    >
+      <DrawerEdge />
       <header class="drawer-bar row">
         <IconButton icon={X} label="Close the turn (Esc)" onClick={closeDrawer} />
         <Stepper />

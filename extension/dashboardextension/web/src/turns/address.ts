@@ -3,7 +3,7 @@ import { computed } from "@preact/signals";
 import { here, type Params, param, path } from "../state/location";
 
 /** Closes the drawer. */
-export const NO_TURN: Params = { turn: undefined, turn_tab: undefined, span: undefined };
+export const NO_TURN: Params = { turn: undefined, turn_tab: undefined, span: undefined, changes: undefined };
 
 /** The turn in the drawer. */
 export const openTurn = computed(() => param("turn") || undefined);

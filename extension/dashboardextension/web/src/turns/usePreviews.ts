@@ -1,5 +1,5 @@
 import { useEffect, useRef, useState } from "preact/hooks";
-import { ApiError, poll } from "../api/client";
+import { poll } from "../api/client";
 import type { Turn } from "../api/types";
 import { readTerm, splitTerms } from "../filter/syntax";
 import { iso } from "../format/time";
@@ -14,10 +14,12 @@ const MIN_PAUSE_MS = 250;
 const REST = 2;
 const TIMEOUT_MS = 30_000;
 const RETRY_MS = 5000;
+// Some SDKs send messages as log records, which come apart from the spans.
+const LATE_CONTENT_MS = 20_000;
 const MAX_REMEMBERED = 20_000;
 
-/** By trace id: a preview, with the size of the turn and the search that it was read for. */
-const known = new Map<string, { preview: Preview; spans: number; search: string }>();
+/** By trace id: a preview, with the revision and the search that it was read for, and when. */
+const known = new Map<string, { preview: Preview; revision: number; search: string; at: number }>();
 
 function searchOf(filter: string): string {
   return splitTerms(filter)
@@ -32,17 +34,13 @@ async function read(turns: Turn[], search: string): Promise<void> {
     filter: `trace_id:${turns.map((turn) => turn.trace_id).join()} ${search}`,
     preview: true,
     limit: BATCH,
-  }).catch((error) => {
-    // A reader who may not see content gains nothing by asking again.
-    if (error instanceof ApiError && error.status === 403) return { turns: [] };
-    throw error;
   });
   if (known.size > MAX_REMEMBERED) known.clear();
-  for (const { trace_id, span_count } of turns) {
+  for (const { trace_id, revision } of turns) {
     const { question, answer, hits, preview_cut } = reply.turns.find((turn) => turn.trace_id === trace_id) ?? {};
     // The collector may only have run out of time, which cannot befall the first.
     if (preview_cut && trace_id !== reply.turns[0]?.trace_id) continue;
-    known.set(trace_id, { preview: { question, answer, hits, preview_cut }, spans: span_count, search });
+    known.set(trace_id, { preview: { question, answer, hits, preview_cut }, revision, search, at: Date.now() });
   }
 }
 
@@ -55,9 +53,11 @@ export function usePreviews(turns: readonly Turn[]): (turn: Turn) => Preview | u
   const asking = useRef(false);
   const search = searchOf(terms.value ?? "");
 
-  function unasked({ trace_id, span_count }: Turn): boolean {
+  function unasked({ trace_id, revision, start, duration_ms }: Turn): boolean {
     const found = known.get(trace_id);
-    return !found || found.search !== search || found.spans < span_count;
+    if (!found || found.search !== search || found.revision < revision) return true;
+    const early = !found.preview.answer && Math.abs(found.at - Date.parse(start) - duration_ms) < LATE_CONTENT_MS;
+    return early && Date.now() - found.at > RETRY_MS;
   }
 
   useEffect(() => {

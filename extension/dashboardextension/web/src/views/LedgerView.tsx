@@ -1,7 +1,7 @@
 import type { ComponentChildren } from "preact";
 import { get } from "../api/client";
 import { useLoad } from "../api/useLoad";
-import { TotalDoubts } from "../components/Doubts";
+import { CutAttributes, TotalDoubts } from "../components/Doubts";
 import { HowToFeed } from "../components/Empty";
 import { Await } from "../components/Feedback";
 import { FilterBar } from "../components/FilterBar";
@@ -35,12 +35,13 @@ export function LedgerView({ view, actions }: { view: View; actions?: ComponentC
     const usesMetrics = partsOf(view.sections).some(({ needs }) => needs);
     // A store without metrics still has turns to show.
     const metrics = usesMetrics ? catalogue(current).catch(() => undefined) : undefined;
-    return { total: (await timeline(view.rows, current)).total, metrics: await metrics };
+    return { ...(await timeline(view.rows, current)), metrics: await metrics };
   }, scopeKey.value);
 
   return (
     <>
       <FilterBar>{actions}</FilterBar>
+      <CutAttributes turns={loaded.data?.cut_turns} />
       <Await loaded={loaded}>
         {({ total, metrics }) =>
           total.count === 0 ? (

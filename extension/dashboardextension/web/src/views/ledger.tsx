@@ -133,7 +133,12 @@ interface OverTimeSpec extends Frame {
   by?: string;
 }
 
-function seriesByValue(by: string, measure: Measure, scope: Scope, groups: Group[]): Pick<Plot, "series" | "caveat"> {
+export function seriesByValue(
+  by: string,
+  measure: Measure,
+  scope: Scope,
+  groups: Group[],
+): Pick<Plot, "series" | "caveat"> {
   const byValue = new Map<string, Group[]>();
   for (const group of groups) {
     const value = group.keys[0] ?? "";

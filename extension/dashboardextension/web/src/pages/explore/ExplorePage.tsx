@@ -2,7 +2,7 @@ import { ChevronDown, X } from "lucide-preact";
 import { useLoad } from "../../api/useLoad";
 import { Card } from "../../components/Card";
 import { type Choice, CopyButton, IconButton, Segmented } from "../../components/Controls";
-import { TotalDoubts } from "../../components/Doubts";
+import { CutAttributes, TotalDoubts } from "../../components/Doubts";
 import { Await } from "../../components/Feedback";
 import { FilterBar } from "../../components/FilterBar";
 import { Menu } from "../../components/Overlay";
@@ -124,6 +124,7 @@ function Answer({ question }: { question: Question }) {
         } as const;
         return (
           <div class="explored stack">
+            <CutAttributes turns={result.cut_turns} />
             {measure.sources?.includes("turns") && <TotalDoubts {...total} />}
             {form === "time" || by.length === 0 ? (
               <Panel spec={overTime(rows, chart)} scope={current} />
@@ -155,7 +156,7 @@ function Explorer({ fields }: { fields: FieldInfo[] }) {
         {by.length > 0 && (
           <Segmented label="Show as" choices={FORMS} value={form} onChange={(as) => setParams({ as })} />
         )}
-        <CopyButton text={() => linkTo(viewAddress())} label="Copy a link to this answer" />
+        <CopyButton text={() => linkTo(viewAddress())} label="Copy link" spelled />
       </div>
       <Answer key={JSON.stringify([source.id, measure.id, by])} question={question} />
     </>

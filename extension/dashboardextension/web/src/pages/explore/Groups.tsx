@@ -27,7 +27,7 @@ function measureColumn(measure: Measure, secondary: boolean): Column<Group> {
     const remark = remarkOn(measure, group);
     return (
       <>
-        {remark && <span class="bar-remark tone-warn">{remark} </span>}
+        {remark && <small class="tone-warn">{remark} </small>}
         {plain.cell(group)}
       </>
     );

@@ -1,5 +1,5 @@
 import type { FunctionComponent } from "preact";
-import { useMemo } from "preact/hooks";
+import { useEffect, useMemo, useRef } from "preact/hooks";
 import { ApiError, get, url } from "../../api/client";
 import type { TurnDetail } from "../../api/types";
 import { useLoad } from "../../api/useLoad";
@@ -54,9 +54,14 @@ function Timeline({ turn }: Props) {
 }
 
 function Messages({ turn: { trace_id } }: Props) {
+  const loaded = useLoad(() => get("/turns/{trace_id}/thread", { trace_id }));
+  const thread = useRef<HTMLDivElement | null>(null);
+  useEffect(() => {
+    thread.current?.querySelector("mark")?.scrollIntoView({ block: "nearest" });
+  }, [loaded.data === undefined]);
   return (
-    <div class="stack reading-width">
-      <Await loaded={useLoad(() => get("/turns/{trace_id}/thread", { trace_id }))}>
+    <div class="stack reading-width" ref={thread}>
+      <Await loaded={loaded}>
         {({ turns }) => turns.map((entry) => <ThreadTurn key={entry.turn.trace_id} {...entry} />)}
       </Await>
     </div>

@@ -4,7 +4,7 @@ import { useLoad } from "../../api/useLoad";
 import { Card } from "../../components/Card";
 import { chosen, DownloadLink, Segmented } from "../../components/Controls";
 import { costColumn, costReading } from "../../components/Cost";
-import { TotalDoubts } from "../../components/Doubts";
+import { CutAttributes, TotalDoubts } from "../../components/Doubts";
 import { Await } from "../../components/Feedback";
 import { Kpi, Kpis } from "../../components/Kpi";
 import { type Column, figureColumn, Table } from "../../components/Table";
@@ -115,6 +115,7 @@ export function Summary() {
               <Kpi label="Saved by caching" reading={{ text: money(decimal(summary.cache_savings_usd)) }} />
             </Kpis>
             <TotalDoubts {...summary} />
+            <CutAttributes turns={summary.cut_turns} />
             <Card
               title="Usage"
               note="A turn that called two models is among the turns of both."
