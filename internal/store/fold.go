@@ -38,8 +38,12 @@ func lowerASCII(eight uint64) (lowered uint64, plain int) {
 	return eight | capitals>>2, bits.TrailingZeros64(special) / 8
 }
 
-// noRune is what backslashes alone fold to.
-const noRune = -1
+const (
+	// noRune is what backslashes alone fold to.
+	noRune = -1
+	// Kana and ideographs have no case, which is slow to look up.
+	firstIdeograph, lastIdeograph = 0x2e80, 0x9fff
+)
 
 // foldedRune reads the character or escape that text begins with.
 func foldedRune(text []byte) (r rune, size int) {
@@ -47,6 +51,9 @@ func foldedRune(text []byte) (r rune, size int) {
 		r, size = utf8.DecodeRune(text)
 	} else if r, size = escapedRune(text); r == 0 {
 		return noRune, size
+	}
+	if r >= firstIdeograph && r <= lastIdeograph {
+		return r, size
 	}
 	return unicode.ToLower(unicode.ToUpper(r)), size
 }

@@ -59,26 +59,28 @@ func BenchmarkHistory(b *testing.B) {
 			newest := c.API("/turns?limit=1")["turns"].([]any)[0].(map[string]any)["trace_id"]
 			sealed := c.API("/turns?limit=1&to=" + began.AddDate(0, 0, -20).UTC().Format(time.RFC3339))["turns"].([]any)[0].(map[string]any)["trace_id"]
 			routes := append([]string{fmt.Sprint("/turns/", newest), fmt.Sprint("/turns/", sealed)}, historyRoutes...)
-			quiet := timeRoutes(b, c, routes)
+			quiet := timeRoutes(b, c, routes, 5)
 			b.ReportMetric(c.PeakMB(), "peak-MB")
 			stop := ingestSteadily(b, c, requests)
-			busy := timeRoutes(b, c, routes)
+			busy := timeRoutes(b, c, routes, 5)
 			stop()
 			b.ReportMetric(c.PeakMB(), "peak-MB-ingesting")
 			b.ReportMetric(0, "ns/op")
 			for i, route := range routes {
-				fmt.Printf("%7.1f ms, %7.1f while ingesting: %s\n", quiet[i], busy[i], route)
+				fmt.Printf("%7.1f ms, %5.0f of CPU, %7.1f while ingesting: %s\n", quiet[i].ms, quiet[i].cpuMs, busy[i].ms, route)
 			}
 		})
 	}
 }
 
-// timeRoutes returns the median of five replies of each route, in milliseconds.
-func timeRoutes(b *testing.B, c *collectortest.Collector, routes []string) []float64 {
-	var medians []float64
+// timing is the median time of a route's replies, and their mean time on the CPU.
+type timing struct{ ms, cpuMs float64 }
+
+func timeRoutes(b *testing.B, c *collectortest.Collector, routes []string, replies int) (timings []timing) {
 	for _, route := range routes {
 		var times []time.Duration
-		for range 5 {
+		before := c.CPU()
+		for range replies {
 			began := time.Now()
 			status, reply, err := c.Do(http.MethodGet, c.URL("OBS_DASHBOARD", "/api/v1"+route), "", nil)
 			times = append(times, time.Since(began))
@@ -86,9 +88,9 @@ func timeRoutes(b *testing.B, c *collectortest.Collector, routes []string) []flo
 			require.Equal(b, http.StatusOK, status, "%s: %s", route, reply)
 		}
 		slices.Sort(times)
-		medians = append(medians, times[2].Seconds()*1e3)
+		timings = append(timings, timing{times[replies/2].Seconds() * 1e3, (c.CPU() - before).Seconds() * 1e3 / float64(replies)})
 	}
-	return medians
+	return timings
 }
 
 // ingestSteadily sends 5,000 spans a second until it is stopped, or for five minutes.

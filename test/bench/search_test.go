@@ -58,13 +58,10 @@ func BenchmarkSearch(b *testing.B) {
 	b.ReportMetric(100*indexBytes/sealedBytes, "%-of-sealed")
 	b.ReportMetric(0, "ns/op")
 	for _, text := range []string{"xylophonist", "heron", "8841907", "包裹"} {
-		const times = 100
-		route, before := "/usage/summary?q="+text, c.CPU()
-		for range times {
-			require.InDelta(b, 1, c.API(route)["turns"], 0)
-		}
-		cpu := (c.CPU() - before).Seconds() * 1e3 / times
-		fmt.Printf("%7.1f ms, %7.1f ms of CPU: %s\n", timeRoutes(b, c, []string{route})[0], cpu, route)
+		route := "/usage/summary?q=" + text
+		require.InDelta(b, 1, c.API(route)["turns"], 0)
+		took := timeRoutes(b, c, []string{route}, 101)[0]
+		fmt.Printf("%7.1f ms, %5.1f of CPU: %s\n", took.ms, took.cpuMs, route)
 	}
 }
 

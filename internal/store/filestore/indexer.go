@@ -20,7 +20,7 @@ const (
 	minSealedSegment = frameBytes
 	minPlainSegment  = 32 * frameBytes
 	// searchInterest is how long after a search plain files are indexed even while they are being written. That
-	// costs a third as much as taking the spans in, which is wasted where nobody searches.
+	// costs over half as much as taking the spans in, which is wasted where nobody searches.
 	searchInterest = time.Hour
 )
 

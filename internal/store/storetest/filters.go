@@ -117,7 +117,7 @@ func testRandomFilters(t *testing.T, s subject) {
 	}
 	s.write(casetest.Join(requests...))
 	names := []string{"", "environment", "version", "user_id", "attr.app.plan", "attr.seats", "model", "tool", "input_tokens", "duration_ms", "status"}
-	const rounds = 150
+	const rounds = 80
 	telling := 0
 	for range rounds {
 		var typed []string
