@@ -39,6 +39,7 @@ exporters:
     directory: ${env:OBS_DATA_DIR:-./data}
     persist: ${env:OBS_PERSIST:-true}
     retain_days: ${env:OBS_RETAIN_DAYS:-30}
+    retain_content_days: ${env:OBS_RETAIN_CONTENT_DAYS:-0}
     ring_capacity: ${env:OBS_RING_CAPACITY:-2000}
     max_spans: ${env:OBS_MAX_SPANS:-10000}
     audit_key: "${env:OBS_AUDIT_KEY:-}"

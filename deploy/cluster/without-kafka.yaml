@@ -3,6 +3,7 @@
 exporters:
   genai_clickhouse:
     retain_days: ${env:OBS_RETAIN_DAYS:-30}
+    retain_content_days: ${env:OBS_RETAIN_CONTENT_DAYS:-0}
     max_spans: ${env:OBS_MAX_SPANS:-10000}
 
 extensions:

@@ -38,7 +38,7 @@ func (e *storeExporter) start(ctx context.Context, host component.Host) (err err
 	if !ok {
 		return fmt.Errorf("store: %q must be a genai_clickhouse extension, and be listed in service::extensions", e.cfg.Store)
 	}
-	opts := clickhousestore.WriterOptions{RetainDays: e.cfg.RetainDays, MaxSpans: e.cfg.MaxSpans}
+	opts := clickhousestore.WriterOptions{RetainDays: e.cfg.RetainDays, Expiry: e.cfg.expiry(), RetentionGrace: e.cfg.RetentionGrace, MaxSpans: e.cfg.MaxSpans}
 	if e.endsTurns {
 		opts.IdleTTL = e.cfg.ActiveTraceTTL
 	}

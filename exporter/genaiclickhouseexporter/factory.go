@@ -24,7 +24,7 @@ func createDefaultConfig() component.Config {
 	retry := configretry.NewDefaultBackOffConfig()
 	retry.Enabled = false
 	return &Config{
-		Store: component.NewID(metadata.Type), RetainDays: 30, MaxSpans: 10_000, ActiveTraceTTL: 300 * time.Second,
+		Store: component.NewID(metadata.Type), RetainDays: 30, RetentionGrace: 7 * 24 * time.Hour, MaxSpans: 10_000, ActiveTraceTTL: 300 * time.Second,
 		Timeout: time.Minute, Queue: metadata.NewDefaultSendingQueueConfig(), Retry: retry,
 	}
 }

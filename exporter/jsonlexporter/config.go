@@ -8,6 +8,7 @@ import (
 	"go.opentelemetry.io/collector/confmap"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
+	"github.com/otelcolgenai/otelcol-genai/internal/store/expiry"
 )
 
 // Config configures the exporter. It works with none.
@@ -20,6 +21,10 @@ type Config struct {
 	RingCapacity int `mapstructure:"ring_capacity"`
 	// RetainDays is the number of days kept before today. 0 keeps all.
 	RetainDays int `mapstructure:"retain_days"`
+	// RetainContentDays is the number of days before today whose content is kept. 0 keeps it as long as the day.
+	RetainContentDays int `mapstructure:"retain_content_days"`
+	// RetainByTenant has shorter limits for some tenants, by their ids.
+	RetainByTenant map[string]TenantRetention `mapstructure:"retain_by_tenant"`
 	// MaxSizeMiB is the size past which the oldest days are deleted. 0 sets no limit.
 	MaxSizeMiB int64 `mapstructure:"max_size_mib"`
 	// RetentionGrace is how long a retention that has become shorter is held back, unless it is confirmed. 0 applies it at once.
@@ -42,14 +47,37 @@ type Config struct {
 	_ struct{} // prevents unkeyed literals
 }
 
+// TenantRetention is the number of days before today that are kept of one tenant. 0 sets no limit of its own.
+type TenantRetention struct {
+	// RetainDays limits all of the tenant's data.
+	RetainDays int `mapstructure:"retain_days"`
+	// RetainContentDays limits its content.
+	RetainContentDays int `mapstructure:"retain_content_days"`
+
+	_ struct{}
+}
+
+// Unmarshal implements confmap.Unmarshaler.
+func (r *TenantRetention) Unmarshal(conf *confmap.Conf) error {
+	return errors.Join(store.RequireWhole(conf.Get, "retain_days", "retain_content_days"), conf.Unmarshal(r))
+}
+
+func (cfg *Config) expiry() expiry.Policy {
+	policy := expiry.Policy{ContentDays: cfg.RetainContentDays, Tenants: map[string]expiry.Limits{}}
+	for tenant, limits := range cfg.RetainByTenant {
+		policy.Tenants[tenant] = expiry.Limits{Days: limits.RetainDays, ContentDays: limits.RetainContentDays}
+	}
+	return policy
+}
+
 // Unmarshal implements confmap.Unmarshaler.
 func (cfg *Config) Unmarshal(conf *confmap.Conf) error {
-	return errors.Join(store.RequireWhole(conf.Get, "retain_days", "max_size_mib", "min_free_mib", "max_spans"), conf.Unmarshal(cfg))
+	return errors.Join(store.RequireWhole(conf.Get, "retain_days", "retain_content_days", "max_size_mib", "min_free_mib", "max_spans"), conf.Unmarshal(cfg))
 }
 
 // Validate implements xconfmap.Validator.
 func (cfg *Config) Validate() error {
-	var problems []error
+	problems := []error{cfg.expiry().Validate(cfg.RetainDays)}
 	require := func(holds bool, message string) {
 		if !holds {
 			problems = append(problems, errors.New(message))

@@ -39,7 +39,7 @@ func newExporter(set exporter.Settings, cfg *Config) (*jsonlExporter, error) {
 	}
 	handle, err := filestore.ShareForWriting(filestore.Options{
 		Directory: cfg.Directory, MemoryOnly: !cfg.Persist, RingCapacity: cfg.RingCapacity,
-		RetainDays: cfg.RetainDays, MaxBytes: cfg.MaxSizeMiB << 20, MaxSpans: cfg.MaxSpans,
+		RetainDays: cfg.RetainDays, Expiry: cfg.expiry(), MaxBytes: cfg.MaxSizeMiB << 20, MaxSpans: cfg.MaxSpans,
 		IdleTTL: cfg.ActiveTraceTTL, SettleAfter: cfg.SettleAfter, SealAfter: cfg.SealAfter, SyncInterval: cfg.SyncInterval,
 		RetentionGrace: cfg.RetentionGrace, MinFreeBytes: minFreeBytes, AuditKey: string(cfg.AuditKey),
 	})

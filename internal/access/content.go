@@ -7,11 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	lru "github.com/hashicorp/golang-lru/v2"
-	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/ptrace"
 
-	"github.com/otelcolgenai/otelcol-genai/internal/dialect"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
@@ -38,34 +35,11 @@ func grantFor(ctx context.Context, filter store.Filter, groupBy ...store.Dimensi
 		if field == "" {
 			return grant, fmt.Errorf("%w: an analyst cannot search text; select by a field, such as user_id:ann", ErrDenied)
 		}
-		if key, ok := strings.CutPrefix(string(field), "attr."); ok && !isStructure(key) {
+		if key, ok := strings.CutPrefix(string(field), "attr."); ok && !store.IsStructure(key) {
 			return grant, fmt.Errorf("%w: %s may hold content, which an analyst cannot read; a label of genai_trace can be read", ErrDenied, field)
 		}
 	}
 	return grant, nil
-}
-
-var structureKeys, _ = lru.New[string, bool](4096) // a positive size cannot fail
-
-func isStructure(key string) bool {
-	structure, known := structureKeys.Get(key)
-	if !known {
-		description := dialect.DescribeKey(key)
-		structure = description.Role >= dialect.RoleStructural && !holdsNumbers(description) || isReadByField(key)
-		structureKeys.Add(strings.Clone(key), structure)
-	}
-	return structure
-}
-
-// holdsNumbers reports whether a key is structure only as long as its value is no text.
-func holdsNumbers(key dialect.Key) bool {
-	return key.Role == dialect.RoleCount || key.Role == dialect.RoleUsage
-}
-
-// isReadByField reports whether a field such as environment takes its value from an attribute.
-func isReadByField(key string) bool {
-	record := &turn.Record{Attributes: map[string][]string{key: {key}}}
-	return slices.ContainsFunc(store.Fields, func(f *store.Field) bool { return !f.IsFamily() && slices.Contains(f.Values(record), key) })
 }
 
 func (g Grant) shownRecord(record *turn.Record) *turn.Record {
@@ -74,7 +48,7 @@ func (g Grant) shownRecord(record *turn.Record) *turn.Record {
 	}
 	shown := *record
 	shown.Attributes = maps.Clone(record.Attributes)
-	maps.DeleteFunc(shown.Attributes, func(key string, _ []string) bool { return !isStructure(key) })
+	maps.DeleteFunc(shown.Attributes, func(key string, _ []string) bool { return !store.IsStructure(key) })
 	return &shown
 }
 
@@ -85,15 +59,15 @@ func (g Grant) shownDetail(detail *store.Detail) *store.Detail {
 	spans := ptrace.NewTraces()
 	detail.Spans.CopyTo(spans)
 	for _, resource := range spans.ResourceSpans().All() {
-		keepStructure(resource.Resource().Attributes())
+		store.KeepStructure(resource.Resource().Attributes())
 		for _, scope := range resource.ScopeSpans().All() {
-			keepStructure(scope.Scope().Attributes())
+			store.KeepStructure(scope.Scope().Attributes())
 			for _, span := range scope.Spans().All() {
-				keepStructure(span.Attributes())
+				store.KeepStructure(span.Attributes())
 				span.Status().SetMessage("")
 				span.Events().RemoveIf(func(ptrace.SpanEvent) bool { return true })
 				for _, link := range span.Links().All() {
-					keepStructure(link.Attributes())
+					store.KeepStructure(link.Attributes())
 				}
 			}
 		}
@@ -103,18 +77,4 @@ func (g Grant) shownDetail(detail *store.Detail) *store.Detail {
 		scores[i].Comment = ""
 	}
 	return &store.Detail{Record: g.shownRecord(detail.Record), Spans: spans, Attributions: detail.Attributions, Scores: scores}
-}
-
-func keepStructure(attributes pcommon.Map) {
-	attributes.RemoveIf(func(key string, value pcommon.Value) bool {
-		switch value.Type() {
-		case pcommon.ValueTypeInt, pcommon.ValueTypeDouble, pcommon.ValueTypeBool:
-			return !isStructure(key) && !holdsNumbers(dialect.DescribeKey(key))
-		case pcommon.ValueTypeStr:
-			return !isStructure(key)
-		case pcommon.ValueTypeSlice:
-			return !isStructure(key) || strings.Contains(value.AsString(), "{")
-		}
-		return true
-	})
 }

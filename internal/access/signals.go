@@ -139,44 +139,12 @@ func (s *Store) Metrics(ctx context.Context, from, to time.Time, yield func(pmet
 func (g Grant) coveredMetrics(all pmetric.Metrics) pmetric.Metrics {
 	covered := pmetric.NewMetrics()
 	all.CopyTo(covered)
-	covered.ResourceMetrics().RemoveIf(func(resource pmetric.ResourceMetrics) bool {
+	store.RemovePoints(covered, func(resource pcommon.Resource, point pcommon.Map) bool {
 		service := ""
-		if name, ok := resource.Resource().Attributes().Get("service.name"); ok {
+		if name, ok := resource.Attributes().Get("service.name"); ok {
 			service = name.AsString()
 		}
-		hidden := func(point pcommon.Map) bool { return !g.Covers(service, dialect.TenantOf(resource.Resource(), point)) }
-		resource.ScopeMetrics().RemoveIf(func(scope pmetric.ScopeMetrics) bool {
-			scope.Metrics().RemoveIf(func(metric pmetric.Metric) bool { return removePoints(metric, hidden) == 0 })
-			return scope.Metrics().Len() == 0
-		})
-		return resource.ScopeMetrics().Len() == 0
+		return !g.Covers(service, dialect.TenantOf(resource, point))
 	})
 	return covered
-}
-
-// removePoints returns the number of points that are left.
-func removePoints(metric pmetric.Metric, hidden func(attributes pcommon.Map) bool) int {
-	switch metric.Type() {
-	case pmetric.MetricTypeGauge:
-		return removeFrom(metric.Gauge().DataPoints(), hidden)
-	case pmetric.MetricTypeSum:
-		return removeFrom(metric.Sum().DataPoints(), hidden)
-	case pmetric.MetricTypeHistogram:
-		return removeFrom(metric.Histogram().DataPoints(), hidden)
-	case pmetric.MetricTypeExponentialHistogram:
-		return removeFrom(metric.ExponentialHistogram().DataPoints(), hidden)
-	case pmetric.MetricTypeSummary:
-		return removeFrom(metric.Summary().DataPoints(), hidden)
-	}
-	return 0
-}
-
-type pointList[Point any] interface {
-	RemoveIf(func(Point) bool)
-	Len() int
-}
-
-func removeFrom[Point interface{ Attributes() pcommon.Map }](points pointList[Point], hidden func(pcommon.Map) bool) int {
-	points.RemoveIf(func(point Point) bool { return hidden(point.Attributes()) })
-	return points.Len()
 }

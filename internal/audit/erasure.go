@@ -57,8 +57,6 @@ type erasures struct {
 	// unexplained holds the stubs that no erasure has vouched for so far.
 	unexplained map[stubKey]*stubGroup
 	seen        map[string]bool
-	// redactions holds what each erasure did to other spans, oldest first.
-	redactions []map[string]string
 }
 
 type stubKey struct{ attempt, day string }
@@ -92,7 +90,7 @@ func (e *erasures) noteStub(event *Event, day string, line []byte) error {
 }
 
 // noteErasure accepts a day with none of the erasure's stubs: it has been deleted since, or is still to be done.
-func (e *erasures) noteErasure(event *Event, report *Report) {
+func (e *erasures) noteErasure(event *Event, history *spanHistory, report *Report) {
 	details := readDetails[Erasure](event)
 	for day, sum := range details.Stubs {
 		key := stubKey{details.Attempt, day}
@@ -100,9 +98,7 @@ func (e *erasures) noteErasure(event *Event, report *Report) {
 			delete(e.unexplained, key)
 		}
 	}
-	if len(details.Redacted) > 0 {
-		e.redactions = append(e.redactions, details.Redacted)
-	}
+	history.noteRedactions(details.Redacted)
 	if !e.seen[details.ID] {
 		e.seen[details.ID] = true
 		report.Erasures++
@@ -116,18 +112,4 @@ func (e *erasures) checkEnd() error {
 	}
 	groups := slices.Collect(maps.Values(e.unexplained))
 	return slices.MinFunc(groups, func(a, b *stubGroup) int { return cmp.Compare(a.first, b.first) }).fault()
-}
-
-// check holds spans to a digest: as they are, or as they were before the latest erasures redacted them.
-func (e *erasures) check(digest SpanDigest, stored []SpanSum) error {
-	err := digest.check(stored)
-	for i := len(e.redactions) - 1; i >= 0 && err != nil; i-- {
-		for at := range stored {
-			if before, err := hex.DecodeString(e.redactions[i][hex.EncodeToString(stored[at].Sum[:])]); err == nil {
-				copy(stored[at].Sum[:], before)
-			}
-		}
-		err = digest.check(stored)
-	}
-	return err
 }

@@ -23,6 +23,7 @@ const (
 	TypeExport      = "export"
 	TypeImport      = "import"
 	TypeRetention   = "retention"
+	TypeExpiry      = "expiry"
 	TypeErasure     = "erasure"
 	TypeRefusal     = "refusal"
 	TypeSignIn      = "sign_in"
@@ -33,6 +34,9 @@ const (
 
 // ActorCollector is the actor of what the collector does by itself.
 const ActorCollector = "collector"
+
+// ActorRetention is the actor of what the limits on content and on tenants take.
+const ActorRetention = "retention"
 
 // ErrReadOnly means that another process owns the trail.
 var ErrReadOnly = errors.New("the audit trail is read-only here")

@@ -33,7 +33,9 @@ type Report struct {
 	// Erasures and ErasedTurns count what was removed on purpose.
 	Erasures    int64 `json:"erasures"`
 	ErasedTurns int64 `json:"erased_turns"`
-	Head        Head  `json:"head"`
+	// ExpiredSpans counts the spans whose content retention took.
+	ExpiredSpans int64 `json:"expired_spans"`
+	Head         Head  `json:"head"`
 }
 
 // Verify checks the chain of events, and then the spans that they vouch for. With a key, every event
@@ -67,6 +69,7 @@ type verifier struct {
 	deleted        map[string]int64
 	deletedThrough int64
 	erasures       erasures
+	history        spanHistory
 	// mustBeSigned is set from the first signed event on, and past a signed head.
 	mustBeSigned bool
 	// gap is set while the event after the last good one has not been found.
@@ -156,7 +159,9 @@ func (v *verifier) checkEvent(line []byte, day, place string) error {
 	case TypeErased:
 		return v.erasures.noteStub(event, day, line)
 	case TypeErasure:
-		v.erasures.noteErasure(event, &v.report)
+		v.erasures.noteErasure(event, &v.history, &v.report)
+	case TypeExpiry:
+		v.report.ExpiredSpans += v.history.noteExpiry(event)
 	}
 	return nil
 }
@@ -198,7 +203,7 @@ func (v *verifier) checkSpans(line []byte, _, _ string) error {
 		if err != nil {
 			return err
 		}
-		if err := v.erasures.check(digest, stored); err != nil {
+		if err := v.history.check(digest, stored); err != nil {
 			return tampered("turn %s in %s (event %d): %v", id, digest.Day, event.Seq, err)
 		}
 		v.report.Spans += int64(digest.spans())

@@ -65,6 +65,9 @@ func (a *app) verify(directory, key string) error {
 	if report.Signed == 0 {
 		findings = "No signature was checked: without OBS_AUDIT_KEY, whoever can write the folder can also rewrite the trail."
 	}
+	if report.ExpiredSpans > 0 {
+		findings = fmt.Sprintf("Retention has taken the content of %s.\n", counted(report.ExpiredSpans, "span")) + findings
+	}
 	if report.Erasures > 0 {
 		findings = fmt.Sprintf("It records %s, which removed %s.\n", counted(report.Erasures, "erasure"), counted(report.ErasedTurns, "turn")) + findings
 	}

@@ -185,7 +185,10 @@ func speaksForTurn(span ptrace.Span, facts *turn.Span) bool {
 }
 
 func spanAttributes(span ptrace.Span, facts *turn.Span) []turn.Attribute {
-	var list attributeList
+	list, expired := keptAttributes(span.Attributes())
+	if expired {
+		return list
+	}
 	whole := speaksForTurn(span, facts)
 	for key, value := range span.Attributes().All() {
 		if fieldKeys[key] {

@@ -56,17 +56,24 @@ func Preview(ctx context.Context, reader store.Reader, filter store.Filter) (Sum
 
 // Run hands what the filter selects to erase, in parts of a size that a store takes.
 func Run(ctx context.Context, reader store.Reader, filter store.Filter, erase func(store.Erasure) error) (Summary, error) {
-	return run(ctx, reader, filter, store.MaxErasedTurns, erase)
+	return run(ctx, reader, filter, nil, store.MaxErasedTurns, erase)
 }
 
-func run(ctx context.Context, reader store.Reader, filter store.Filter, partSize int, erase func(store.Erasure) error) (Summary, error) {
+// RunWhere is Run for those of the selected turns for which a function holds.
+func RunWhere(ctx context.Context, reader store.Reader, filter store.Filter, holds func(*turn.Record) bool, erase func(store.Erasure) error) (Summary, error) {
+	return run(ctx, reader, filter, holds, store.MaxErasedTurns, erase)
+}
+
+func run(ctx context.Context, reader store.Reader, filter store.Filter, holds func(*turn.Record) bool, partSize int, erase func(store.Erasure) error) (Summary, error) {
 	var summary Summary
 	filter.Everything = true
 	for {
 		p := newPart(filter)
 		err := store.EachTurn(ctx, reader, filter, func(record *turn.Record) bool {
-			summary.add(record)
-			p.add(record)
+			if holds == nil || holds(record) {
+				summary.add(record)
+				p.add(record)
+			}
 			return len(p.turns) < partSize
 		})
 		if err != nil {

@@ -1,4 +1,4 @@
-package erasure
+package erasure_test
 
 import (
 	"testing"
@@ -9,6 +9,7 @@ import (
 	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/ptrace"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/erasure"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
 	"github.com/otelcolgenai/otelcol-genai/internal/store/filestore"
 )
@@ -33,13 +34,13 @@ func TestALargeErasureGoesInPartsAndTheUserWithTheLast(t *testing.T) {
 
 	var sizes, owners []int
 	filter := store.Filter{Where: map[store.Dimension]string{store.DimensionUser: "ann"}}
-	summary, err := run(t.Context(), s, filter, 2, func(part store.Erasure) error {
+	summary, err := erasure.RunInParts(t.Context(), s, filter, nil, 2, func(part store.Erasure) error {
 		sizes, owners = append(sizes, len(part.Turns)), append(owners, len(part.Owners))
 		return s.Erase(t.Context(), part)
 	})
 	require.NoError(t, err)
 	assert.Equal(t, []any{int64(5), []int{2, 2, 1}, []int{0, 0, 1}}, []any{summary.Turns, sizes, owners})
-	left, err := Preview(t.Context(), s, store.Filter{})
+	left, err := erasure.Preview(t.Context(), s, store.Filter{})
 	require.NoError(t, err)
 	assert.Equal(t, int64(1), left.Turns)
 }

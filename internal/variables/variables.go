@@ -18,19 +18,20 @@ const Prefix = "OBS_"
 
 // readers holds the variables that are more than any text. A reader's error continues "NAME is VALUE: ".
 var readers = map[string]func(text string) (any, error){
-	"OBS_OTLP_GRPC":         readAddress,
-	"OBS_OTLP_HTTP":         readAddress,
-	"OBS_DASHBOARD":         readAddress,
-	"OBS_METRICS":           readAddress,
-	"OBS_TELEMETRY":         readAddress,
-	"OBS_DATA_DIR":          readFolder,
-	"OBS_RETAIN_DAYS":       readDays,
-	"OBS_PERSIST":           readSwitch,
-	"OBS_FINDINGS":          readSwitch,
-	"OBS_RING_CAPACITY":     readCount,
-	"OBS_MAX_SPANS":         readCount,
-	"OBS_MAX_CONTENT_BYTES": readCount,
-	"OBS_LOG_FORMAT":        readLogFormat,
+	"OBS_OTLP_GRPC":           readAddress,
+	"OBS_OTLP_HTTP":           readAddress,
+	"OBS_DASHBOARD":           readAddress,
+	"OBS_METRICS":             readAddress,
+	"OBS_TELEMETRY":           readAddress,
+	"OBS_DATA_DIR":            readFolder,
+	"OBS_RETAIN_DAYS":         readDays,
+	"OBS_RETAIN_CONTENT_DAYS": readDays,
+	"OBS_PERSIST":             readSwitch,
+	"OBS_FINDINGS":            readSwitch,
+	"OBS_RING_CAPACITY":       readCount,
+	"OBS_MAX_SPANS":           readCount,
+	"OBS_MAX_CONTENT_BYTES":   readCount,
+	"OBS_LOG_FORMAT":          readLogFormat,
 }
 
 // Read returns the string, int or bool that a variable's text stands for, or nil if it may be any text.

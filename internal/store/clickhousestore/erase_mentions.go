@@ -1,6 +1,7 @@
 package clickhousestore
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -41,6 +42,8 @@ func mayMention(q *statement, line string, words []string) string {
 type rewriter struct {
 	store *Store
 	table string
+	// within, if set, is a condition on the partition that holds the rows.
+	within string
 	// key is the expression that tells an old row from its replacement, and keys are its values as SQL.
 	key   string
 	keys  []string
@@ -61,7 +64,7 @@ func (r *rewriter) flush(ctx context.Context) error {
 	if err := r.store.insertNamed(ctx, r.table, r.rows); err != nil {
 		return err
 	}
-	_, err := r.store.deleteKeys(ctx, r.table, r.key, r.keys)
+	_, err := r.store.deleteKeys(ctx, r.table, cmp.Or(r.within, "true")+" AND "+r.key, r.keys)
 	r.keys, r.rows, r.bytes = nil, nil, 0
 	return err
 }
@@ -69,8 +72,15 @@ func (r *rewriter) flush(ctx context.Context) error {
 // run scans each row of the table whose text may mention a clue into the targets, and calls row.
 func (r *rewriter) run(ctx context.Context, columns, text string, clues []string, row func() error, targets ...any) error {
 	var q statement
-	where := mayMention(&q, text, clues) + " OR position(" + text + ", " + q.text(lines.BytesMark) + ") > 0"
-	if err := r.store.each(ctx, &q, "SELECT "+columns+" FROM "+r.table+" WHERE "+where, row, targets...); err != nil {
+	return r.runWhere(ctx, &q, columns, mentionsIn(&q, text, clues), row, targets...)
+}
+
+func mentionsIn(q *statement, text string, clues []string) string {
+	return mayMention(q, text, clues) + " OR position(" + text + ", " + q.text(lines.BytesMark) + ") > 0"
+}
+
+func (r *rewriter) runWhere(ctx context.Context, q *statement, columns, where string, row func() error, targets ...any) error {
+	if err := r.store.each(ctx, q, "SELECT "+columns+" FROM "+r.table+" WHERE "+where, row, targets...); err != nil {
 		return fmt.Errorf("rewrite %s: %w", r.table, err)
 	}
 	return r.flush(ctx)
@@ -95,7 +105,8 @@ func (s *Store) rewriteMentions(ctx context.Context, editor *intake.Editor) erro
 			return err
 		}
 	}
-	return s.rewriteTurns(ctx, clues, editor)
+	var q statement
+	return s.rewriteTurns(ctx, &q, mentionsIn(&q, "concat(record, previous)", clues), editor.Record)
 }
 
 func (s *Store) rewriteLines(ctx context.Context, table string, clues []string, edit func([]byte) []byte) error {
@@ -159,16 +170,16 @@ func (s *Store) dropMentions(ctx context.Context, table, column string, clues []
 }
 
 // rewriteTurns keeps each row's version, so the same row of a turn supersedes as before.
-func (s *Store) rewriteTurns(ctx context.Context, clues []string, editor *intake.Editor) error {
+func (s *Store) rewriteTurns(ctx context.Context, q *statement, where string, edit func([]byte) []byte) error {
 	var (
 		r         = rewriter{store: s, table: "turns", key: hashOf("record, previous")}
 		hash      string
 		hour, day int64
 		old       revision
 	)
-	return r.run(ctx, r.key+", hour, toInt64(day), version, ended, record, previous", "concat(record, previous)", clues, func() error {
+	return r.runWhere(ctx, q, r.key+", hour, toInt64(day), version, ended, record, previous", where, func() error {
 		edited := old
-		edited.line, edited.previous = string(editor.Record([]byte(old.line))), string(editor.Record([]byte(old.previous)))
+		edited.line, edited.previous = string(edit([]byte(old.line))), string(edit([]byte(old.previous)))
 		if edited == old {
 			return nil
 		}

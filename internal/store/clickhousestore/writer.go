@@ -2,9 +2,11 @@ package clickhousestore
 
 import (
 	"context"
+	"fmt"
 	"sync"
 	"time"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/store/expiry"
 	"github.com/otelcolgenai/otelcol-genai/internal/store/intake"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
@@ -13,6 +15,10 @@ import (
 type WriterOptions struct {
 	// RetainDays is the number of days kept before today. 0 keeps all.
 	RetainDays int
+	// Expiry has the limits that are shorter, and RetentionGrace is how long those are held back when they have
+	// become shorter. Only a writer that ends turns applies them.
+	Expiry         expiry.Policy
+	RetentionGrace time.Duration
 	// MaxSpans is the number of a turn's spans that are stored in full. 0 stores all in full.
 	MaxSpans int
 	// IdleTTL is how long a turn without a root stays running. With 0, this writer ends no turn.
@@ -50,9 +56,15 @@ func (s *Store) NewWriter(ctx context.Context, opts WriterOptions) (*Writer, err
 	w := &Writer{store: s, opts: opts, stop: func() {}}
 	w.spans.capacity, w.tariffs.capacity = rememberedSpans, rememberedTariffs
 	if opts.IdleTTL > 0 {
+		if err := w.announceLimits(ctx); err != nil {
+			return nil, fmt.Errorf("record the retention: %w", err)
+		}
 		var life context.Context
 		life, w.stop = context.WithCancel(s.life)
 		s.every(life, &w.stopped, min(max(opts.IdleTTL/4, pollInterval), 15*time.Second), "end idle turns", w.expire)
+		if !opts.Expiry.IsZero() {
+			w.stopped.Go(func() { w.keepExpiring(life) })
+		}
 	}
 	return w, nil
 }

@@ -44,6 +44,11 @@ func (s *Store) Erase(ctx context.Context, erasure store.Erasure) error {
 	}
 	s.maintenance.Lock()
 	defer s.maintenance.Unlock()
+	return s.erase(ctx, erasure)
+}
+
+// erase is Erase for a caller that holds maintenance.
+func (s *Store) erase(ctx context.Context, erasure store.Erasure) error {
 	if s.life.Err() != nil {
 		return errClosed
 	}

@@ -21,6 +21,7 @@ const (
 	workRecords   = "records"
 	workSync      = "sync"
 	workRetention = "retention"
+	workExpiry    = "expiry"
 	workErasure   = "erasure"
 )
 
@@ -30,6 +31,7 @@ var consequences = map[string]string{
 	workDisk:      "The disk is nearly full; senders are told to retry",
 	workRecords:   "The store cannot write the records of turns; their spans are stored, and it will keep trying",
 	workSync:      "The store cannot sync its files; senders are still answered, and a loss of power may take what they sent",
+	workExpiry:    "The store cannot apply the retention of content and tenants; it will keep trying",
 	workRetention: "The store cannot apply retention; it will keep trying",
 }
 

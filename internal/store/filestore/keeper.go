@@ -5,6 +5,8 @@ import (
 	"os"
 	"slices"
 	"time"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/store/expiry"
 )
 
 const (
@@ -31,6 +33,9 @@ type keeper struct {
 	jumpedAt        time.Time
 	// pausedUntil holds back sealing, and erasePausedUntil an erasure, after it has failed.
 	pausedUntil, erasePausedUntil time.Time
+	// expired is the policy that was last run, at expiredAt.
+	expired   expiry.Policy
+	expiredAt time.Time
 }
 
 func newKeeper(s *Store) *keeper {
@@ -82,7 +87,9 @@ func (k *keeper) tend(ctx context.Context) {
 	if time.Now().After(k.erasePausedUntil) && s.finishErasure(ctx) != nil {
 		k.erasePausedUntil = time.Now().Add(retryErasureAfter)
 	}
-	s.health.report(workRetention, unlessChanging(s.applyRetention(k.trustedNow())))
+	now := k.trustedNow()
+	s.health.report(workRetention, unlessChanging(s.applyRetention(now)))
+	k.expire(ctx, now)
 	if time.Now().Before(k.pausedUntil) {
 		return
 	}
@@ -92,6 +99,19 @@ func (k *keeper) tend(ctx context.Context) {
 			s.warn("the day %s could not be sealed or indexed, and will be tried again: %v", d.number, err)
 			k.pausedUntil = time.Now().Add(retryAfter)
 		}
+	}
+}
+
+// expire runs the policy in force at its interval, and at once when it has changed.
+func (k *keeper) expire(ctx context.Context, now time.Time) {
+	s := k.store
+	policy := s.retention.state.InForce.Policy
+	if now.Sub(k.expiredAt).Abs() < expiry.Interval && policy.Equal(k.expired) {
+		return
+	}
+	k.expiredAt, k.expired = now, policy
+	if err := s.expireContent(ctx, now); ctx.Err() == nil {
+		s.health.report(workExpiry, unlessChanging(err))
 	}
 }
 

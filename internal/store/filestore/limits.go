@@ -11,6 +11,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/store/expiry"
 	"github.com/otelcolgenai/otelcol-genai/internal/store/intake"
 )
 
@@ -18,17 +19,19 @@ import (
 type limits struct {
 	RetainDays int   `json:"retain_days"`
 	MaxBytes   int64 `json:"max_bytes"`
+	expiry.Policy
 }
 
-func looser[T int | int64](a, b T) T {
-	if a == 0 || b == 0 {
-		return 0
-	}
-	return max(a, b)
+func (l limits) equal(other limits) bool {
+	return l.RetainDays == other.RetainDays && l.MaxBytes == other.MaxBytes && l.Equal(other.Policy)
 }
 
 func (l limits) String() string {
-	return fmt.Sprintf("retain_days: %d, max_size_mib: %d", l.RetainDays, l.MaxBytes>>20)
+	text := fmt.Sprintf("retain_days: %d, max_size_mib: %d", l.RetainDays, l.MaxBytes>>20)
+	if !l.IsZero() {
+		text += ", " + l.Policy.String()
+	}
+	return text
 }
 
 // retentionState is the content of retentionFile, by which a start knows what the last one kept.
@@ -39,6 +42,8 @@ type retentionState struct {
 	HeldSince  time.Time `json:"held_since,omitzero"`
 	// Days are those that the folder had. Any other has been copied in since.
 	Days []string `json:"days"`
+	// Expired says what the limits on content and tenants have taken of each day.
+	Expired expiry.Progress `json:"expired,omitempty"`
 }
 
 func readRetentionState(directory string) (state retentionState, err error) {
@@ -80,8 +85,20 @@ func (g *retentionGuard) load() (arrived []*day) {
 	if kept := g.state.InForce.RetainDays; kept > 0 && len(s.overdueDays(limits{RetainDays: kept + longOverdueDays}, s.today())) > 0 {
 		g.state.InForce.RetainDays, g.state.HeldSince = 0, time.Time{}
 	}
+	if s.wasLongStopped(g.state.Days) && !g.state.InForce.IsZero() {
+		g.state.InForce.Policy, g.state.HeldSince = expiry.Policy{}, time.Time{}
+	}
 	g.review(arrived)
 	return arrived
+}
+
+// wasLongStopped reports whether the newest of the days that the last writer knew is long past.
+func (s *Store) wasLongStopped(known []string) bool {
+	if len(known) == 0 {
+		return false
+	}
+	newest, _ := intake.ParseDay(slices.Max(known))
+	return s.today()-newest > longOverdueDays
 }
 
 // review begins a hold if the configured limits are shorter than those in force, or would take a day that
@@ -89,8 +106,17 @@ func (g *retentionGuard) load() (arrived []*day) {
 func (g *retentionGuard) review(arrived []*day) {
 	s, state := g.store, &g.state
 	configured, today := s.opts.limits(), s.today()
-	isNew := state.Configured != configured || state.HeldSince.IsZero() || state.HeldSince.After(s.opts.now())
-	inForce := limits{looser(state.InForce.RetainDays, configured.RetainDays), looser(state.InForce.MaxBytes, configured.MaxBytes)}
+	isNew := !state.Configured.equal(configured) || state.HeldSince.IsZero() || state.HeldSince.After(s.opts.now())
+	inForce := limits{
+		expiry.Looser(state.InForce.RetainDays, configured.RetainDays), expiry.Looser(state.InForce.MaxBytes, configured.MaxBytes),
+		configured.NoShorterThan(state.InForce.Policy),
+	}
+	if slices.ContainsFunc(arrived, func(d *day) bool { return inForce.Reaches(d.number, today) }) {
+		inForce.Policy, isNew = expiry.Policy{}, true
+	}
+	for _, d := range arrived {
+		delete(state.Expired, d.number.String())
+	}
 	isOld := func(d *day) bool { return configured.RetainDays > 0 && int(today-d.number) > configured.RetainDays }
 	if slices.ContainsFunc(arrived, isOld) && inForce.RetainDays != 0 {
 		inForce.RetainDays, isNew = 0, true
@@ -111,21 +137,39 @@ func (g *retentionGuard) limitsAt(now time.Time) limits {
 	until := state.HeldSince.Add(s.opts.RetentionGrace)
 	confirmation := filepath.Join(s.opts.Directory, confirmationFile)
 	confirmed, _ := os.ReadFile(confirmation) // without it, nothing is confirmed
-	if state.InForce == state.Configured || s.opts.RetentionGrace == 0 || !now.Before(until) || bytes.Equal(confirmed, state.confirmation()) {
+	if state.InForce.equal(state.Configured) || s.opts.RetentionGrace == 0 || !now.Before(until) || bytes.Equal(confirmed, state.confirmation()) {
 		state.InForce, state.HeldSince = state.Configured, time.Time{}
 		s.health.stand(workRetention, "")
 		_ = removeIfPresent(confirmation) // it fits no later hold
 		return state.InForce
 	}
-	doomed := "No day is past it yet"
+	doomed := noDayDoomed
 	if days := s.overdueDays(state.Configured, intake.DayOf(now.UnixNano())); len(days) > 0 {
 		doomed = fmt.Sprintf("It will delete the days from %s to %s", days[0].day.number, days[len(days)-1].day.number)
+	}
+	if !state.InForce.Equal(state.Configured.Policy) {
+		doomed = s.describeExpiry(state.Configured.Policy, now, doomed)
 	}
 	s.health.stand(workRetention, fmt.Sprintf("Retention (%s) would take more of %s than it did before, and is held back until %s. %s. "+
 		"If that is a slip, raise the limit and restart; if not, `genaictl retention --confirm` ends the wait",
 		state.Configured, s.opts.Directory, until.Format(time.RFC3339), doomed))
 	return state.InForce
 }
+
+// describeExpiry adds to what is said of whole days which of them a policy would take something of.
+func (s *Store) describeExpiry(policy expiry.Policy, now time.Time, ofDays string) string {
+	reached := slices.DeleteFunc(s.currentDays(), func(d *day) bool { return !policy.Reaches(d.number, intake.DayOf(now.UnixNano())) })
+	if len(reached) == 0 {
+		return ofDays
+	}
+	taken := fmt.Sprintf("It will take content or tenants out of the days from %s to %s", reached[0].number, reached[len(reached)-1].number)
+	if ofDays == noDayDoomed {
+		return taken
+	}
+	return ofDays + ". " + taken
+}
+
+const noDayDoomed = "No day is past it yet"
 
 // confirmation is the content of the file that confirms this hold, and no other.
 func (r *retentionState) confirmation() []byte {

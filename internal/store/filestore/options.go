@@ -8,6 +8,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/store/expiry"
 	"github.com/otelcolgenai/otelcol-genai/internal/store/intake"
 )
 
@@ -22,6 +23,8 @@ type Options struct {
 	// RetainDays is the number of days kept before today, and MaxBytes the size kept. 0 keeps all.
 	RetainDays int
 	MaxBytes   int64
+	// Expiry has the limits that are shorter, for content and for tenants.
+	Expiry expiry.Policy
 	// RetentionGrace is how long limits that have become shorter are held back. 0 applies them at once.
 	RetentionGrace time.Duration
 	// MinFreeBytes is the free space under which telemetry is refused. Nil takes a default that suits the disk.
@@ -95,4 +98,4 @@ func (o Options) withDefaults() Options {
 	return o
 }
 
-func (o Options) limits() limits { return limits{o.RetainDays, o.MaxBytes} }
+func (o Options) limits() limits { return limits{o.RetainDays, o.MaxBytes, o.Expiry} }

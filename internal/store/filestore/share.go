@@ -61,7 +61,7 @@ func (o *Options) sameAs(other *Options) bool {
 			o.MaxSpans, o.IdleTTL, o.SealAfter, o.SyncInterval, o.AuditKey,
 		}
 	}
-	return settings(o) == settings(other)
+	return settings(o) == settings(other) && o.Expiry.Equal(other.Expiry)
 }
 
 func claim(directory string, writer *Options) *Handle {

@@ -133,7 +133,7 @@ func (e *Editor) isErased(event *audit.Event, line []byte) bool {
 	}
 	details := gjson.GetBytes(line, "details").Raw
 	switch event.Type {
-	case audit.TypeRetention, audit.TypeErasure, audit.TypeErased:
+	case audit.TypeRetention, audit.TypeExpiry, audit.TypeErasure, audit.TypeErased:
 		return false
 	case audit.TypeExport:
 		return e.scrubber.Mentions(details) || e.scrubber.NamesOwner(details)

@@ -99,7 +99,7 @@ func (p *params) auditQuery() auditQuery {
 	}
 	q := auditQuery{filter: audit.Filter{Type: p.text("type"), TenantID: p.text("tenant_id"), BeforeSeq: seq("cursor")}, after: seq("after")}
 	if q.filter.Type != "" {
-		q.filter.Type = choice(p, "type", audit.TypeTurn, audit.TypePriceChange, audit.TypeExport, audit.TypeImport, audit.TypeRetention,
+		q.filter.Type = choice(p, "type", audit.TypeTurn, audit.TypePriceChange, audit.TypeExport, audit.TypeImport, audit.TypeRetention, audit.TypeExpiry,
 			audit.TypeErasure, audit.TypeErased, audit.TypeRefusal, audit.TypeSignIn, audit.TypeToken)
 	}
 	q.filter.From, q.filter.To = p.window()

@@ -31,6 +31,7 @@ const TYPES = [
   { id: "sign_in", label: "Sign-ins" },
   { id: "token", label: "Tokens" },
   { id: "retention", label: "Retention" },
+  { id: "expiry", label: "Expired content" },
   { id: "erasure", label: "Erasures" },
 ] as const;
 
