@@ -17,7 +17,7 @@ func (a *app) retentionCommand() *cobra.Command {
 		Long: `Show which days a data folder keeps.
 
 A retention that became shorter is held back for a while, in case it is a slip. --confirm ends that wait, and the
-collector then deletes the days that are past it. DIR defaults to $OBS_DATA_DIR, or ./data.`,
+collector then deletes what is past it. DIR defaults to $OBS_DATA_DIR, or ./data.`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(_ *cobra.Command, args []string) error {
 			directory, err := dataFolder(args)
@@ -27,7 +27,7 @@ collector then deletes the days that are past it. DIR defaults to $OBS_DATA_DIR,
 			return a.retention(directory, confirm)
 		},
 	}
-	command.Flags().BoolVar(&confirm, "confirm", false, "let the shorter retention delete days now")
+	command.Flags().BoolVar(&confirm, "confirm", false, "let the shorter retention delete now")
 	return command
 }
 
@@ -43,7 +43,7 @@ func (a *app) retention(directory string, confirm bool) error {
 	case retention.HeldSince.IsZero():
 		_, err = fmt.Fprintf(a.stdout, "In force: %s (0 keeps all). Nothing is held back.\n", retention.InForce)
 	case confirm:
-		_, err = fmt.Fprintf(a.stdout, "Confirmed: %s (0 keeps all). The collector deletes the days past it now, or when it next starts.\n", retention.Configured)
+		_, err = fmt.Fprintf(a.stdout, "Confirmed: %s (0 keeps all). The collector deletes what is past it now, or when it next starts.\n", retention.Configured)
 	default:
 		_, err = fmt.Fprintf(a.stdout, "In force: %s (0 keeps all).\nHeld back since %s: %s. Add --confirm to apply it now.\n",
 			retention.InForce, retention.HeldSince.Format(time.RFC3339), retention.Configured)

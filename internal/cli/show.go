@@ -197,7 +197,7 @@ func (t *thread) text() string {
 				body += "\n" + call.Name + "(" + call.Arguments + ")"
 			}
 			if body = strings.TrimSpace(body); body == "" && message.Omitted {
-				body = "(not captured)"
+				body = "(not captured, or expired)"
 			}
 			// The indent keeps a message from posing as the next one's role.
 			fmt.Fprintf(&text, "\n%s:\n  %s\n", oneLine(message.Role), strings.ReplaceAll(printable(body), "\n", "\n  "))

@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"os/exec"
+	"strings"
 	"testing"
 	"time"
 
@@ -35,5 +36,22 @@ func TestAShorterRetentionWaitsForItsConfirmation(t *testing.T) {
 	assert.Contains(t, retention("--confirm"), "Confirmed")
 	requireAPI(t, c, "/usage/summary", map[string]any{"turns": 0})
 	assert.Regexp(t, "Retention deletes a day.*"+day, c.Log())
+	requireValidTrail(t, c)
+}
+
+func TestContentExpiresBeforeItsFigures(t *testing.T) {
+	t.Parallel()
+	c := collectortest.Start(t)
+	c.Send(workload.Traces(0, daysAgo(10)))
+	requireWorkloadTotals(t, c, 1)
+	c.Stop()
+
+	c.Env["OBS_RETAIN_CONTENT_DAYS"] = "7"
+	c.Start()
+	assert.Contains(t, c.Log(), "It will take content or tenants out of the days from")
+	out, err := exec.Command(collectortest.Binary(t, "genaictl"), "retention", c.DataDir(), "--confirm").CombinedOutput()
+	require.NoError(t, err, "%s", out)
+	require.Eventually(t, func() bool { return strings.Contains(c.Log(), "Retention took content out of a day") }, time.Minute, 50*time.Millisecond)
+	requireWorkloadTotals(t, c, 1)
 	requireValidTrail(t, c)
 }

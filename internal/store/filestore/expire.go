@@ -101,9 +101,12 @@ func (s expiringStore) Rewrite(ctx context.Context, number intake.Day, editor *e
 	if err := s.removeLeftovers(d); err != nil {
 		return 0, err
 	}
-	s.opts.Logger.Info("Retention takes content out of a day", zap.Stringer("day", number), zap.Int("spans", len(plan.changes)),
+	if err := s.rewriteDay(ctx, d, plan.edits, slices.Collect(maps.Keys(plan.turns))); err != nil {
+		return 0, err
+	}
+	s.opts.Logger.Info("Retention took content out of a day", zap.Stringer("day", number), zap.Int("spans", len(plan.changes)),
 		zap.Int("log_records", plan.details.LogRecords), zap.Int("comments", plan.details.Comments))
-	return plan.size, s.rewriteDay(ctx, d, plan.edits, slices.Collect(maps.Keys(plan.turns)))
+	return plan.size, nil
 }
 
 // add plans one journal. Lines that come later are left for the next round.

@@ -45,7 +45,7 @@ export function Message({ message, text: instead, children }: Props) {
               limit={role === "user" || role === "assistant" ? 2400 : 320}
             />
           ))}
-        {omitted && !text && <p class="muted">Content was not captured.</p>}
+        {omitted && !text && <p class="muted">Content was not captured, or has expired.</p>}
         {attachments.length > 0 && (
           <div class="row wrap">
             {attachments.map((kind, index) => (

@@ -45,8 +45,8 @@ export function ThreadTurn({ turn, messages }: Schemas["ThreadTurn"]) {
       {turn.truncated && <p class="placeholder">There is too much to show whole: only this turn's start is here.</p>}
       {messages.length === 0 && !turn.truncated ? (
         <p class="placeholder">
-          No messages were captured for {plural(turn.model_calls, "model call")} and{" "}
-          {plural(turn.tool_calls, "tool call")}.
+          No messages are stored for {plural(turn.model_calls, "model call")} and {plural(turn.tool_calls, "tool call")}
+          . They were not captured, or have expired.
         </p>
       ) : (
         <ol class="messages">

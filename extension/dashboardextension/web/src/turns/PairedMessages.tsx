@@ -65,7 +65,7 @@ export function PairedMessages({ a, b }: { a: Schemas["Message"][]; b: Schemas["
   );
   return (
     <Card title="Messages" actions={actions} flush>
-      {pairs.length === 0 && <Placeholder>No messages were captured.</Placeholder>}
+      {pairs.length === 0 && <Placeholder>No messages are stored.</Placeholder>}
       {pairs.map((pair, index) => (
         <Row key={index} pair={pair} marked={marked} />
       ))}
