@@ -229,6 +229,10 @@ func (sc *Scanner) quotedValue(f field, open char) int {
 	if open.r == '"' && !sc.opensString(f, open) {
 		return len(s)
 	}
+	if rest := s[open.end:]; open.r == '\'' && f.quote.isEnd() && byteAt(s, open.start-1) == ' ' && f.operator == ':' &&
+		(strings.HasPrefix(rest, ", ") || strings.HasPrefix(rest, ")")) {
+		return len(s) // the end of a prompt: getpass('Password: ', stream)
+	}
 	// A double quote below this level closes a string around the value, or the value itself.
 	closing := open.level + 1
 	if open.r != '"' {

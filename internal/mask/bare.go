@@ -37,7 +37,8 @@ func (sc *Scanner) bareValue(f field, start int) {
 	case (f.class == nameMaybePassword || f.class == namePassword && (f.operator != '=' || f.spaced || !isWord(value))) && !looksLikePassword(value):
 	case len(value) < 3 || f.spaced && len(value) == 3 && digitChars.all(value) || strings.HasPrefix(value, pemRule) || isPlaceholder(value) || isCode(f, value, charAt(s, end)):
 	case charAt(value, 0).r == '<' && !isRandom(value), value[0] == '!' && isWord(value[1:]): // <your key>, a YAML tag
-	case isWord(value) && !isPlainSecret(s, f, value, end):
+	case isHelpText(s, f, start, end):
+	case (isWord(value) || isForeignWord(value)) && !isPlainSecret(s, f, value, end):
 	default:
 		if f.class == NameSecret && isYAMLMember(s, f) {
 			end = plainScalarEnd(s, end)
@@ -45,6 +46,24 @@ func (sc *Scanner) bareValue(f field, start int) {
 		sc.done.named = end
 		sc.addLabelled(start, end, kindNamed, f.name)
 	}
+}
+
+// isHelpText reports whether the word after a flag is in the columns of a program's help: "--password=PASS   sets it".
+func isHelpText(s string, f field, start, end int) bool {
+	isFlag := f.operator == ' ' || strings.HasPrefix(s[f.start:], "--")
+	return isFlag && (strings.HasSuffix(s[:start], "  ") || strings.HasPrefix(s[end:], "  ")) && isPlainText(s[start:end])
+}
+
+// isForeignWord is isWord for a word with letters beyond ASCII.
+func isForeignWord(value string) bool {
+	beyondASCII := false
+	for c := charAt(value, 0); !c.isEnd(); c = charAt(value, c.end) {
+		if !isWordRune(c.r) && c.r != '-' || c.r >= '0' && c.r <= '9' {
+			return false
+		}
+		beyondASCII = beyondASCII || c.r > '~'
+	}
+	return beyondASCII
 }
 
 // bareEnd returns the end of an unquoted value. Punctuation ends it only where something else follows,
@@ -114,7 +133,8 @@ func isCode(f field, value string, next char) bool {
 		return isPath(value)
 	case runeInSet("([{<", charAt(rest, 0).r):
 		closed := inSet("([{)]}>", rest[len(rest)-1]) || next.r == ',' || next.isQuote()
-		return closed && (f.spaced || isWordy(head)) || isWord(head) && isWord(rest[1:])
+		isMethod := rest[0] == '(' && !f.isEnv() && isWord(head) && isReference(head)
+		return isMethod || closed && (f.spaced || isWordy(head)) || isWord(head) && isWord(rest[1:])
 	case strings.HasPrefix(rest, "::") || strings.HasPrefix(rest, "->"):
 		return isWord(head)
 	}

@@ -191,7 +191,7 @@ func isPlaceholder(value string) bool {
 		return !isRandom(value[charAt(value, 0).end:charBefore(value, len(value)).start])
 	case first == '{' && last == '}', first == '[' && last == ']', first == '%' && last == '%':
 		return !isRandom(inner) || strings.HasPrefix(value, markerPrefix) || isReference(inner)
-	case first == '%' && len(value) == 2, value == "?":
+	case first == '%' && len(value) == 2, equalsAnyFold(value, "?", "%ld", "%lu", "%s:%s"):
 		return true
 	case strings.HasSuffix(value, "...") || strings.HasSuffix(value, "…") || strings.HasSuffix(value, "***") || hasSuffixFold(value, "xxxx"):
 		return !isRandom(value)

@@ -92,7 +92,10 @@ const maxLinks = 7
 // maxEarlierParts bounds the groups of a value that stand before the first that sets off a trigger.
 const maxEarlierParts = 2
 
-var gapChars = newCharset(" \t:#.-/(),*|'")
+var (
+	gapChars   = newCharset(" \t:#.-/(),*|'")
+	ownerChars = newCharset(letters + digits + "@._-")
+)
 
 // labelBefore looks for a label among the words that lead up to the number at i.
 func (sc *Scanner) labelBefore(i int) {
@@ -159,6 +162,8 @@ func (sc *Scanner) stated(l label) {
 			verb = true
 		case part == linkOwner || part == linkNone && (open || gap.bracket):
 			open, direct, verb = true, false, false
+			// An owner may be an address or a host.
+			end = len(strings.TrimRight(s[:ownerChars.skip(s[:min(end+maxName, len(s))], end)], "."))
 		case part == linkNone:
 			return
 		}
