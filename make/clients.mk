@@ -1,7 +1,7 @@
 # The programs in examples/. They need a JDK 17, Maven, Python 3.11 and Node.js; the rest is installed here.
 PYTHON ?= python3
 EXAMPLE_TOOLS = $(TOOLS)/examples
-PYTHON_EXAMPLES = examples/openai-agents examples/pydantic-ai
+PYTHON_EXAMPLES = examples/gate examples/openai-agents examples/pydantic-ai
 EXAMPLE_PACKAGES = $(PYTHON_EXAMPLES:=/.venv/installed) examples/vercel-ai/node_modules/.package-lock.json
 
 .PHONY: test-clients update-clients lint lint-examples

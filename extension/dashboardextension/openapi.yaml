@@ -240,6 +240,87 @@ paths:
           content:
             application/json: {schema: {$ref: "#/components/schemas/Cases"}}
         default: {$ref: "#/components/responses/Error"}
+  /datasets:
+    get:
+      operationId: listDatasets
+      summary: The datasets, by name.
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Datasets"}}
+        default: {$ref: "#/components/responses/Error"}
+  /datasets/cases:
+    get:
+      operationId: listDatasetCases
+      summary: The cases of a dataset, oldest first.
+      parameters:
+        - {name: dataset, in: query, required: true, schema: {type: string}, description: "Its name."}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/DatasetCases"}}
+        default: {$ref: "#/components/responses/Error"}
+    delete:
+      operationId: removeDatasetCases
+      summary: Removes one case, or with no id the whole dataset.
+      parameters:
+        - {name: dataset, in: query, required: true, schema: {type: string}, description: "Its name."}
+        - {name: id, in: query, schema: {type: string}}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/CasesRemoved"}}
+        default: {$ref: "#/components/responses/Error"}
+  /datasets/turns:
+    post:
+      operationId: addTurnsToDataset
+      summary: Adds the question of each selected turn, of which there may be 1000, to a dataset, which it makes if need be.
+      parameters:
+        - {name: dataset, in: query, required: true, schema: {type: string}, description: "Its name."}
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - $ref: "#/components/parameters/q"
+        - $ref: "#/components/parameters/tz"
+        - $ref: "#/components/parameters/filter"
+        - $ref: "#/components/parameters/fields"
+      requestBody: {required: true, content: {application/json: {schema: {type: object, properties: {expected: {type: string}}}}}}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/CasesAdded"}}
+        default: {$ref: "#/components/responses/Error"}
+  /datasets/import:
+    post:
+      operationId: importDataset
+      summary: Adds the cases of a file of JSON Lines or CSV, all or none.
+      parameters:
+        - {name: dataset, in: query, required: true, schema: {type: string}, description: "Its name."}
+      requestBody: {required: true, content: {application/octet-stream: {schema: {type: string, format: binary}}}}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/CasesAdded"}}
+        default: {$ref: "#/components/responses/Error"}
+  /datasets/export:
+    get:
+      operationId: exportDataset
+      summary: A dataset as a file for another tool.
+      parameters:
+        - {name: dataset, in: query, required: true, schema: {type: string}, description: "Its name."}
+        - {name: format, in: query, schema: {type: string, enum: [jsonl, csv, promptfoo, pydantic]}, description: "jsonl by default."}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {}}
+            application/x-ndjson: {schema: {$ref: "#/components/schemas/DatasetCase"}}
+            text/csv: {schema: {type: string}}
+        default: {$ref: "#/components/responses/Error"}
   /usage:
     get:
       operationId: listUsage
@@ -1259,6 +1340,39 @@ components:
         author: {type: string}
         span_id: {type: string}
         time: {type: string, format: date-time}
+    Datasets:
+      type: object
+      required: [datasets]
+      properties:
+        datasets:
+          type: array
+          items: {type: object, required: [name, cases], properties: {name: {type: string}, cases: {type: integer}}}
+    DatasetCase:
+      type: object
+      required: [id, input]
+      properties:
+        id: {type: string}
+        input: {type: string}
+        expected: {type: string}
+        trace_id: {type: string, description: "The turn that it came from."}
+    DatasetCases:
+      type: object
+      required: [cases]
+      properties:
+        cases: {type: array, items: {$ref: "#/components/schemas/DatasetCase"}}
+    CasesAdded:
+      type: object
+      required: [added, replaced, skipped, cut]
+      properties:
+        added: {type: integer}
+        replaced: {type: integer, description: "Cases whose id the dataset had."}
+        skipped: {type: integer, description: "Turns with no question."}
+        cut: {type: integer, description: "Turns whose question ends in an ellipsis, as one that masking has shortened does."}
+    CasesRemoved:
+      type: object
+      required: [removed]
+      properties:
+        removed: {type: integer}
     ScoreRequest:
       type: object
       description: It names trace_id, or else response_id, or else conversation_id, and has a name with a value, a label or both.

@@ -19,6 +19,7 @@ import (
 const (
 	TypeTurn        = "turn"
 	TypeScore       = "score"
+	TypeDataset     = "dataset"
 	TypePriceChange = "price_change"
 	TypeExport      = "export"
 	TypeImport      = "import"

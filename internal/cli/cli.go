@@ -48,6 +48,7 @@ func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	root.AddCommand(
 		a.initCommand(), a.demoCommand(), a.sendCommand(), a.verifyCommand(), a.retentionCommand(),
 		a.backupCommand(), a.restoreCommand(), a.eraseCommand(), a.pricesCommand(), a.reconcileCommand(), a.tokensCommand(),
+		a.datasetCommand(),
 		a.maskCommand(), a.doctorCommand(), a.turnsCommand(), a.showCommand(), a.usageCommand(), a.compareCommand(), a.tailCommand(), a.exportCommand(),
 	)
 	root.SetArgs(args)

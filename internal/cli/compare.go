@@ -41,6 +41,7 @@ func (a *app) compareCommand() *cobra.Command {
 		command.Flags().String(f.flag, "", f.usage)
 	}
 	failOn := command.Flags().StringSlice("fail-on", nil, "exit with 1 if one of these `measures` is worse: "+measureNames)
+	markdown := command.Flags().Bool("markdown", false, "print Markdown, for a pull request")
 	return a.withDashboard(command, func(ctx context.Context, d *dashboard, _ []string) error {
 		gated, err := gatedMeasures(*failOn)
 		if err != nil {
@@ -55,9 +56,12 @@ func (a *app) compareCommand() *cobra.Command {
 		if err = d.get(ctx, "compare", query, &result, &reply); err != nil {
 			return err
 		}
-		if a.json {
+		switch {
+		case a.json:
 			err = a.printJSON(reply)
-		} else {
+		case *markdown:
+			_, err = fmt.Fprint(a.stdout, comparisonMarkdown(&result))
+		default:
 			err = a.printComparison(&result)
 		}
 		if err != nil {
@@ -154,11 +158,8 @@ func comparisonNotes(result *compare.Result) []string {
 	notes := []string{fmt.Sprintf("Each figure is the mean for a turn: of %s in A, and %s in B.", describeSide(result.A), describeSide(result.B))}
 	for _, m := range result.Measures {
 		name := oneLine(m.Name)
-		if m.Reason != "" {
-			notes = append(notes, name+": "+oneLine(m.Reason))
-		}
-		if m.UnknownA+m.UnknownB > 0 {
-			notes = append(notes, fmt.Sprintf("%s: Unknown, and left out, for %s in A and %s in B.", name, counted(m.UnknownA, "turn"), grouped(m.UnknownB)))
+		for _, note := range measureNotes(&m) {
+			notes = append(notes, name+": "+note)
 		}
 		if m.FlippedCount > 0 {
 			notes = append(notes, fmt.Sprintf("%s: Changed in %s.", name, counted(m.FlippedCount, "test case")))
@@ -166,9 +167,19 @@ func comparisonNotes(result *compare.Result) []string {
 		for _, flip := range m.Flipped {
 			notes = append(notes, fmt.Sprintf("  %s: %.2f to %.2f", oneLine(flip.Case), flip.A, flip.B))
 		}
-		if m.Approximate {
-			notes = append(notes, name+": Some values are approximate.")
-		}
+	}
+	return notes
+}
+
+func measureNotes(m *compare.Measure) (notes []string) {
+	if m.Reason != "" {
+		notes = append(notes, oneLine(m.Reason))
+	}
+	if m.UnknownA+m.UnknownB > 0 {
+		notes = append(notes, fmt.Sprintf("Unknown, and left out, for %s in A and %s in B.", counted(m.UnknownA, "turn"), grouped(m.UnknownB)))
+	}
+	if m.Approximate {
+		notes = append(notes, "Some values are approximate.")
 	}
 	return notes
 }

@@ -42,9 +42,12 @@ type Generator struct {
 	now time.Time
 	// random decides what happens. ids also depends on the time, so that a second demo does not land in the first one's traces.
 	random, ids *rand.Rand
-	processes   []*process
-	sampled     time.Time
-	live        *conversation
+	// opinions decides the scores, and released is when the support agent's new version came.
+	opinions  *rand.Rand
+	released  time.Time
+	processes []*process
+	sampled   time.Time
+	live      *conversation
 }
 
 // New returns a Generator whose day ends now.
@@ -54,6 +57,7 @@ func New(seed uint64, now time.Time) *Generator {
 		g.processes = append(g.processes, newProcess(a, now.Add(-day-3*time.Hour)))
 	}
 	g.sampled = now.Add(-day)
+	g.opinions, g.released = rand.New(rand.NewPCG(seed, 1)), now.Add(-releasedAgo)
 	return g
 }
 
@@ -124,6 +128,7 @@ func (g *Generator) add(batch *Batch, t *trace, start time.Time) time.Time {
 		start = latest
 	}
 	t.write(batch, start)
+	t.score(batch, start)
 	return start.Add(t.clock)
 }
 
@@ -173,9 +178,9 @@ func (g *Generator) token(prefix string, length int) string {
 	return string(text)
 }
 
-func describe(resource pcommon.Resource, a *app) {
+func describe(resource pcommon.Resource, a *app, version string) {
 	attributes{
-		"service.name": a.service, "service.version": "1.4.2", "service.instance.id": a.service + "-0",
+		"service.name": a.service, "service.version": version, "service.instance.id": a.service + "-0",
 		"host.name": "demo-host", "deployment.environment.name": "demo", "genaictl.demo": true,
 		"telemetry.sdk.name": "opentelemetry", "telemetry.sdk.language": a.language,
 	}.copyTo(resource.Attributes())

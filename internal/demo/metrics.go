@@ -47,7 +47,7 @@ func (g *Generator) sample(batch *Batch, at time.Time) {
 			g.processes[i] = p
 		}
 		resource := batch.Metrics.ResourceMetrics().AppendEmpty()
-		describe(resource.Resource(), p.app)
+		describe(resource.Resource(), p.app, oldVersion)
 		scope := resource.ScopeMetrics().AppendEmpty()
 		scope.Scope().SetName("genaictl/demo")
 		load := (1 + 0.6*math.Cos(2*math.Pi*float64(g.now.Sub(at))/float64(day))) / 1.6

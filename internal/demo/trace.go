@@ -82,7 +82,7 @@ func (t *trace) write(batch *Batch, start time.Time) {
 	at := func(offset time.Duration) pcommon.Timestamp { return pcommon.NewTimestampFromTime(start.Add(offset)) }
 	batch.Turns++
 	resourceSpans := batch.Traces.ResourceSpans().AppendEmpty()
-	describe(resourceSpans.Resource(), t.app)
+	describe(resourceSpans.Resource(), t.app, t.versionOf(t.app, start))
 	scopeSpans := resourceSpans.ScopeSpans().AppendEmpty()
 	scopeSpans.Scope().SetName(t.app.scope)
 	for _, s := range t.spans {
@@ -107,7 +107,7 @@ func (t *trace) write(batch *Batch, start time.Time) {
 	}
 
 	resourceLogs := batch.Logs.ResourceLogs().AppendEmpty()
-	describe(resourceLogs.Resource(), t.app)
+	describe(resourceLogs.Resource(), t.app, t.versionOf(t.app, start))
 	for _, line := range t.logs {
 		scopeLogs := resourceLogs.ScopeLogs().AppendEmpty()
 		scopeLogs.Scope().SetName(line.logger)

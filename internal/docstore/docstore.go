@@ -22,6 +22,7 @@ const (
 	NameFindings Name = "findings"
 	NameTokens   Name = "tokens"
 	NameSessions Name = "sessions"
+	NameDatasets Name = "datasets"
 	// NameCatalogue is the list of prices that has replaced the built-in one.
 	NameCatalogue Name = "catalogue"
 	// NameLastErasure changes with each erasure, which tells other processes to drop what they remember.

@@ -25,6 +25,7 @@ func TestExamples(t *testing.T) {
 	if mode == "" {
 		t.Skip("`make test-clients` installs the examples and runs this")
 	}
+	t.Run("gate", testGate)
 	for _, e := range examples {
 		t.Run(e.name, func(t *testing.T) {
 			t.Parallel()

@@ -24,6 +24,13 @@ HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[2]
 PATIENCE_SECONDS = 900
 JUDGE = "gpt-4o-mini"
+# The last two are what promptfoo would run or load, were they not made harmless.
+CASES = """id,input,expected
+order-1,Where is order 1?,Monday
+order-2,Where is order 2?,Monday
+template,Is {{ 6 * 7 }} {% if %},{{ 'Mon' + 'day' }}
+file,file://missing.txt,file://missing.js
+"""
 OUR_WORDS = [r"Where is order \d+\?", shop.ANSWER, "The answer names a day"]
 
 
@@ -32,13 +39,14 @@ class Run:
     program: str
     packages: list[str]
     about: str
+    loads_dataset: bool = False
 
 
 RUNS = {
     "langfuse-python": Run("langfuse_sdk.py", ["langfuse"], "Scores of a trace, a span and a session, and an experiment."),
     "langfuse-node": Run("langfuse_sdk.mjs", ["@langfuse/client"], "Scores as score-create events."),
-    "pydantic-evals": Run("pydantic_evals_run.py", ["pydantic-evals", "logfire"], "An experiment with a judge, in one trace."),
-    "promptfoo": Run("promptfoo_run.mjs", ["promptfoo"], "A trace for each test, with a judge beneath its grader."),
+    "pydantic-evals": Run("pydantic_evals_run.py", ["pydantic-evals", "logfire"], "An experiment with a judge, in one trace.", True),
+    "promptfoo": Run("promptfoo_run.mjs", ["promptfoo"], "A trace for each test, with a judge beneath its grader.", True),
 }
 
 
@@ -80,7 +88,7 @@ def free_port() -> int:
 
 @contextmanager
 def collector(home: Path) -> Iterator[int]:
-    """Yields the port of OTLP over HTTP."""
+    """Yields the port of OTLP over HTTP, once the collector has exported CASES for each tool."""
     ports = {f"OBS_{name}": free_port() for name in ("OTLP_HTTP", "OTLP_GRPC", "DASHBOARD", "METRICS", "TELEMETRY")}
     environment = {name: f"127.0.0.1:{port}" for name, port in ports.items()} | {"OBS_DATA_DIR": str(home / "data")}
     with subprocess.Popen([ROOT / "bin/otelcol-genai"], env=environment, stderr=subprocess.DEVNULL) as process:
@@ -90,6 +98,12 @@ def collector(home: Path) -> Iterator[int]:
                     if probe.connect_ex(("127.0.0.1", ports["OBS_OTLP_HTTP"])) == 0:
                         break
                 time.sleep(0.2)
+            (home / "cases.csv").write_text(CASES)
+            genaictl = [str(ROOT / "bin/genaictl"), "dataset"]
+            subprocess.run([*genaictl, "import", "orders", "cases.csv"], cwd=home, env=environment, check=True)
+            for form in ("promptfoo", "pydantic"):
+                export = [*genaictl, "export", "orders", "--format", form, "-o", f"{form}.json"]
+                subprocess.run(export, cwd=home, env=environment, check=True)
             yield ports["OBS_OTLP_HTTP"]
         finally:
             process.terminate()
@@ -121,6 +135,9 @@ def capture(run: Run, python: Path, node_folder: Path, folder: Path) -> None:
     for address in recorder.refused:
         print(f"{folder.name}: refused a request for {address}")
 
+    asked = json.dumps([call.request.body for call in model.served])
+    if run.loads_dataset and not ("6 * 7" in asked and "missing.txt" in asked):
+        raise ValueError("the model was not asked what the dataset says")
     prose = foreign_prose((call.request for call in model.served), OUR_WORDS)
     scrub(recorder.sent, prose, [python.parents[1], node_folder, home, HERE], [])
     expected = {

@@ -5,17 +5,14 @@ import { resolve } from "node:path";
 
 const home = process.env.HOME;
 const config = {
-  prompts: ["Where is order {{order}}?"],
+  prompts: ["{{input}}"],
   providers: ["openai:chat:gpt-5-mini"],
   tracing: { enabled: true },
   defaultTest: {
     options: { provider: "openai:chat:gpt-4o-mini" },
-    assert: [
-      { type: "contains", value: "Monday" },
-      { type: "llm-rubric", value: "The answer names a day" },
-    ],
+    assert: [{ type: "llm-rubric", value: "The answer names a day" }],
   },
-  tests: [1, 2].map((order) => ({ vars: { order }, metadata: { testCaseId: `order-${order}` } })),
+  tests: "file://promptfoo.json",
 };
 writeFileSync(`${home}/promptfooconfig.json`, JSON.stringify(config));
 const env = {
@@ -32,6 +29,8 @@ const words = ["eval", "--no-cache", "--no-table", "--no-progress-bar", "--outpu
 spawnSync(resolve("node_modules/.bin/promptfoo"), words, { cwd: home, env, stdio: "inherit" });
 
 const { evalId, results } = JSON.parse(readFileSync(`${home}/results.json`, "utf8"));
+const ungraded = results.results.find(({ gradingResult }) => !gradingResult);
+if (ungraded) throw new Error(`${ungraded.testCase.description} was not graded: ${ungraded.error}`);
 const verdict = (name, passes, value) => ({ name, value, label: passes ? "pass" : "fail" });
 const report = results.results.map((row) => ({
   filter: `experiment:"${evalId}" case:${row.testCase.metadata.testCaseId}`,

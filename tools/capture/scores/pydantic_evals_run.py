@@ -8,7 +8,7 @@ from typing import Any
 
 import logfire
 from pydantic_ai import Agent
-from pydantic_evals import Case, Dataset
+from pydantic_evals import Dataset
 from pydantic_evals.evaluators import Contains, EvaluationReason, Evaluator
 
 logfire.configure(send_to_logfire=False, console=False)
@@ -34,8 +34,8 @@ def score(result: Any) -> dict[str, object]:
     return {"name": result.name, "label" if isinstance(result.value, str) else "value": result.value}
 
 
-cases = [Case(name=f"order-{n}", inputs=f"Where is order {n}?") for n in (1, 2)]
-dataset = Dataset(name="orders", cases=cases, evaluators=[Contains("Monday"), Judged()])
+dataset = Dataset[str, str].from_file("pydantic.json")
+dataset.evaluators = [Contains("Monday"), Judged()]
 run = dataset.evaluate_sync(answer, name="first-try", progress=False)
 assert not run.failures and not any(case.evaluator_failures for case in run.cases)
 report = [

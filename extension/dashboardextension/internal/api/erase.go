@@ -99,6 +99,9 @@ func (s *Server) erase(request context.Context, filter store.Filter) (erasure.Su
 		if err := s.Findings.Forget(ctx, part.Turns); err != nil {
 			return err
 		}
+		if err := s.datasets.Erase(ctx, part); err != nil {
+			return err
+		}
 		part.Actor = actor
 		if err := s.Store.Erase(ctx, part); err != nil {
 			return err

@@ -7,6 +7,7 @@ import (
 	"net/http"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/access"
+	"github.com/otelcolgenai/otelcol-genai/internal/dataset"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
 )
 
@@ -36,13 +37,13 @@ func classify(err error) *refusal {
 	switch {
 	case errors.Is(err, access.ErrDenied):
 		status = http.StatusForbidden
-	case errors.Is(err, store.ErrNotFound):
+	case errors.Is(err, store.ErrNotFound), errors.Is(err, dataset.ErrNotFound):
 		status = http.StatusNotFound
 	case errors.Is(err, store.ErrBadCursor):
 		status, field = http.StatusBadRequest, "cursor"
 	case errors.Is(err, store.ErrBadGrouping):
 		status, field = http.StatusBadRequest, "group_by"
-	case errors.Is(err, store.ErrBadQuery):
+	case errors.Is(err, store.ErrBadQuery), errors.Is(err, dataset.ErrInvalid):
 		status = http.StatusBadRequest
 	}
 	return &refusal{status, field, err.Error()}

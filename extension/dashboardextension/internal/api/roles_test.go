@@ -59,6 +59,13 @@ var rules = map[string]rule{
 	"GET /scores/judges":          forAnalyst,
 	"GET /turns/{trace_id}/cases": forAnalyst,
 
+	"GET /datasets":          {role: access.RoleViewer, allData: true},
+	"GET /datasets/cases":    {role: access.RoleViewer, allData: true, query: "dataset=none", refused: http.StatusNotFound},
+	"GET /datasets/export":   {role: access.RoleViewer, allData: true, query: "dataset=none", refused: http.StatusNotFound},
+	"POST /datasets/turns":   {role: access.RoleEditor, allData: true, query: "dataset=some", body: "{}"},
+	"POST /datasets/import":  {role: access.RoleEditor, allData: true, query: "dataset=some", body: "input\nhello\n"},
+	"DELETE /datasets/cases": {role: access.RoleEditor, allData: true, query: "dataset=none", refused: http.StatusNotFound},
+
 	"GET /usage":         forAnalyst,
 	"GET /usage/export":  forAnalyst,
 	"GET /usage/summary": forAnalyst,

@@ -16,6 +16,8 @@ import (
 
 	"github.com/otelcolgenai/otelcol-genai/extension/dashboardextension/internal/metadata"
 	"github.com/otelcolgenai/otelcol-genai/internal/access"
+	"github.com/otelcolgenai/otelcol-genai/internal/dataset"
+	"github.com/otelcolgenai/otelcol-genai/internal/docstore"
 	"github.com/otelcolgenai/otelcol-genai/internal/findings"
 	"github.com/otelcolgenai/otelcol-genai/internal/misdirected"
 	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
@@ -57,6 +59,7 @@ type Server struct {
 	streams      atomic.Int32
 	logCounts    keptSlices
 	metrics      *series.Keeper
+	datasets     *dataset.Shelf
 	// erasing lets one erasure run at a time.
 	erasing sync.Mutex
 	// life ends when Run does.
@@ -71,7 +74,8 @@ func New(settings Settings) *Server {
 	return &Server{
 		Settings: settings, Store: access.NewStore(settings.Store), refusals: newRefusalLog(),
 		Tokens: access.TokensOf(settings.Store), started: started, life: life, end: end,
-		metrics: series.NewKeeper(settings.Store.Metrics, series.NewProcess(settings.Build.Command, started)),
+		datasets: &dataset.Shelf{Document: settings.Store.Document(docstore.NameDatasets)},
+		metrics:  series.NewKeeper(settings.Store.Metrics, series.NewProcess(settings.Build.Command, started)),
 	}
 }
 
@@ -106,6 +110,13 @@ func (s *Server) routes() map[string]route {
 		"GET /scores/agreement":       analyst(get(s.scoreAgreement)),
 		"GET /scores/judges":          analyst(get(s.judgeSpend)),
 		"GET /turns/{trace_id}/cases": analyst(get(s.listCases)),
+
+		"GET /datasets":          viewer(get(s.listDatasets)).ofAllData(),
+		"GET /datasets/cases":    viewer(get(s.datasetCases)).ofAllData(),
+		"GET /datasets/export":   viewer(s.exportDataset).ofAllData(),
+		"POST /datasets/turns":   editor(s.addTurnsToDataset).ofAllData(),
+		"POST /datasets/import":  editor(s.importDataset).ofAllData(),
+		"DELETE /datasets/cases": editor(get(s.removeCases)).ofAllData(),
 
 		"GET /usage":         analyst(s.usage),
 		"GET /usage/export":  analyst(s.exportUsage),

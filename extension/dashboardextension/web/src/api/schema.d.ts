@@ -242,6 +242,92 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/datasets": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** The datasets, by name. */
+        get: operations["listDatasets"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/datasets/cases": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** The cases of a dataset, oldest first. */
+        get: operations["listDatasetCases"];
+        put?: never;
+        post?: never;
+        /** Removes one case, or with no id the whole dataset. */
+        delete: operations["removeDatasetCases"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/datasets/turns": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Adds the question of each selected turn, of which there may be 1000, to a dataset, which it makes if need be. */
+        post: operations["addTurnsToDataset"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/datasets/import": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Adds the cases of a file of JSON Lines or CSV, all or none. */
+        post: operations["importDataset"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/datasets/export": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** A dataset as a file for another tool. */
+        get: operations["exportDataset"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/usage": {
         parameters: {
             query?: never;
@@ -1129,6 +1215,34 @@ export interface components {
             span_id?: string;
             /** Format: date-time */
             time: string;
+        };
+        Datasets: {
+            datasets: {
+                name: string;
+                cases: number;
+            }[];
+        };
+        DatasetCase: {
+            id: string;
+            input: string;
+            expected?: string;
+            /** @description The turn that it came from. */
+            trace_id?: string;
+        };
+        DatasetCases: {
+            cases: components["schemas"]["DatasetCase"][];
+        };
+        CasesAdded: {
+            added: number;
+            /** @description Cases whose id the dataset had. */
+            replaced: number;
+            /** @description Turns with no question. */
+            skipped: number;
+            /** @description Turns whose question masking had shortened. */
+            cut: number;
+        };
+        CasesRemoved: {
+            removed: number;
         };
         /** @description It names trace_id, or else response_id, or else conversation_id, and has a name with a value, a label or both. */
         ScoreRequest: {
@@ -2657,6 +2771,174 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["Cases"];
+                };
+            };
+            default: components["responses"]["Error"];
+        };
+    };
+    listDatasets: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Datasets"];
+                };
+            };
+            default: components["responses"]["Error"];
+        };
+    };
+    listDatasetCases: {
+        parameters: {
+            query: {
+                /** @description Its name. */
+                dataset: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["DatasetCases"];
+                };
+            };
+            default: components["responses"]["Error"];
+        };
+    };
+    removeDatasetCases: {
+        parameters: {
+            query: {
+                /** @description Its name. */
+                dataset: string;
+                id?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["CasesRemoved"];
+                };
+            };
+            default: components["responses"]["Error"];
+        };
+    };
+    addTurnsToDataset: {
+        parameters: {
+            query: {
+                /** @description Its name. */
+                dataset: string;
+                /** @description Inclusive. RFC 3339, a date or local time in tz, Unix seconds or milliseconds, or a time ago such as -15m or -7d. All retained time when absent. */
+                from?: components["parameters"]["from"];
+                /** @description Exclusive, in the same forms as from. */
+                to?: components["parameters"]["to"];
+                /** @description Text to find in ids, names and content, ignoring case. */
+                q?: components["parameters"]["q"];
+                /** @description An IANA zone for days and dates; UTC by default. */
+                tz?: components["parameters"]["tz"];
+                /** @description Terms that must all hold, such as `environment:prod version:1.1,1.2 model:claude* -status:ok cost_usd>0.5 attr.app.plan:"free trial" umbrella`. /fields lists the fields. */
+                filter?: components["parameters"]["filter"];
+                /** @description Exact matches, each a query parameter of its own, such as `model=gpt-4o&status=error`. An empty value selects what has none. A dimension of calls, tool calls or steps selects the turns that have a matching one, and totals then count only the matching ones of that sort. */
+                fields?: components["parameters"]["fields"];
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": {
+                    expected?: string;
+                };
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["CasesAdded"];
+                };
+            };
+            default: components["responses"]["Error"];
+        };
+    };
+    importDataset: {
+        parameters: {
+            query: {
+                /** @description Its name. */
+                dataset: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/octet-stream": string;
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["CasesAdded"];
+                };
+            };
+            default: components["responses"]["Error"];
+        };
+    };
+    exportDataset: {
+        parameters: {
+            query: {
+                /** @description Its name. */
+                dataset: string;
+                /** @description jsonl by default. */
+                format?: "jsonl" | "csv" | "promptfoo" | "pydantic";
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": unknown;
+                    "application/x-ndjson": components["schemas"]["DatasetCase"];
+                    "text/csv": string;
                 };
             };
             default: components["responses"]["Error"];

@@ -21,6 +21,7 @@ import {
   ScrollText,
   ShieldAlert,
   ShieldCheck,
+  Star,
   Tags,
   Wrench,
 } from "lucide-preact";
@@ -39,6 +40,7 @@ import { SourcesPage } from "../pages/SourcesPage";
 import { TracesPage } from "../pages/TracesPage";
 import { TracePage } from "../pages/trace/TracePage";
 import { UsagePage } from "../pages/usage/UsagePage";
+import { ScoresPage } from "../scores/ScoresPage";
 import { param, path } from "../state/location";
 import { can, type Need } from "../state/session";
 import { pinnedTurn } from "../turns/address";
@@ -89,6 +91,7 @@ export const NAVIGATION: { heading?: string; routes: Route[] }[] = [
       },
       { path: "/explore", title: "Explore", icon: ChartColumn, key: "e", page: <ExplorePage /> },
       { path: "/compare", title: "Compare", icon: GitCompareArrows, key: "d", page: <ComparePage /> },
+      { path: "/scores", title: "Scores", icon: Star, key: "q", page: <ScoresPage /> },
       { path: "/findings", title: "Findings", icon: Lightbulb, key: "f", page: <FindingsPage /> },
     ],
   },

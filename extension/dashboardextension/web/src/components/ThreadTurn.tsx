@@ -1,3 +1,4 @@
+import type { ComponentChildren } from "preact";
 import type { Schemas, Turn } from "../api/types";
 import { count, duration, plural } from "../format/number";
 import { turnHref } from "../turns/address";
@@ -29,7 +30,8 @@ function Origin({ message, turn }: { message: Entry; turn: Turn }) {
   );
 }
 
-export function ThreadTurn({ turn, messages }: Schemas["ThreadTurn"]) {
+/** Children go beneath the messages. */
+export function ThreadTurn({ turn, messages, children }: Schemas["ThreadTurn"] & { children?: ComponentChildren }) {
   return (
     <article class="card thread-turn">
       <header class="card-header row">
@@ -57,6 +59,7 @@ export function ThreadTurn({ turn, messages }: Schemas["ThreadTurn"]) {
           ))}
         </ol>
       )}
+      {children && <footer class="thread-scores">{children}</footer>}
     </article>
   );
 }

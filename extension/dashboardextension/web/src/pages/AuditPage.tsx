@@ -24,6 +24,8 @@ type AuditEvent = Schemas["AuditEvent"];
 const TYPES = [
   { id: "", label: "All" },
   { id: "turn", label: "Turns" },
+  { id: "score", label: "Scores" },
+  { id: "dataset", label: "Datasets" },
   { id: "price_change", label: "Price changes" },
   { id: "export", label: "Exports" },
   { id: "import", label: "Imports" },

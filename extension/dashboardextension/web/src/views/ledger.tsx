@@ -149,7 +149,7 @@ export function seriesByValue(
   const weight = measure.adds ? measure : COUNT;
   const ranked = [...byValue]
     .map(([value, own]) => ({ value, weight: sum(own.map(weight.of)) ?? 0, values: valuesOf(measure, scope, own) }))
-    .filter(({ values }) => values.some(Boolean))
+    .filter(({ values }) => values.some((value) => (measure.needs?.score ? value != null : value)))
     .sort((a, b) => (traitsOf(by).order ? inOrder(by)(a.value, b.value) : b.weight - a.weight));
   const top = ranked.slice(0, ranked.length > MAX_SERIES + 1 ? MAX_SERIES : undefined);
   const colors = colorsFor(
@@ -185,7 +185,7 @@ export function overTime(rows: Rows, { mark = "bars", measures = [COUNT], by, ..
     const { total: totals, groups } = await timeline(rows, scope, first.needs);
     return measures
       .map((measure, index) => ({ measure, color: seriesColor(index) }))
-      .filter(({ measure }) => measure.of(totals))
+      .filter(({ measure }) => measure.of(totals) || totals.scored_turns)
       .map(({ measure, color }) => ({ name: measure.name, color, values: valuesOf(measure, scope, groups) }));
   }
 

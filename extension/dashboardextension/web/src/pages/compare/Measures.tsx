@@ -65,6 +65,13 @@ function caveats({ a_unknown_turns = 0, b_unknown_turns = 0, approximate }: Meas
     .join(" ");
 }
 
+const MAX_FLIPS = 10;
+
+function flips({ flipped = [], flipped_count = 0 }: Measure): string {
+  const listed = flipped.slice(0, MAX_FLIPS).map((flip) => `${flip.case} (${compact(flip.a)} to ${compact(flip.b)})`);
+  return `Changed in ${plural(flipped_count, "test case")}: ${listed.join(", ")}${flipped_count > MAX_FLIPS ? ", …" : "."}`;
+}
+
 /** The interval as a bar, beside a line for no difference. */
 function Interval({ low, high, difference, verdict }: Measure) {
   if (low === null || high === null || difference === null) return <div class="interval" />;
@@ -100,6 +107,7 @@ function Row({ measure }: { measure: Measure }) {
       </div>
       <p>
         <Badge tone={TONES[verdict]}>{verdict}</Badge> {inWords(measure)} <span class="muted">{caveats(measure)}</span>
+        {measure.flipped && <span class="muted"> {flips(measure)}</span>}
       </p>
     </li>
   );

@@ -9,6 +9,8 @@ import { Kpi, Kpis } from "../../components/Kpi";
 import { TextSwitch } from "../../components/TextSwitch";
 import { ThreadTurn } from "../../components/ThreadTurn";
 import { count, duration } from "../../format/number";
+import { ScoreList } from "../../scores/ScoreList";
+import { TurnScores } from "../../scores/TurnScores";
 import { pageHref, windowParams } from "../../state/scope";
 import { ALL_TIME } from "../../state/windows";
 import { useStepping } from "../../turns/stepping";
@@ -55,9 +57,16 @@ export function ConversationPage({ id }: { id: string }) {
         <Kpi label="Cost" reading={totals && costReading(totals)} />
         <Kpi label="Tool calls" reading={totals && { text: count(totals.tool_calls) }} />
       </Kpis>
+      <ScoreList label="Scores of the conversation" scores={pages.data?.[0]?.turn.conversation_scores ?? []} />
       <LoadMore pages={pages} label="Load earlier turns" />
       <Await loaded={pages}>
-        {(turns) => turns.toReversed().map((entry) => <ThreadTurn key={entry.turn.trace_id} {...entry} />)}
+        {(turns) =>
+          turns.toReversed().map((entry) => (
+            <ThreadTurn key={entry.turn.trace_id} {...entry}>
+              <TurnScores turn={entry.turn} />
+            </ThreadTurn>
+          ))
+        }
       </Await>
     </div>
   );

@@ -14,8 +14,9 @@ import type { Question } from "./choices";
 const MAX_BARS = 25;
 const ALSO_IN_TABLE = ["count", "error_rate", "p95", "tokens", "cost"];
 
-/** What a figure of money leaves out or guesses. */
-export function remarkOn({ format }: Measure, totals: Totals): string | undefined {
+/** What a figure of money or a score leaves out or guesses. */
+export function remarkOn({ format, needs }: Measure, totals: Totals): string | undefined {
+  if (needs?.score) return `${count(totals.scored_turns)} scored`;
   if (format !== money) return undefined;
   if (totals.unpriced_calls > 0) return `${plural(totals.unpriced_calls, "call")} unpriced`;
   return totals.approximate ? "approximate" : undefined;

@@ -3,6 +3,7 @@ import type { Source } from "../../api/types";
 import { chosen } from "../../components/Controls";
 import type { FieldInfo } from "../../filter/fields";
 import { compact, count, type Format, ratio } from "../../format/number";
+import { SCORE_PREFIX, scoreMean } from "../../scores/measure";
 import { money } from "../../state/collector";
 import { param } from "../../state/location";
 import type { Measure } from "../../views/measures";
@@ -93,8 +94,14 @@ export function askedQuestion(fields: FieldInfo[]): Question {
   const named = [param("by") ?? "model", form === "time" ? "" : (param("then") ?? "")];
   const by = [...new Set(named.filter(Boolean))];
   const natural = fields.find(({ name, source }) => by.includes(name) && source !== "turns")?.source;
-  const source = SOURCES.find(({ id }) => id === (param("rows") ?? natural)) ?? SOURCES[0];
-  const offered = MEASURES.filter(({ sources }) => !sources || sources.includes(source.id));
+  const ofScore = param("measure")?.startsWith(SCORE_PREFIX);
+  const source = SOURCES.find(({ id }) => id === (param("rows") ?? (ofScore ? "turns" : natural))) ?? SOURCES[0];
+  const scores = fields
+    .filter(
+      ({ name, values }) => name.startsWith(SCORE_PREFIX) && values.some(({ value }) => !Number.isNaN(Number(value))),
+    )
+    .map(({ name }): Offered => ({ ...scoreMean(name.slice(SCORE_PREFIX.length)), id: name, sources: ["turns"] }));
+  const offered = [...MEASURES, ...scores].filter(({ sources }) => !sources || sources.includes(source.id));
   const measure = offered.find(({ id }) => id === (param("measure") ?? "cost")) ?? COUNT;
   return { source, offered, measure, by, form };
 }

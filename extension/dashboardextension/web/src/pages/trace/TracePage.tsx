@@ -16,6 +16,8 @@ import { TextSwitch } from "../../components/TextSwitch";
 import { ThreadTurn } from "../../components/ThreadTurn";
 import { count, decimal, duration, plural } from "../../format/number";
 import { fullTime, MINUTE } from "../../format/time";
+import { Cases } from "../../scores/Cases";
+import { TurnScores } from "../../scores/TurnScores";
 import { money } from "../../state/collector";
 import { here, param, setParams } from "../../state/location";
 import { refreshedAt, useRefreshHold } from "../../state/refresh";
@@ -123,10 +125,12 @@ type Tab = Choice & { Body: FunctionComponent<Props>; need?: Need };
 
 const TIMELINE = { id: "timeline", label: "Timeline", Body: Timeline };
 const RUNS = { id: "runs", label: "Runs", Body: Runs };
+const CASES: Tab = { id: "cases", label: "Cases", Body: Cases, need: "viewer" };
 const OTHER_TABS: Tab[] = [
   { id: "messages", label: "Messages", Body: Messages, need: "viewer" },
   { id: "calls", label: "Calls", Body: Calls },
   RUNS,
+  CASES,
   { id: "fields", label: "Fields", Body: Fields },
   { id: "logs", label: "Logs", Body: Logs, need: "viewer" },
   { id: "raw", label: "Raw JSON", Body: Raw },
@@ -192,7 +196,7 @@ function Trouble({ turn }: Props) {
 }
 
 function Detail({ turn }: Props) {
-  const tabs = [TIMELINE, ...OTHER_TABS.filter((tab) => can(tab.need) && (tab !== RUNS || hasRuns(turn)))] as const;
+  const tabs = [TIMELINE, ...OTHER_TABS.filter((tab) => can(tab.need) && (tab !== RUNS || hasRuns(turn)) && (tab !== CASES || turn.cases))] as const;
   const { Body } = chosen(tabParam(), tabs);
   const reported = turn.reported_cost_usd && `emitter says ${money(decimal(turn.reported_cost_usd))}`;
   const retries = turn.retries > 0 && plural(turn.retries, "retry", "retries");
@@ -234,6 +238,7 @@ function Detail({ turn }: Props) {
           }}
         />
       </Kpis>
+      <TurnScores turn={turn} />
       <TurnDoubts doubts={turn.doubts} />
       <Trouble turn={turn} />
       {turn.truncated && (
