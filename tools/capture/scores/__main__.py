@@ -43,10 +43,16 @@ class Run:
 
 
 RUNS = {
-    "langfuse-python": Run("langfuse_sdk.py", ["langfuse"], "Scores of a trace, a span and a session, and an experiment."),
+    "langfuse-python": Run(
+        "langfuse_sdk.py", ["langfuse"], "Scores of a trace, a span and a session, and an experiment."
+    ),
     "langfuse-node": Run("langfuse_sdk.mjs", ["@langfuse/client"], "Scores as score-create events."),
-    "pydantic-evals": Run("pydantic_evals_run.py", ["pydantic-evals", "logfire"], "An experiment with a judge, in one trace.", True),
-    "promptfoo": Run("promptfoo_run.mjs", ["promptfoo"], "A trace for each test, with a judge beneath its grader.", True),
+    "pydantic-evals": Run(
+        "pydantic_evals_run.py", ["pydantic-evals", "logfire"], "An experiment with a judge, in one trace.", True
+    ),
+    "promptfoo": Run(
+        "promptfoo_run.mjs", ["promptfoo"], "A trace for each test, with a judge beneath its grader.", True
+    ),
 }
 
 
@@ -130,7 +136,9 @@ def capture(run: Run, python: Path, node_folder: Path, folder: Path) -> None:
             source = (HERE / run.program).read_text()
             is_node = run.program.endswith(".mjs")
             command = ["node", "--input-type=module", "-e", source] if is_node else [str(python), "-c", source]
-            subprocess.run(command, cwd=node_folder if is_node else home, env=environment, timeout=PATIENCE_SECONDS, check=True)
+            subprocess.run(
+                command, cwd=node_folder if is_node else home, env=environment, timeout=PATIENCE_SECONDS, check=True
+            )
         report = json.loads((home / "report.json").read_text())
     for address in recorder.refused:
         print(f"{folder.name}: refused a request for {address}")

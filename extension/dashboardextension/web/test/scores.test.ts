@@ -134,7 +134,10 @@ test("each case of an experiment is read on its own", async () => {
       ]),
     },
   ]);
-  await collector.send("traces", traces("tests", "run", now, [{ key: "root", name: "run", at: 0, lasts: 200 }, ...cases]));
+  await collector.send(
+    "traces",
+    traces("tests", "run", now, [{ key: "root", name: "run", at: 0, lasts: 200 }, ...cases]),
+  );
   await dashboard.open(`/traces/${id("run")}?tab=cases`);
   await expect
     .poll(() => dashboard.rows("Test cases"))

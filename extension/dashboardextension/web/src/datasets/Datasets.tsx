@@ -52,13 +52,13 @@ function DatasetCases({ dataset, cases }: { dataset: string; cases: Case[] }) {
   return (
     <Card title={dataset} actions={downloads} flush>
       <ErrorBanner error={action.error} />
-          <Table
-            label="Cases"
-            columns={columns}
-            rows={cases}
-            href={({ trace_id }) => trace_id && turnHref(trace_id)}
-            fold={50}
-          />
+      <Table
+        label="Cases"
+        columns={columns}
+        rows={cases}
+        href={({ trace_id }) => trace_id && turnHref(trace_id)}
+        fold={50}
+      />
     </Card>
   );
 }

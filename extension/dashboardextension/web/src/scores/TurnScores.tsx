@@ -73,27 +73,34 @@ export function TurnScores({ turn, shows = () => true }: Props) {
   const writes = can("editor");
   return (
     <section class="turn-scores stack" aria-label="Scores">
-      {writes && (<div class="row wrap">
-        {[true, false].map((good) => {
-          const Icon = good ? ThumbsUp : ThumbsDown;
-          const given = thumb?.value === Number(good) ? thumb : undefined;
-          return (
-            <button
-              type="button"
-              class="button small"
-              key={good}
-              aria-pressed={Boolean(given)}
-              onClick={() => action.run(() => (given ? takeBack(turn, given) : giveThumb(turn, good)))}
-            >
-              <Icon size={13} />
-              {good ? "Good" : "Bad"}
-            </button>
-          );
-        })}
-        <Entry name="label" label="Add a label" maxLength={64} onEnter={(text) => worked(() => addLabel(turn, text))} />
-        <Entry name="note" label="Comment" maxLength={4000} onEnter={(text) => worked(() => writeNote(turn, text))} />
-        <AddToDataset turn={turn} />
-      </div>)}
+      {writes && (
+        <div class="row wrap">
+          {[true, false].map((good) => {
+            const Icon = good ? ThumbsUp : ThumbsDown;
+            const given = thumb?.value === Number(good) ? thumb : undefined;
+            return (
+              <button
+                type="button"
+                class="button small"
+                key={good}
+                aria-pressed={Boolean(given)}
+                onClick={() => action.run(() => (given ? takeBack(turn, given) : giveThumb(turn, good)))}
+              >
+                <Icon size={13} />
+                {good ? "Good" : "Bad"}
+              </button>
+            );
+          })}
+          <Entry
+            name="label"
+            label="Add a label"
+            maxLength={64}
+            onEnter={(text) => worked(() => addLabel(turn, text))}
+          />
+          <Entry name="note" label="Comment" maxLength={4000} onEnter={(text) => worked(() => writeNote(turn, text))} />
+          <AddToDataset turn={turn} />
+        </div>
+      )}
       <ErrorBanner error={action.error} />
       <ScoreList
         label="Scores of the turn"

@@ -196,7 +196,10 @@ function Trouble({ turn }: Props) {
 }
 
 function Detail({ turn }: Props) {
-  const tabs = [TIMELINE, ...OTHER_TABS.filter((tab) => can(tab.need) && (tab !== RUNS || hasRuns(turn)) && (tab !== CASES || turn.cases))] as const;
+  const tabs = [
+    TIMELINE,
+    ...OTHER_TABS.filter((tab) => can(tab.need) && (tab !== RUNS || hasRuns(turn)) && (tab !== CASES || turn.cases)),
+  ] as const;
   const { Body } = chosen(tabParam(), tabs);
   const reported = turn.reported_cost_usd && `emitter says ${money(decimal(turn.reported_cost_usd))}`;
   const retries = turn.retries > 0 && plural(turn.retries, "retry", "retries");
