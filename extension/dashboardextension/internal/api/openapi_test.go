@@ -121,8 +121,13 @@ func TestEveryReadRouteAnswersAsDescribed(t *testing.T) {
 			query, want := "", http.StatusOK
 			if encoded, _ := json.Marshal(operation["parameters"]); strings.Contains(string(encoded), `"required":true`) {
 				query = required
-				if path == "/usage/what-if" {
+				switch path {
+				case "/usage/what-if":
 					query = "?target_model=small"
+				case "/scores/agreement":
+					query = "?person=thumb"
+				case "/datasets/cases", "/datasets/export":
+					query, want = "?dataset=none", http.StatusNotFound
 				}
 			} else if path == "/compare" {
 				query = "?a=model:small&b=model:large"
