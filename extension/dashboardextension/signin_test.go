@@ -2,15 +2,22 @@ package dashboardextension
 
 import (
 	"context"
+	"crypto/ecdsa"
+	"crypto/elliptic"
+	"crypto/rand"
 	"encoding/json"
+	"fmt"
 	"io"
 	"net/http"
+	"net/http/httptest"
 	"net/url"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/coreos/go-oidc/v3/oidc/oidctest"
 	"github.com/open-telemetry/opentelemetry-collector-contrib/extension/basicauthextension"
+	"github.com/open-telemetry/opentelemetry-collector-contrib/extension/oidcauthextension"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"go.opentelemetry.io/collector/component"
@@ -146,6 +153,31 @@ func TestOnlyATrustedProxyNamesTheUser(t *testing.T) {
 	assert.Equal(t, http.StatusUnauthorized, session("X-Forwarded-User", "ann", "X-Forwarded-User", "dan").status)
 	r = behind("192.0.2.7")
 	assert.Equal(t, http.StatusUnauthorized, session("X-Forwarded-User", "ann", "X-Forwarded-For", "192.0.2.7").status)
+}
+
+func TestTheCollectorsOIDCAuthenticatorNamesUsersAndGroups(t *testing.T) {
+	key, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
+	require.NoError(t, err)
+	provider := &oidctest.Server{PublicKeys: []oidctest.PublicKey{{PublicKey: key.Public(), KeyID: "k", Algorithm: "ES256"}}, Algorithms: []string{"ES256"}}
+	server := httptest.NewServer(provider)
+	defer server.Close()
+	provider.SetIssuer(server.URL)
+	factory := oidcauthextension.NewFactory()
+	cfg := factory.CreateDefaultConfig().(*oidcauthextension.Config)
+	cfg.Providers = []oidcauthextension.ProviderCfg{{IssuerURL: server.URL, Audience: "genai", GroupsClaim: "groups"}}
+	authenticator, err := factory.Create(t.Context(), extensiontest.NewNopSettings(factory.Type()), cfg)
+	require.NoError(t, err)
+	require.NoError(t, authenticator.Start(t.Context(), host{}))
+	defer func() { assert.NoError(t, authenticator.Shutdown(context.Background())) }()
+
+	r := start(t, object{"directory": t.TempDir(), "auth": object{"authenticator": "oidc"}, "access": []any{object{"group": "finance", "role": "analyst"}}},
+		host{component.NewID(factory.Type()): authenticator})
+	session := func(group string) answer {
+		claims := fmt.Sprintf(`{"iss":%q,"aud":"genai","sub":"cat","groups":[%q],"exp":%d}`, server.URL, group, time.Now().Add(time.Hour).Unix())
+		return r.ask(http.MethodGet, "/api/v1/session", "", "Authorization", "Bearer "+oidctest.SignIDToken(key, "k", "ES256", claims))
+	}
+	assert.Contains(t, session("finance").body, `"name":"cat","role":"analyst"`)
+	assert.Equal(t, http.StatusForbidden, session("lunch").status)
 }
 
 // writableFolder stands in for an exporter of the same folder, without which the trail is read-only.

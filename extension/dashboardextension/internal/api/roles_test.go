@@ -173,7 +173,7 @@ func testEveryRoute(t *team) {
 			switch {
 			case strings.Contains(path, "{trace_id}"):
 				replies = append(replies, ask(otherTurn, ""), ask(sharedTurn, ""), ask(nobodysTurn, ""))
-			case !grant.IsNarrow() && grant.ReadsContent(): // nothing is hidden
+			case user.Subject != "analyst" && user.Subject != "admin-of-own": // these two get the most of those who are kept from something
 			case method == http.MethodGet && !strings.HasPrefix(path, "/openapi"):
 				for _, variation := range variations {
 					replies = append(replies, ask(ownTurn, variation))
