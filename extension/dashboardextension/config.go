@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net"
 	"net/netip"
+	"slices"
 	"strings"
 
 	"go.opentelemetry.io/collector/component"
@@ -14,6 +15,7 @@ import (
 
 	"github.com/otelcolgenai/otelcol-genai/extension/dashboardextension/internal/signin"
 	"github.com/otelcolgenai/otelcol-genai/internal/access"
+	"github.com/otelcolgenai/otelcol-genai/internal/evaluator"
 	"github.com/otelcolgenai/otelcol-genai/internal/findings"
 	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
 )
@@ -42,6 +44,8 @@ type Config struct {
 	Pricing pricing.Config `mapstructure:"pricing"`
 	// Findings holds thresholds, budgets, rules and webhooks.
 	Findings findings.Config `mapstructure:"findings"`
+	// Judges are the models that evaluators may ask.
+	Judges []evaluator.JudgeConfig `mapstructure:"judges"`
 
 	_ struct{}
 }
@@ -54,6 +58,11 @@ func (cfg *Config) Validate() error {
 	for _, host := range cfg.AllowedHosts {
 		if name := strings.TrimPrefix(host, "*."); host != "*" && (name == "" || strings.ContainsAny(name, ":/* ")) {
 			return fmt.Errorf("allowed_hosts: %q must be a name without scheme or port, *.domain, or *", host)
+		}
+	}
+	for i, judge := range cfg.Judges {
+		if slices.ContainsFunc(cfg.Judges[:i], func(other evaluator.JudgeConfig) bool { return other.Name == judge.Name }) {
+			return fmt.Errorf("judges: two have the name %q", judge.Name)
 		}
 	}
 	if importTo := cfg.ImportTo.Get(); importTo != nil {

@@ -76,6 +76,11 @@ func (d *dashboard) Dependencies() []component.ID {
 	if importTo := d.cfg.ImportTo.Get(); importTo != nil && importTo.Auth.HasValue() {
 		ids = append(ids, importTo.Auth.Get().AuthenticatorID)
 	}
+	for _, judge := range d.cfg.Judges {
+		if auth := judge.Client.Auth.Get(); auth != nil {
+			ids = append(ids, auth.AuthenticatorID)
+		}
+	}
 	return ids
 }
 
@@ -100,9 +105,14 @@ func (d *dashboard) Start(ctx context.Context, host component.Host) error {
 	if err := d.startFindings(ctx, backend, prices); err != nil {
 		return err
 	}
+	judges, err := d.judges(ctx, host)
+	if err != nil {
+		return err
+	}
 	d.api = api.New(api.Settings{
 		Store: backend, Prices: prices, Findings: d.findings, UI: pages, OpenAPI: openAPI, Access: d.access(),
 		Build: d.settings.BuildInfo, Logger: logger, Telemetry: telemetry, Receivers: requestWatchers(host),
+		Judges: judges, FollowsEvaluators: !d.cfg.Findings.Evaluate,
 	})
 	d.secrets = localSecrets(host)
 	if err := d.startImports(ctx, host); err != nil {

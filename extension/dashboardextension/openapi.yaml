@@ -173,6 +173,78 @@ paths:
           content:
             application/json: {schema: {$ref: "#/components/schemas/Fields"}}
         default: {$ref: "#/components/responses/Error"}
+  /evaluators:
+    get:
+      operationId: listEvaluators
+      summary: The evaluators, with their outcomes for the turns of a window, and the judges.
+      parameters:
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - $ref: "#/components/parameters/tz"
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Evaluators"}}
+        default: {$ref: "#/components/responses/Error"}
+    post:
+      operationId: saveEvaluator
+      summary: Adds an evaluator, or changes the one of that name.
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Evaluator"}}}}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Evaluators"}}
+        default: {$ref: "#/components/responses/Error"}
+    delete:
+      operationId: deleteEvaluator
+      summary: Removes an evaluator. Its scores stay.
+      parameters:
+        - {name: name, in: query, required: true, schema: {type: string}}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Evaluators"}}
+        default: {$ref: "#/components/responses/Error"}
+  /evaluators/turns:
+    get:
+      operationId: evaluatedTurns
+      summary: The outcome of each of the newest 30 turns that an evaluator selects.
+      parameters:
+        - {name: name, in: query, required: true, schema: {type: string}}
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - $ref: "#/components/parameters/tz"
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Evaluations"}}
+        default: {$ref: "#/components/responses/Error"}
+  /evaluators/try:
+    post:
+      operationId: tryEvaluator
+      summary: Runs an evaluator on the newest ten turns, and stores no score. A judge's calls count against its cap.
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Evaluator"}}}}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Evaluations"}}
+        default: {$ref: "#/components/responses/Error"}
+  /evaluators/history:
+    post:
+      operationId: evaluateHistory
+      summary: Estimates a run over history, starts it, or stops it.
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/HistoryRequest"}}}}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/HistoryEstimate"}}
+        default: {$ref: "#/components/responses/Error"}
   /scores:
     post:
       operationId: postScores
@@ -1413,6 +1485,95 @@ components:
           type: array
           items: {type: object, required: [trace_id, person, judge], properties: {trace_id: {type: string}, person: {type: string}, judge: {type: string}}}
         sampled: {type: boolean, description: "Only the newest 20,000 turns were read."}
+    Evaluator:
+      type: object
+      required: [name, check]
+      properties:
+        name: {type: string, description: "That of its scores too."}
+        filter: {type: string}
+        sample_rate: {type: number, description: "1 by default."}
+        scope: {type: string, enum: [turn, conversation]}
+        quiet_seconds: {type: number, description: "15 for a turn and 600 for a conversation by default."}
+        paused: {type: boolean}
+        check: {$ref: "#/components/schemas/EvaluatorCheck"}
+        since: {type: string, format: date-time, description: "From when it scores new turns. The collector sets it."}
+        history:
+          type: object
+          description: A run over history that has not ended. The collector sets it.
+          required: [to, started]
+          properties: {from: {type: string}, to: {type: string}, started: {type: string}}
+    EvaluatorCheck:
+      type: object
+      required: [kind]
+      properties:
+        kind: {type: string, enum: [pattern, json, condition, tools, judge]}
+        pattern: {type: string}
+        absent: {type: boolean, description: "The answer must not match the pattern."}
+        schema: {description: "A JSON Schema."}
+        condition: {type: string}
+        tools: {type: array, items: {type: string}}
+        judge: {type: string}
+        prompt: {type: string, description: "The name of a ready prompt, or a question."}
+    EvaluatorStatus:
+      type: object
+      required: [definition, outcomes]
+      properties:
+        definition: {$ref: "#/components/schemas/Evaluator"}
+        outcomes: {type: object, additionalProperties: {type: integer}, description: "Turns by `scored`, or by the reason why not."}
+        failure: {type: string}
+        progress:
+          type: object
+          required: [done, total]
+          properties: {done: {type: integer}, total: {type: integer}, capped: {type: boolean}}
+    Evaluators:
+      type: object
+      required: [evaluators, judges, ready_prompts]
+      properties:
+        evaluators: {type: array, items: {$ref: "#/components/schemas/EvaluatorStatus"}}
+        judges:
+          type: array
+          items:
+            type: object
+            required: [name, model, max_usd_per_day, spent_today_usd, priced]
+            properties:
+              name: {type: string}
+              model: {type: string}
+              max_usd_per_day: {$ref: "#/components/schemas/Money"}
+              spent_today_usd: {$ref: "#/components/schemas/Money"}
+              priced: {type: boolean}
+        judges_failure: {type: string}
+        ready_prompts: {type: object, additionalProperties: {type: string}}
+    Evaluation:
+      type: object
+      required: [trace_id, name, start]
+      properties:
+        trace_id: {type: string}
+        name: {type: string, description: "The turn's."}
+        start: {type: string, format: date-time}
+        value: {type: number}
+        label: {type: string}
+        reason: {type: string, description: "Why there is no value."}
+        comment: {type: string}
+    Evaluations:
+      type: object
+      required: [results]
+      properties:
+        results: {type: array, items: {$ref: "#/components/schemas/Evaluation"}}
+    HistoryRequest:
+      type: object
+      required: [name]
+      properties:
+        name: {type: string}
+        from: {type: string}
+        to: {type: string}
+        action: {type: string, enum: [estimate, start, stop]}
+    HistoryEstimate:
+      type: object
+      required: [subjects, cost_usd, days]
+      properties:
+        subjects: {type: integer, description: "The turns, or conversations, that have no score yet."}
+        cost_usd: {type: [number, "null"], description: "A rough figure; null when the judge has no price."}
+        days: {type: number, description: "The cost over the judge's cap for a day."}
     JudgeSpend:
       allOf:
         - $ref: "#/components/schemas/Tokens"

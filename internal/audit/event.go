@@ -20,6 +20,7 @@ const (
 	TypeTurn        = "turn"
 	TypeScore       = "score"
 	TypeDataset     = "dataset"
+	TypeEvaluator   = "evaluator_change"
 	TypePriceChange = "price_change"
 	TypeExport      = "export"
 	TypeImport      = "import"

@@ -2,7 +2,6 @@ package compare
 
 import (
 	"context"
-	"fmt"
 	"slices"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
@@ -22,7 +21,7 @@ func eachSampled(ctx context.Context, reader store.Reader, filter store.Filter, 
 	var sampledFrom int64
 	if all.Total.Count > limit {
 		sampledFrom = all.Total.Count
-		filter.Terms = append(slices.Clone(filter.Terms), idsOfShare(float64(limit)/float64(sampledFrom)))
+		filter.Terms = append(slices.Clone(filter.Terms), store.SampleOfTurns(float64(limit)/float64(sampledFrom)))
 	}
 	left := 2 * limit // ids that are not random could otherwise all be in the sample
 	return sampledFrom, store.EachTurn(ctx, reader, filter, func(record *turn.Record) bool {
@@ -30,18 +29,4 @@ func eachSampled(ctx context.Context, reader store.Reader, filter store.Filter, 
 		left--
 		return left > 0
 	})
-}
-
-// idsOfShare selects a share of all turns by the end of the trace id. Its start may be a time.
-func idsOfShare(share float64) store.Term {
-	const fewestEndings = 4
-	digits, endings := 1, 16.0
-	for share*endings < fewestEndings {
-		digits, endings = digits+1, endings*16
-	}
-	term := store.Term{Field: store.DimensionTraceID}
-	for i := range int(share * endings) {
-		term.Tests = append(term.Tests, store.Test{Operator: store.OperatorSuffix, Text: fmt.Sprintf("%0*x", digits, i)})
-	}
-	return term
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/plog"
 	"go.opentelemetry.io/collector/pdata/ptrace"
 
@@ -198,4 +199,21 @@ func retrievalContent(own *found, events []event) message.Content {
 		content.Documents = fromEvents
 	}
 	return content
+}
+
+// CutContent reports whether masking cut any value of a span, and whether it cut one that may be its reply.
+func CutContent(span ptrace.Span) (anything, reply bool) {
+	lists := []pcommon.Map{span.Attributes()}
+	for _, event := range span.Events().All() {
+		lists = append(lists, event.Attributes())
+	}
+	for _, attributes := range lists {
+		for marked := range attributes.All() {
+			if key, ok := strings.CutSuffix(marked, "_truncated"); ok {
+				place := DescribeKey(key).Place
+				anything, reply = true, reply || place != PlacePrompt && place != placeInput && place != placeToolMessage
+			}
+		}
+	}
+	return anything, reply
 }

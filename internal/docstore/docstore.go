@@ -23,6 +23,9 @@ const (
 	NameTokens   Name = "tokens"
 	NameSessions Name = "sessions"
 	NameDatasets Name = "datasets"
+	// NameEvaluators holds their definitions, and NameJudgeSpending what their judges have spent today.
+	NameEvaluators    Name = "evaluators"
+	NameJudgeSpending Name = "judge_spending"
 	// NameCatalogue is the list of prices that has replaced the built-in one.
 	NameCatalogue Name = "catalogue"
 	// NameLastErasure changes with each erasure, which tells other processes to drop what they remember.

@@ -37,6 +37,7 @@ const (
 	DimensionMCPServer     Dimension = "mcp_server"
 	DimensionResponseID    Dimension = "response_id"
 	DimensionJudgeCalls    Dimension = "judge_calls"
+	DimensionEvaluator     Dimension = "evaluator"
 	DimensionScoreName     Dimension = "score_name"
 	DimensionScoreSource   Dimension = "score_source"
 	DimensionScores        Dimension = "score."
@@ -141,6 +142,10 @@ var Fields = []*Field{
 	{
 		Name: DimensionScoreSource, Label: "Scored by", About: "The source of each of its own scores, such as `human`",
 		ManyOfTurn: scoreSources,
+	},
+	{
+		Name: DimensionEvaluator, Label: "Evaluator", About: "Each [evaluator](evaluators.md) with its outcome, as in `tone/scored` or `tone/no_content`",
+		ManyOfTurn: evaluatorOutcomes,
 	},
 	{
 		Name: "experiment", Label: "Experiment", About: "The [run of test cases](scores.md#experiments) that the turn is, or is part of",

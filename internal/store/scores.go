@@ -1,11 +1,13 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"iter"
 	"maps"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
@@ -147,4 +149,23 @@ func (d *Detail) SetScores(stored []turn.Score) {
 	record := *d.Record
 	record.SetScores(stored)
 	d.Record, d.Scores = &record, record.ScoresAmong(stored)
+}
+
+// EvaluatorIDPrefix starts the id of each score that one of our evaluators gave. Its name follows.
+const EvaluatorIDPrefix = "evaluator:"
+
+// OutcomeScored is the outcome of an evaluator that gave a value. Any other is its reason for giving none.
+const OutcomeScored = "scored"
+
+// EvaluatorOutcome returns a value of the field evaluator.
+func EvaluatorOutcome(name, outcome string) string { return name + "/" + outcome }
+
+func evaluatorOutcomes(r *turn.Record) (outcomes []string) {
+	for _, score := range slices.Concat(r.Scores, r.ConversationScores) {
+		if name, ok := strings.CutPrefix(score.ID, EvaluatorIDPrefix); ok {
+			outcomes = append(outcomes, EvaluatorOutcome(name, cmp.Or(score.Error, OutcomeScored)))
+		}
+	}
+	slices.Sort(outcomes)
+	return slices.Compact(outcomes)
 }

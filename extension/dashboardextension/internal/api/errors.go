@@ -8,6 +8,7 @@ import (
 
 	"github.com/otelcolgenai/otelcol-genai/internal/access"
 	"github.com/otelcolgenai/otelcol-genai/internal/dataset"
+	"github.com/otelcolgenai/otelcol-genai/internal/evaluator"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
 )
 
@@ -33,11 +34,16 @@ func classify(err error) *refusal {
 	if known, ok := errors.AsType[*refusal](err); ok {
 		return known
 	}
+	if wrong, ok := errors.AsType[*evaluator.FieldError](err); ok {
+		return &refusal{http.StatusBadRequest, wrong.Field, err.Error()}
+	}
 	status, field := http.StatusInternalServerError, ""
 	switch {
 	case errors.Is(err, access.ErrDenied):
 		status = http.StatusForbidden
-	case errors.Is(err, store.ErrNotFound), errors.Is(err, dataset.ErrNotFound):
+	case errors.Is(err, evaluator.ErrFollower):
+		status = http.StatusConflict
+	case errors.Is(err, store.ErrNotFound), errors.Is(err, evaluator.ErrNotFound), errors.Is(err, dataset.ErrNotFound):
 		status = http.StatusNotFound
 	case errors.Is(err, store.ErrBadCursor):
 		status, field = http.StatusBadRequest, "cursor"

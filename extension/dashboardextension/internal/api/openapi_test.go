@@ -134,7 +134,7 @@ func TestEveryReadRouteAnswersAsDescribed(t *testing.T) {
 			} else if strings.HasSuffix(path, "/export") {
 				query = "?format=json"
 			}
-			if strings.Contains(path, "{trace_id}") && !full {
+			if strings.Contains(path, "{trace_id}") && !full || path == "/evaluators/turns" {
 				want = http.StatusNotFound
 			}
 			got := f.do(http.MethodGet, prefix+strings.Replace(path, "{trace_id}", traceID(1).String(), 1)+query, "")

@@ -66,6 +66,13 @@ var rules = map[string]rule{
 	"POST /datasets/import":  {role: access.RoleEditor, allData: true, query: "dataset=some", body: "input\nhello\n"},
 	"DELETE /datasets/cases": {role: access.RoleEditor, allData: true, query: "dataset=none", refused: http.StatusNotFound},
 
+	"GET /evaluators":          {role: access.RoleViewer, allData: true},
+	"POST /evaluators":         rule{role: access.RoleEditor, allData: true}.answering(http.StatusBadRequest),
+	"DELETE /evaluators":       rule{role: access.RoleEditor, allData: true}.asking("name=none").answering(http.StatusNotFound),
+	"GET /evaluators/turns":    rule{role: access.RoleViewer, allData: true}.asking("name=none").answering(http.StatusNotFound),
+	"POST /evaluators/try":     rule{role: access.RoleEditor, allData: true}.sending(`{"name":"json","check":{"kind":"json"}}`),
+	"POST /evaluators/history": rule{role: access.RoleEditor, allData: true}.sending(`{"name":"none"}`).answering(http.StatusNotFound),
+
 	"GET /usage":         forAnalyst,
 	"GET /usage/export":  forAnalyst,
 	"GET /usage/summary": forAnalyst,

@@ -18,6 +18,7 @@ import (
 	"github.com/otelcolgenai/otelcol-genai/internal/access"
 	"github.com/otelcolgenai/otelcol-genai/internal/dataset"
 	"github.com/otelcolgenai/otelcol-genai/internal/docstore"
+	"github.com/otelcolgenai/otelcol-genai/internal/evaluator"
 	"github.com/otelcolgenai/otelcol-genai/internal/findings"
 	"github.com/otelcolgenai/otelcol-genai/internal/misdirected"
 	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
@@ -32,6 +33,9 @@ type Settings struct {
 	Store    store.Backend
 	Prices   *pricing.Book
 	Findings *findings.Engine
+	Judges   []*evaluator.Judge
+	// FollowsEvaluators is set when another process runs them.
+	FollowsEvaluators bool
 	// Receivers are the middlewares that see requests for OTLP.
 	Receivers []misdirected.Source
 	// UI holds the built pages. Without an index.html, one plain page is served.
@@ -60,6 +64,7 @@ type Server struct {
 	logCounts    keptSlices
 	metrics      *series.Keeper
 	datasets     *dataset.Shelf
+	evaluators   *evaluator.Engine
 	// erasing lets one erasure run at a time.
 	erasing sync.Mutex
 	// life ends when Run does.
@@ -71,18 +76,21 @@ type Server struct {
 func New(settings Settings) *Server {
 	started := time.Now()
 	life, end := context.WithCancel(context.Background())
-	return &Server{
+	s := &Server{
 		Settings: settings, Store: access.NewStore(settings.Store), refusals: newRefusalLog(),
 		Tokens: access.TokensOf(settings.Store), started: started, life: life, end: end,
 		datasets: &dataset.Shelf{Document: settings.Store.Document(docstore.NameDatasets)},
 		metrics:  series.NewKeeper(settings.Store.Metrics, series.NewProcess(settings.Build.Command, started)),
 	}
+	s.evaluators = s.newEvaluators()
+	return s
 }
 
 // Run does the server's background work until the context ends.
 func (s *Server) Run(ctx context.Context) {
 	var background sync.WaitGroup
 	background.Go(func() { s.followErasures(ctx) })
+	background.Go(func() { s.runEvaluators(ctx) })
 	s.metrics.Run(ctx)
 	s.end()
 	background.Wait()
@@ -117,6 +125,13 @@ func (s *Server) routes() map[string]route {
 		"POST /datasets/turns":   editor(s.addTurnsToDataset).ofAllData(),
 		"POST /datasets/import":  editor(s.importDataset).ofAllData(),
 		"DELETE /datasets/cases": editor(get(s.removeCases)).ofAllData(),
+
+		"GET /evaluators":          viewer(get(s.listEvaluators)).ofAllData(),
+		"POST /evaluators":         editor(post(s.saveEvaluator)).ofAllData(),
+		"DELETE /evaluators":       editor(get(s.deleteEvaluator)).ofAllData(),
+		"GET /evaluators/turns":    viewer(get(s.evaluatedTurns)).ofAllData(),
+		"POST /evaluators/try":     editor(post(s.tryEvaluator)).ofAllData(),
+		"POST /evaluators/history": editor(post(s.evaluateHistory)).ofAllData(),
 
 		"GET /usage":         analyst(s.usage),
 		"GET /usage/export":  analyst(s.exportUsage),
