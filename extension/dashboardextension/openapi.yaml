@@ -1125,6 +1125,7 @@ components:
         - response_id
         - score_name
         - score_source
+        - evaluator
         - experiment
         - case
         - finish_reason
@@ -1174,6 +1175,7 @@ components:
         response_id: {type: string}
         score_name: {type: string}
         score_source: {type: string}
+        evaluator: {type: string}
         experiment: {type: string}
         case: {type: string}
         finish_reason: {type: string}

@@ -174,6 +174,76 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/evaluators": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** The evaluators, with their outcomes for the turns of a window, and the judges. */
+        get: operations["listEvaluators"];
+        put?: never;
+        /** Adds an evaluator, or changes the one of that name. */
+        post: operations["saveEvaluator"];
+        /** Removes an evaluator. Its scores stay. */
+        delete: operations["deleteEvaluator"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/evaluators/turns": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** The outcome of each of the newest 30 turns that an evaluator selects. */
+        get: operations["evaluatedTurns"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/evaluators/try": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Runs an evaluator on the newest ten turns, and stores no score. A judge's calls count against its cap. */
+        post: operations["tryEvaluator"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/evaluators/history": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Estimates a run over history, starts it, or stops it. */
+        post: operations["evaluateHistory"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/scores": {
         parameters: {
             query?: never;
@@ -943,7 +1013,7 @@ export interface components {
          * @description A field of text with a fixed name. multi_turn only groups conversations.
          * @enum {string}
          */
-        Dimension: "service" | "status" | "model" | "provider" | "tool" | "mcp_server" | "user_id" | "tenant_id" | "api_key" | "conversation_id" | "environment" | "version" | "agent" | "prompt" | "prompt_version" | "name" | "session_id" | "run_id" | "trace_id" | "response_id" | "score_name" | "score_source" | "experiment" | "case" | "finish_reason" | "failure" | "doubt" | "setup_only" | "attributes_cut" | "shared" | "operation" | "call_error" | "has_tools" | "has_rag" | "tool_band" | "duration_band" | "tool_kind" | "mcp_transport" | "mcp_method" | "vector_db" | "vector_operation" | "top_k" | "threshold_band" | "guardrail" | "outcome" | "multi_turn";
+        Dimension: "service" | "status" | "model" | "provider" | "tool" | "mcp_server" | "user_id" | "tenant_id" | "api_key" | "conversation_id" | "environment" | "version" | "agent" | "prompt" | "prompt_version" | "name" | "session_id" | "run_id" | "trace_id" | "response_id" | "score_name" | "score_source" | "evaluator" | "experiment" | "case" | "finish_reason" | "failure" | "doubt" | "setup_only" | "attributes_cut" | "shared" | "operation" | "call_error" | "has_tools" | "has_rag" | "tool_band" | "duration_band" | "tool_kind" | "mcp_transport" | "mcp_method" | "vector_db" | "vector_operation" | "top_k" | "threshold_band" | "guardrail" | "outcome" | "multi_turn";
         Filter: {
             service?: string;
             status?: string;
@@ -967,6 +1037,7 @@ export interface components {
             response_id?: string;
             score_name?: string;
             score_source?: string;
+            evaluator?: string;
             experiment?: string;
             case?: string;
             finish_reason?: string;
@@ -1290,6 +1361,101 @@ export interface components {
             }[];
             /** @description Only the newest 20,000 turns were read. */
             sampled: boolean;
+        };
+        Evaluator: {
+            /** @description That of its scores too. */
+            name: string;
+            filter?: string;
+            /** @description 1 by default. */
+            sample_rate?: number;
+            /** @enum {string} */
+            scope?: "turn" | "conversation";
+            /** @description 15 for a turn and 600 for a conversation by default. */
+            quiet_seconds?: number;
+            paused?: boolean;
+            check: components["schemas"]["EvaluatorCheck"];
+            /**
+             * Format: date-time
+             * @description From when it scores new turns. The collector sets it.
+             */
+            since?: string;
+            /** @description A run over history that has not ended. The collector sets it. */
+            history?: {
+                from?: string;
+                to: string;
+                started: string;
+            };
+        };
+        EvaluatorCheck: {
+            /** @enum {string} */
+            kind: "pattern" | "json" | "condition" | "tools" | "judge";
+            pattern?: string;
+            /** @description The answer must not match the pattern. */
+            absent?: boolean;
+            /** @description A JSON Schema. */
+            schema?: unknown;
+            condition?: string;
+            tools?: string[];
+            judge?: string;
+            /** @description The name of a ready prompt, or a question. */
+            prompt?: string;
+        };
+        EvaluatorStatus: {
+            definition: components["schemas"]["Evaluator"];
+            /** @description Turns by `scored`, or by the reason why not. */
+            outcomes: {
+                [key: string]: number;
+            };
+            failure?: string;
+            progress?: {
+                done: number;
+                total: number;
+                capped?: boolean;
+            };
+        };
+        Evaluators: {
+            evaluators: components["schemas"]["EvaluatorStatus"][];
+            judges: {
+                name: string;
+                model: string;
+                max_usd_per_day: components["schemas"]["Money"];
+                spent_today_usd: components["schemas"]["Money"];
+                priced: boolean;
+            }[];
+            judges_failure?: string;
+            ready_prompts: {
+                [key: string]: string;
+            };
+        };
+        Evaluation: {
+            trace_id: string;
+            /** @description The turn's. */
+            name: string;
+            /** Format: date-time */
+            start: string;
+            value?: number;
+            label?: string;
+            /** @description Why there is no value. */
+            reason?: string;
+            comment?: string;
+        };
+        Evaluations: {
+            results: components["schemas"]["Evaluation"][];
+        };
+        HistoryRequest: {
+            name: string;
+            from?: string;
+            to?: string;
+            /** @enum {string} */
+            action?: "estimate" | "start" | "stop";
+        };
+        HistoryEstimate: {
+            /** @description The turns, or conversations, that have no score yet. */
+            subjects: number;
+            /** @description A rough figure; null when the judge has no price. */
+            cost_usd: number | null;
+            /** @description The cost over the judge's cap for a day. */
+            days: number;
         };
         JudgeSpend: components["schemas"]["Tokens"] & components["schemas"]["Spend"] & {
             turns: number;
@@ -2649,6 +2815,161 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["Fields"];
+                };
+            };
+            default: components["responses"]["Error"];
+        };
+    };
+    listEvaluators: {
+        parameters: {
+            query?: {
+                /** @description Inclusive. RFC 3339, a date or local time in tz, Unix seconds or milliseconds, or a time ago such as -15m or -7d. All retained time when absent. */
+                from?: components["parameters"]["from"];
+                /** @description Exclusive, in the same forms as from. */
+                to?: components["parameters"]["to"];
+                /** @description An IANA zone for days and dates; UTC by default. */
+                tz?: components["parameters"]["tz"];
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Evaluators"];
+                };
+            };
+            default: components["responses"]["Error"];
+        };
+    };
+    saveEvaluator: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["Evaluator"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Evaluators"];
+                };
+            };
+            default: components["responses"]["Error"];
+        };
+    };
+    deleteEvaluator: {
+        parameters: {
+            query: {
+                name: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Evaluators"];
+                };
+            };
+            default: components["responses"]["Error"];
+        };
+    };
+    evaluatedTurns: {
+        parameters: {
+            query: {
+                name: string;
+                /** @description Inclusive. RFC 3339, a date or local time in tz, Unix seconds or milliseconds, or a time ago such as -15m or -7d. All retained time when absent. */
+                from?: components["parameters"]["from"];
+                /** @description Exclusive, in the same forms as from. */
+                to?: components["parameters"]["to"];
+                /** @description An IANA zone for days and dates; UTC by default. */
+                tz?: components["parameters"]["tz"];
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Evaluations"];
+                };
+            };
+            default: components["responses"]["Error"];
+        };
+    };
+    tryEvaluator: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["Evaluator"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Evaluations"];
+                };
+            };
+            default: components["responses"]["Error"];
+        };
+    };
+    evaluateHistory: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["HistoryRequest"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["HistoryEstimate"];
                 };
             };
             default: components["responses"]["Error"];

@@ -7,6 +7,7 @@ import {
   Database,
   FileCheck,
   Gauge,
+  Gavel,
   GitCompareArrows,
   Globe,
   KeyRound,
@@ -31,6 +32,7 @@ import { AuditPage } from "../pages/AuditPage";
 import { AccessPage } from "../pages/access/AccessPage";
 import { ComparePage } from "../pages/compare/ComparePage";
 import { ConversationPage } from "../pages/conversations/ConversationPage";
+import { EvaluatorsPage } from "../pages/evaluators/EvaluatorsPage";
 import { ExplorePage } from "../pages/explore/ExplorePage";
 import { FindingsLink, FindingsPage } from "../pages/FindingsPage";
 import { InvoicePage } from "../pages/InvoicePage";
@@ -92,6 +94,7 @@ export const NAVIGATION: { heading?: string; routes: Route[] }[] = [
       { path: "/explore", title: "Explore", icon: ChartColumn, key: "e", page: <ExplorePage /> },
       { path: "/compare", title: "Compare", icon: GitCompareArrows, key: "d", page: <ComparePage /> },
       { path: "/scores", title: "Scores", icon: Star, key: "q", page: <ScoresPage /> },
+      { path: "/evaluators", title: "Evaluators", icon: Gavel, key: "j", page: <EvaluatorsPage />, need: "viewer" },
       { path: "/findings", title: "Findings", icon: Lightbulb, key: "f", page: <FindingsPage /> },
     ],
   },
