@@ -1309,7 +1309,7 @@ export interface components {
             replaced: number;
             /** @description Turns with no question. */
             skipped: number;
-            /** @description Turns whose question masking had shortened. */
+            /** @description Turns whose question ends in an ellipsis, as one that masking has shortened does. */
             cut: number;
         };
         CasesRemoved: {
