@@ -1,7 +1,7 @@
-from agents import Agent, ModelSettings, OpenAIChatCompletionsModel, OpenAIResponsesModel, Runner, function_tool
 from agents.tracing.processors import default_exporter
 from openai import AsyncOpenAI
 
+from agents import Agent, ModelSettings, OpenAIChatCompletionsModel, OpenAIResponsesModel, Runner, function_tool
 from scenario import INSTRUCTIONS, Turn, lookup_order
 
 # Some instrumentations leave the SDK's own export to OpenAI on.
