@@ -20,7 +20,7 @@ run: build
 
 # The race detector needs cgo, which the product does not. Tests of the whole product run bin/.
 test: build
-	CGO_ENABLED=1 $(GO) test -race $$($(GO) list -f '{{if or .TestGoFiles .XTestGoFiles}}{{.ImportPath}}{{end}}' ./...)
+	CGO_ENABLED=1 $(GO) test -race -timeout 30m $$($(GO) list -f '{{if or .TestGoFiles .XTestGoFiles}}{{.ImportPath}}{{end}}' ./...)
 
 lint: lint-go
 

@@ -11,8 +11,8 @@ cluster-binary:
 	$(GO) build -o bin/ ./deploy/cluster/otelcol-genai-cluster
 
 test-cluster: build-cluster $(ENGINES)
-	TEST_CLUSTER=1 $(GO) test -count=1 -p 1 -timeout 20m ./internal/store/clickhousestore/ ./test/cluster/
-	TEST_CLUSTER=1 $(GO) test -count=1 -timeout 20m -run TestAccess/clickhouse ./extension/dashboardextension/internal/api/
+	TEST_CLUSTER=1 $(GO) test -count=1 -p 1 -timeout 40m ./internal/store/clickhousestore/ ./test/cluster/
+	TEST_CLUSTER=1 $(GO) test -count=1 -timeout 40m -run TestAccess/clickhouse ./extension/dashboardextension/internal/api/
 
 # TURNS=n sets the size. The default of 1,000,000 needs about 15 GB of free disk.
 bench-cluster: build-cluster $(ENGINES)

@@ -68,7 +68,10 @@ func (s *Server) serve(handle handler) http.HandlerFunc {
 		}
 		s.AuditRefusal(r.Context(), r.Pattern, err)
 		refused := classify(err)
-		if refused.status == http.StatusInternalServerError && r.Context().Err() == nil {
+		if refused.status == http.StatusInternalServerError && r.Context().Err() != nil {
+			// Only a shutdown leaves a caller there to read this.
+			refused = &refusal{status: http.StatusServiceUnavailable, message: "the collector is stopping"}
+		} else if refused.status == http.StatusInternalServerError {
 			s.Logger.Warn("A request failed", zap.String("route", r.Pattern),
 				zap.String("trace_id", w.Header().Get(traceIDHeader)), zap.Error(err))
 		}
