@@ -76,7 +76,8 @@ func TestEverySavedFormGivesWhatWasServed(t *testing.T) {
 	assert.Len(t, savedForms, len(must(os.ReadDir("testdata"))))
 	for name, form := range savedForms {
 		t.Run(name, func(t *testing.T) {
-			for first := range Read(strings.NewReader(savedFile(name))) {
+			for first, err := range Read(strings.NewReader(savedFile(name))) {
+				require.NoError(t, err)
 				require.NotNil(t, first)
 				assert.Equal(t, form.name, first.Form)
 				break

@@ -103,7 +103,7 @@ func (s *splitter) next() (int, error) {
 		case char == '"' && !s.lost && s.peek(2) == `"{`:
 			return s.readValue()
 		case isSpace(char):
-		case s.lost && !(blank && unicode.IsLetter(rune(char))):
+		case s.lost && (!blank || !unicode.IsLetter(rune(char))):
 			blank = false
 		case char == '[':
 			s.openArrays++

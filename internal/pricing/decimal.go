@@ -34,7 +34,6 @@ type unit struct {
 var (
 	perMillion   = unit{places: 9, limit: 1e15}
 	perRequest   = unit{places: 15, limit: 1e18}
-	perThousand  = unit{places: 12, limit: 1e18}
 	perBillion   = unit{places: 9, limit: turn.MaxQuantity}
 	percentage   = unit{places: 4, limit: wholeInMillionths}
 	exchangeRate = unit{places: 9, limit: 1e18}

@@ -180,7 +180,8 @@ func TestAJudgeThatFailsGivesAReasonAndNoScore(t *testing.T) {
 		assert.Contains(t, data, "Mail [REDACTED:email]")
 		assert.Equal(t, strings.Contains(data, "long text"), gjson.Get(data, "parts_are_missing").Bool())
 	}
-	assert.NotContains(t, s.Collector.Log(), judgeKey)
+	collector := s.Collector // testing.T has a Log too
+	assert.NotContains(t, collector.Log(), judgeKey)
 	require.NoError(t, filepath.WalkDir(s.DataDir(), func(path string, entry fs.DirEntry, err error) error {
 		text, _ := os.ReadFile(path) // a folder has none
 		assert.NotContains(t, string(text), judgeKey, path)
