@@ -23,6 +23,7 @@ import (
 	"github.com/otelcolgenai/otelcol-genai/internal/audit"
 	"github.com/otelcolgenai/otelcol-genai/internal/casetest"
 	"github.com/otelcolgenai/otelcol-genai/internal/collectortest"
+	"github.com/otelcolgenai/otelcol-genai/internal/dialect"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
@@ -176,6 +177,8 @@ func TestACrashBetweenTheFilesOfADay(t *testing.T) {
 	for done := 1; done < len(commitOrder); done++ {
 		opts := Options{Directory: t.TempDir(), AuditKey: auditKey}
 		s, before := storeWithAUser(t, opts), t.TempDir()
+		score := turn.Score{Target: turn.Target{TraceID: erasureOf(1).Turns[0]}, Name: "helpful", Value: new(1.0), Time: noon}
+		require.NoError(t, s.WriteLogs(t.Context(), dialect.ScoresAsLogs([]turn.Score{score})))
 		s.maintenance.Lock()
 		require.NoError(t, s.beginErasure(erasureOf(1, 2, 3)))
 		require.NoError(t, os.CopyFS(filepath.Join(before, "day"), os.DirFS(pathOf(opts.Directory, noon, ""))))
@@ -190,6 +193,7 @@ func TestACrashBetweenTheFilesOfADay(t *testing.T) {
 		require.NoError(t, os.Remove(pathOf(opts.Directory, noon, indexFile)))
 		requireValidTrail(t, opts)
 		requireErased(t, reopenAndAwaitErasure(t, opts))
+		require.Empty(t, readFile(t, pathOf(opts.Directory, noon, streamFiles[streamScores])))
 	}
 }
 
