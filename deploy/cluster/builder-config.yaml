@@ -80,6 +80,9 @@ providers:
     import: github.com/otelcolgenai/otelcol-genai/provider/addressprovider
     path: .
   - gomod: github.com/otelcolgenai/otelcol-genai v0.1.0
+    import: github.com/otelcolgenai/otelcol-genai/provider/builtinprovider
+    path: .
+  - gomod: github.com/otelcolgenai/otelcol-genai v0.1.0
     import: github.com/otelcolgenai/otelcol-genai/provider/envprovider
     path: .
   - gomod: go.opentelemetry.io/collector/confmap/provider/fileprovider v1.71.0

@@ -9,6 +9,7 @@ import (
 	"go.opentelemetry.io/collector/component"
 	"go.opentelemetry.io/collector/confmap"
 	addressprovider "github.com/otelcolgenai/otelcol-genai/provider/addressprovider"
+	builtinprovider "github.com/otelcolgenai/otelcol-genai/provider/builtinprovider"
 	envprovider "github.com/otelcolgenai/otelcol-genai/provider/envprovider"
 	fileprovider "go.opentelemetry.io/collector/confmap/provider/fileprovider"
 	yamlprovider "go.opentelemetry.io/collector/confmap/provider/yamlprovider"
@@ -29,6 +30,7 @@ func main() {
 			ResolverSettings: confmap.ResolverSettings{
 				ProviderFactories: []confmap.ProviderFactory{
 					addressprovider.NewFactory(),
+					builtinprovider.NewFactory(),
 					envprovider.NewFactory(),
 					fileprovider.NewFactory(),
 					yamlprovider.NewFactory(),
@@ -37,6 +39,7 @@ func main() {
 		},
 		ProviderModules: map[string]string{
 			addressprovider.NewFactory().Create(confmap.ProviderSettings{}).Scheme(): "github.com/otelcolgenai/otelcol-genai v0.1.0",
+			builtinprovider.NewFactory().Create(confmap.ProviderSettings{}).Scheme(): "github.com/otelcolgenai/otelcol-genai v0.1.0",
 			envprovider.NewFactory().Create(confmap.ProviderSettings{}).Scheme(): "github.com/otelcolgenai/otelcol-genai v0.1.0",
 			fileprovider.NewFactory().Create(confmap.ProviderSettings{}).Scheme(): "go.opentelemetry.io/collector/confmap/provider/fileprovider v1.71.0",
 			yamlprovider.NewFactory().Create(confmap.ProviderSettings{}).Scheme(): "go.opentelemetry.io/collector/confmap/provider/yamlprovider v1.71.0",
