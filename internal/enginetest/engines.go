@@ -108,6 +108,16 @@ log.cleaner.dedupe.buffer.size=2097152
 // Ours reports whether the test started the engine, and so may kill it.
 func (e *Engine) Ours() bool { return e.command != nil }
 
+// HasExited reports whether an engine that the test started has ended.
+func (e *Engine) HasExited() bool {
+	select {
+	case <-e.exited:
+		return true
+	default:
+		return false
+	}
+}
+
 // PID returns the id of the process.
 func (e *Engine) PID() int { return e.process.Pid }
 
