@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"go.opentelemetry.io/collector/config/configopaque"
+	"go.opentelemetry.io/collector/config/configtls"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/turnottl"
 )
@@ -86,6 +87,8 @@ type WebhookConfig struct {
 	Format      string               `mapstructure:"format"`
 	Headers     configopaque.MapList `mapstructure:"headers"`
 	MinSeverity Severity             `mapstructure:"min_severity"`
+	// TLS names a CA to trust, or a client certificate.
+	TLS configtls.ClientConfig `mapstructure:"tls"`
 }
 
 // NewDefaultConfig returns the defaults.

@@ -149,7 +149,11 @@ func (e *Engine) configure() (err error) {
 		}
 	}
 	for _, cfg := range e.cfg.Webhooks {
-		e.webhooks = append(e.webhooks, newWebhook(cfg))
+		hook, err := newWebhook(cfg)
+		if err != nil {
+			return err
+		}
+		e.webhooks = append(e.webhooks, hook)
 		e.deliveries = map[string]int64{outcomeSent: 0, outcomeRetried: 0, outcomeDropped: 0}
 	}
 	return nil

@@ -38,13 +38,17 @@ type webhook struct {
 	wake   chan struct{}
 }
 
-func newWebhook(cfg WebhookConfig) *webhook {
+func newWebhook(cfg WebhookConfig) (*webhook, error) {
+	tls, err := cfg.TLS.LoadTLSConfig(context.Background())
+	if err != nil {
+		return nil, fmt.Errorf("findings::webhooks: %w", err)
+	}
 	return &webhook{WebhookConfig: cfg, id: cfg.id(), wake: make(chan struct{}, 1), client: &http.Client{
 		Timeout:   attemptTimeout,
-		Transport: &http.Transport{Proxy: http.ProxyFromEnvironment, DisableKeepAlives: true},
+		Transport: &http.Transport{Proxy: http.ProxyFromEnvironment, DisableKeepAlives: true, TLSClientConfig: tls},
 		// A redirect would turn the POST into a GET, or take the headers to another host.
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
-	}}
+	}}, nil
 }
 
 func (e *Engine) announce(found *entry) {

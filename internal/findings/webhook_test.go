@@ -3,6 +3,7 @@ package findings
 import (
 	"context"
 	"encoding/json"
+	"encoding/pem"
 	"net/http"
 	"net/http/httptest"
 	"sync"
@@ -174,4 +175,17 @@ func TestOldTurnsTellNoWebhookUntilTheTroubleIsSeenAgain(t *testing.T) {
 	h.board.replace(nil)
 	loopOf("fetch", 100*24*time.Hour)
 	assert.Equal(t, "shop repeats fetch", unsent(), "a turn that began long ago and has just ended is news")
+}
+
+func TestAWebhookTrustsTheCAThatItIsGiven(t *testing.T) {
+	t.Parallel()
+	m := newMock(t, http.StatusOK)
+	m.Server = httptest.NewTLSServer(m.Config.Handler)
+	t.Cleanup(m.Close)
+	var hook WebhookConfig
+	hook.TLS.CAPem = configopaque.String(pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: m.Certificate().Raw}))
+	h := newHarness(t, withWebhook(m, hook))
+	h.sending()
+	h.loop()
+	assert.Equal(t, "tool_loop", m.next(t).body["kind"])
 }

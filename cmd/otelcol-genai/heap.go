@@ -1,5 +1,0 @@
-package main
-
-import "github.com/otelcolgenai/otelcol-genai/internal/gcpace"
-
-func init() { gcpace.Adapt() }
