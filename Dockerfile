@@ -11,13 +11,17 @@ COPY go.mod go.sum ./
 RUN go mod download
 COPY . .
 COPY --from=ui /src/extension/dashboardextension/web/dist/ extension/dashboardextension/web/dist/
-ARG TARGETOS TARGETARCH
-RUN CGO_ENABLED=0 GOOS=$TARGETOS GOARCH=$TARGETARCH go build -ldflags "-s -w" -o /out/bin/ ./cmd/otelcol-genai ./cmd/genaictl \
+ARG TARGETOS TARGETARCH COMMIT
+RUN CGO_ENABLED=0 GOOS=$TARGETOS GOARCH=$TARGETARCH go build -o /out/bin/ \
+        -ldflags "-s -w -X $(go list -m)/internal/version.commit=$COMMIT" ./cmd/otelcol-genai ./cmd/genaictl \
+    && go run ./tools/notices -platform $TARGETOS/$TARGETARCH -add ca-certificates=/usr/share/doc/ca-certificates/copyright \
+        ./cmd/otelcol-genai ./cmd/genaictl > /out/NOTICES.txt \
     && mkdir -p /out/home/data /out/home/tmp
 
 FROM scratch
 COPY --from=build /etc/ssl/certs/ca-certificates.crt /etc/ssl/certs/
 COPY --from=build /usr/local/go/lib/time/zoneinfo.zip /usr/share/
+COPY --from=build /out/NOTICES.txt /usr/share/doc/otelcol-genai/
 COPY --from=build /out/bin/ /usr/local/bin/
 COPY --from=build --chown=10001:10001 /out/home/ /
 COPY config.yaml /etc/otelcol-genai/

@@ -3,6 +3,8 @@ export CGO_ENABLED := 0
 GO ?= go
 TOOLS ?= $(CURDIR)/.tools
 COMPONENTS = $(patsubst %/metadata.yaml,%,$(wildcard */*/metadata.yaml))
+COMMIT ?= $(shell git describe --always --dirty --abbrev=12 --exclude='*' 2>/dev/null)
+STAMP = -X github.com/otelcolgenai/otelcol-genai/internal/version.commit=$(COMMIT)
 GOLANGCI_LINT_VERSION := v2.15.0
 
 .DEFAULT_GOAL := build
@@ -13,10 +15,10 @@ include $(wildcard make/*.mk)
 build: binaries
 
 binaries:
-	$(GO) build -o bin/ ./cmd/...
+	$(GO) build -ldflags '$(STAMP)' -o bin/ ./cmd/...
 
 run: build
-	@bin/otelcol-genai --config config.yaml
+	@bin/otelcol-genai
 
 # The race detector needs cgo, which the product does not. Tests of the whole product run bin/.
 test: build
@@ -32,6 +34,7 @@ generate: generate-collector generate-components
 
 generate-collector: $(TOOLS)/builder
 	$(TOOLS)/builder --config builder-config.yaml --skip-compilation --skip-get-modules
+	rm cmd/otelcol-genai/main_*.go # run.go stands in for these
 
 generate-components: $(TOOLS)/mdatagen
 	for component in $(COMPONENTS); do (cd $$component && $(TOOLS)/mdatagen metadata.yaml) || exit 1; done

@@ -8,7 +8,7 @@ build-cluster: build
 	$(MAKE) cluster-binary
 
 cluster-binary:
-	$(GO) build -o bin/ ./deploy/cluster/otelcol-genai-cluster
+	$(GO) build -ldflags '$(STAMP)' -o bin/ ./deploy/cluster/otelcol-genai-cluster
 
 test-cluster: build-cluster $(ENGINES)
 	TEST_CLUSTER=1 $(GO) test -count=1 -p 1 -timeout 40m ./internal/store/clickhousestore/ ./test/cluster/
@@ -29,6 +29,7 @@ generate: generate-cluster
 
 generate-cluster: $(TOOLS)/builder
 	$(TOOLS)/builder --config deploy/cluster/builder-config.yaml --skip-compilation --skip-get-modules
+	rm deploy/cluster/otelcol-genai-cluster/main_*.go # run.go stands in for these
 
 lint: lint-cluster
 

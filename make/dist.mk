@@ -10,7 +10,7 @@ install: build
 	install -m 644 config.yaml "$(DESTDIR)$(PREFIX)/share/otelcol-genai"
 	install -m 644 deploy/vendors/*.yaml "$(DESTDIR)$(PREFIX)/share/otelcol-genai/deploy/vendors"
 	install -m 644 deploy/team/*.yaml "$(DESTDIR)$(PREFIX)/share/otelcol-genai/deploy/team"
-	@echo 'Run it with: $(PREFIX)/bin/otelcol-genai --config $(PREFIX)/share/otelcol-genai/config.yaml'
+	@echo 'Run it with: $(PREFIX)/bin/otelcol-genai'
 
 # Removes only what install wrote, in case a data folder lies beside it.
 uninstall:
@@ -18,4 +18,4 @@ uninstall:
 	for file in config.yaml deploy/vendors/*.yaml deploy/team/*.yaml; do rm -f "$(DESTDIR)$(PREFIX)/share/otelcol-genai/$$file"; done
 
 dist: ui
-	GO="$(GO)" tools/dist.sh $(VERSION) $(PLATFORMS)
+	GO="$(GO)" STAMP="$(STAMP)" tools/dist.sh $(VERSION) $(PLATFORMS)

@@ -13,6 +13,7 @@ $(PRICE_TOOLS)/installed: tools/prices/requirements.txt | $(TOOLS)/examples/inst
 generate-prices: $(PRICE_TOOLS)/installed
 	$(PRICE_TOOLS)/bin/python -B tools/prices/generate.py > internal/pricing/catalogue.json.tmp
 	mv internal/pricing/catalogue.json.tmp internal/pricing/catalogue.json
+	cp $(PRICE_TOOLS)/lib/*/site-packages/genai_prices-*.dist-info/licenses/LICENSE internal/pricing/catalogue.license
 
 lint-prices: $(PRICE_TOOLS)/installed
 	cd tools/prices && $(TOOLS)/examples/bin/ruff check --line-length 120 . && \

@@ -41,7 +41,8 @@ for platform in "$@"; do
   echo "dist/$name"
   copy_tracked "$stage/$name" README.md config.yaml docs deploy ':(glob)*/*/README.md' ':(glob)*/*/documentation.md' ':(glob)*/*/openapi.yaml' ':!examples'
   CGO_ENABLED=0 GOOS=${platform%/*} GOARCH=${platform#*/} "$go" build -o "$stage/$name/" \
-    -ldflags "-s -w -X $("$go" list -m)/internal/cli.version=v$version" ./cmd/otelcol-genai ./cmd/genaictl
+    -ldflags "-s -w ${STAMP:-}" ./cmd/otelcol-genai ./cmd/genaictl
+  "$go" run ./tools/notices -platform "$platform" ./cmd/otelcol-genai ./cmd/genaictl >"$stage/$name/NOTICES.txt"
   if [[ $platform == windows/* ]]; then
     (cd "$stage" && zip -qrX "$name.zip" "$name")
     mv "$stage/$name.zip" dist/

@@ -12,6 +12,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/rs/cors"
 	"go.opentelemetry.io/collector/component"
 	"go.opentelemetry.io/collector/component/componentstatus"
 	"go.opentelemetry.io/collector/config/confighttp"
@@ -59,9 +60,8 @@ type dashboard struct {
 	cancel     context.CancelFunc
 	background sync.WaitGroup
 
-	otlp       api.Endpoints
-	otlpHasTLS bool
-	secrets    map[string]string
+	otlp    api.Endpoints
+	secrets map[string]string
 }
 
 // Dependencies makes the store and the authenticator start first, and stop last.
@@ -121,14 +121,14 @@ func (d *dashboard) Start(ctx context.Context, host component.Host) error {
 	if d.gate, err = d.newGate(ctx, host); err != nil {
 		return err
 	}
-	withoutAuth := d.cfg.ServerConfig
-	withoutAuth.Auth = configoptional.None[confighttp.AuthConfig]()
-	server, err := withoutAuth.ToServer(ctx, host.GetExtensions(), d.settings.TelemetrySettings, d.gate.Wrap(d.api.Handler()),
+	bare := d.cfg.ServerConfig
+	bare.Auth, bare.CORS = configoptional.None[confighttp.AuthConfig](), configoptional.None[confighttp.CORSConfig]()
+	server, err := bare.ToServer(ctx, host.GetExtensions(), d.settings.TelemetrySettings, d.gate.Wrap(d.api.Handler()),
 		confighttp.WithErrorHandler(api.WriteError))
 	if err != nil {
 		return err
 	}
-	if server.Handler, err = d.api.Guard(server.Handler); err != nil {
+	if server.Handler, err = d.api.Guard(d.withCORS(server.Handler)); err != nil {
 		return err
 	}
 	listener, err := d.cfg.ServerConfig.ToListener(ctx)
@@ -154,6 +154,19 @@ func (d *dashboard) Start(ctx context.Context, host component.Host) error {
 		logger.Warn("Whoever can reach the dashboard is an admin: it listens beyond loopback, with no auth. See docs/access.md")
 	}
 	return nil
+}
+
+// withCORS stands in for confighttp's, which allows no DELETE.
+func (d *dashboard) withCORS(next http.Handler) http.Handler {
+	cfg := d.cfg.ServerConfig.CORS.Get()
+	if cfg == nil || len(cfg.AllowedOrigins) == 0 {
+		return next
+	}
+	return cors.New(cors.Options{
+		AllowedOrigins: cfg.AllowedOrigins, AllowedHeaders: cfg.AllowedHeaders, ExposedHeaders: cfg.ExposedHeaders, MaxAge: cfg.MaxAge,
+		AllowedMethods:   []string{http.MethodGet, http.MethodHead, http.MethodPost, http.MethodDelete},
+		AllowCredentials: true,
+	}).Handler(next)
 }
 
 func (d *dashboard) openStore(host component.Host) (store.Backend, error) {
@@ -193,7 +206,7 @@ func (d *dashboard) NotifyConfigSnapshot(ctx context.Context, snapshot extension
 		return ""
 	}
 	d.otlp = api.Endpoints{HTTP: setting("http::endpoint"), GRPC: setting("grpc::endpoint")}
-	d.otlpHasTLS = setting("http::tls::cert_file") != "" || setting("http::tls::cert_pem") != ""
+	d.otlp.TLS = setting("http::tls::cert_file") != "" || setting("http::tls::cert_pem") != ""
 	if !d.cfg.ImportTo.HasValue() {
 		d.api.SetImportTarget(ownReceiver(conf, d.secrets))
 	}

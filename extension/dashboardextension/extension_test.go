@@ -179,3 +179,22 @@ func TestStatusNamesTheOTLPEndpoint(t *testing.T) {
 	_, _, body := r.do(http.MethodGet, "/api/v1/status", "", "")
 	assert.Contains(t, body, `"otlp_http":"localhost:1234"`)
 }
+
+func TestAListedOriginMayDelete(t *testing.T) {
+	r := start(t, object{"directory": t.TempDir(), "cors": object{"allowed_origins": []any{"https://app.example"}}}, nil)
+	for origin, allowed := range map[string]string{"https://app.example": http.MethodDelete, "https://other.example": ""} {
+		preflight, err := http.NewRequest(http.MethodOptions, r.address()+"/api/v1/pricing/overrides", nil)
+		require.NoError(t, err)
+		preflight.Header = http.Header{"Origin": {origin}, "Access-Control-Request-Method": {http.MethodDelete}}
+		reply, err := r.client.Do(preflight)
+		require.NoError(t, err)
+		require.NoError(t, reply.Body.Close())
+		assert.Equal(t, allowed, reply.Header.Get("Access-Control-Allow-Methods"), origin)
+	}
+}
+
+func TestLinksDoNotNameEveryInterface(t *testing.T) {
+	for _, endpoint := range []string{"0.0.0.0:4319", "[::]:4319", ":4319"} {
+		assert.Equal(t, "http://localhost:4319", (&dashboard{cfg: configOf(t, object{"endpoint": endpoint})}).address())
+	}
+}

@@ -41,6 +41,7 @@ paths:
         - $ref: "#/components/parameters/filter"
         - $ref: "#/components/parameters/fields"
         - $ref: "#/components/parameters/format"
+        - $ref: "#/components/parameters/bom"
       responses:
         "200":
           description: OK
@@ -385,6 +386,7 @@ paths:
       parameters:
         - {name: dataset, in: query, required: true, schema: {type: string}, description: "Its name."}
         - {name: format, in: query, schema: {type: string, enum: [jsonl, csv, promptfoo, pydantic]}, description: "jsonl by default."}
+        - $ref: "#/components/parameters/bom"
       responses:
         "200":
           description: OK
@@ -424,6 +426,7 @@ paths:
         - $ref: "#/components/parameters/filter"
         - $ref: "#/components/parameters/fields"
         - $ref: "#/components/parameters/format"
+        - $ref: "#/components/parameters/bom"
       responses:
         "200":
           description: OK
@@ -446,6 +449,7 @@ paths:
         - {name: group_by, in: query, schema: {type: string}, description: "Up to three of model, provider, service, user, tenant, api_key, conversation, day or any other field of text of turns or calls, separated by commas."}
         - {name: limit, in: query, schema: {type: integer}, description: "Keeps the dearest groups, and sums the rest in other; 10000 at most and by default."}
         - {name: format, in: query, schema: {type: string, enum: [json, csv]}, description: "csv gives a row for each group."}
+        - $ref: "#/components/parameters/bom"
       responses:
         "200":
           description: OK
@@ -758,6 +762,7 @@ paths:
         - $ref: "#/components/parameters/log_session_id"
         - $ref: "#/components/parameters/log_user_id"
         - {name: format, in: query, schema: {type: string, enum: [log, csv, json, jsonl]}, description: "log by default."}
+        - $ref: "#/components/parameters/bom"
       responses:
         "200":
           description: OK
@@ -940,6 +945,7 @@ paths:
         - {name: type, in: query, schema: {type: string}}
         - {name: trace_id, in: query, schema: {type: string}}
         - $ref: "#/components/parameters/format"
+        - $ref: "#/components/parameters/bom"
       responses:
         "200":
           description: OK
@@ -1056,6 +1062,7 @@ components:
     q: {name: q, in: query, schema: {type: string}, description: "Text to find in ids, names and content, ignoring case."}
     tz: {name: tz, in: query, schema: {type: string}, description: "An IANA zone for days and dates; UTC by default."}
     format: {name: format, in: query, schema: {type: string, enum: [csv, json, jsonl]}, description: "csv by default."}
+    bom: {name: bom, in: query, schema: {type: boolean}, description: "Begins CSV with a byte order mark, which Excel needs to read UTF-8."}
     level: {name: level, in: query, schema: {$ref: "#/components/schemas/Level"}, description: "The lowest level to show."}
     log_filter: {name: filter, in: query, schema: {type: string}, description: "The filter syntax, with the fields level and logger too. Text is sought in the record. A field is the record's own, or else its turn's."}
     log_text: {name: q, in: query, schema: {type: string}, description: "Text to find in the body, logger or attributes."}
@@ -2533,6 +2540,7 @@ components:
         store: {$ref: "#/components/schemas/StoreStatus"}
         prices_failure: {type: string, description: "Why the saved prices cannot be read. The last good ones stay in use."}
         otlp_http: {type: string, description: "Where the collector takes OTLP, if its config says."}
+        otlp_http_tls: {type: boolean, description: "That port has TLS."}
         otlp_grpc: {type: string, description: "Where the collector takes OTLP, if its config says."}
     StoreStatus:
       type: object

@@ -12,21 +12,22 @@ var _ extensioncapabilities.PipelineWatcher = (*dashboard)(nil)
 
 // Ready tells a new user where to send, what to open and where the data is.
 func (d *dashboard) Ready() error {
-	logger := d.settings.Logger.Sugar()
-	var places []string
+	var places, lines []string
 	if d.otlp.HTTP != "" {
-		places = append(places, webAddress(d.otlp.HTTP, d.otlpHasTLS)+" (HTTP)")
+		places = append(places, webAddress(d.otlp.HTTP, d.otlp.TLS)+" (HTTP)")
 	}
 	if d.otlp.GRPC != "" {
-		places = append(places, d.otlp.GRPC+" (gRPC)")
+		places = append(places, reachable(d.otlp.GRPC)+" (gRPC)")
 	}
 	if len(places) > 0 {
-		logger.Info("Send OTLP to ", strings.Join(places, " or "))
+		lines = append(lines, "Send OTLP to "+strings.Join(places, " or "))
 	}
-	logger.Info("Open the dashboard at ", d.address())
+	lines = append(lines, "Open the dashboard at "+d.address())
 	if folder, err := filepath.Abs(d.cfg.Directory); err == nil && d.folder != nil {
-		logger.Info("The data folder is ", folder)
+		lines = append(lines, "The data folder is "+folder)
 	}
+	// Lines of their own stand out among the Collector's.
+	d.settings.Logger.Info("\n\n    " + strings.Join(lines, "\n    ") + "\n\n")
 	return nil
 }
 
@@ -36,13 +37,17 @@ func (d *dashboard) address() string {
 	return webAddress(d.cfg.ServerConfig.NetAddr.Endpoint, d.cfg.ServerConfig.TLS.HasValue())
 }
 
-// webAddress returns a URL that a browser can open, which one of 0.0.0.0 is not.
 func webAddress(endpoint string, hasTLS bool) string {
-	if host, port, err := net.SplitHostPort(endpoint); err == nil && (host == "" || net.ParseIP(host).IsUnspecified()) {
-		endpoint = "localhost:" + port
-	}
 	if hasTLS {
-		return "https://" + endpoint
+		return "https://" + reachable(endpoint)
 	}
-	return "http://" + endpoint
+	return "http://" + reachable(endpoint)
+}
+
+// reachable returns an address that a client can use, which 0.0.0.0 is not.
+func reachable(endpoint string) string {
+	if host, port, err := net.SplitHostPort(endpoint); err == nil && (host == "" || net.ParseIP(host).IsUnspecified()) {
+		return "localhost:" + port
+	}
+	return endpoint
 }

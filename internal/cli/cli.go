@@ -6,9 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"runtime/debug"
 
 	"github.com/spf13/cobra"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/version"
 )
 
 const (
@@ -18,9 +19,6 @@ const (
 	// ExitInterrupted is the exit code of work that a signal cut short.
 	ExitInterrupted = 130
 )
-
-// version is set by release builds, with -ldflags -X.
-var version string
 
 // app is what every command has.
 type app struct {
@@ -38,7 +36,7 @@ func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	root := &cobra.Command{
 		Use:              "genaictl",
 		Short:            "Feed an otelcol-genai collector, and read its ledger",
-		Version:          buildVersion(),
+		Version:          version.String(),
 		SilenceErrors:    true,
 		SilenceUsage:     true,
 		PersistentPreRun: func(*cobra.Command, []string) { a.running = true },
@@ -86,11 +84,4 @@ func (e usageError) Error() string { return string(e) }
 
 func (a *app) warn(format string, args ...any) {
 	fmt.Fprintln(a.stderr, "genaictl: "+oneLine(fmt.Sprintf(format, args...)))
-}
-
-func buildVersion() string {
-	if info, ok := debug.ReadBuildInfo(); version == "" && ok {
-		return info.Main.Version
-	}
-	return version
 }

@@ -78,6 +78,7 @@ func TestFromInitToVerify(t *testing.T) {
 	}
 	assert.Regexp(t, `(?s)chat +model +0 ms +1.0 s +1,200 +350 +\$0.006500.*user:\n  What time is it\?`, succeed(t, "show", c.URL("OBS_DASHBOARD", "/traces/"+id)))
 	assert.Regexp(t, `gpt-4o +1 +1 +1,200 +- +- +350 +\$0.006500 +0\nTOTAL`, succeed(t, "usage"))
+	assert.Equal(t, "\uFEFF"+succeed(t, "export"), succeed(t, "export", "--bom"))
 	rows, err := csv.NewReader(strings.NewReader(succeed(t, "export", "--calls"))).ReadAll()
 	require.NoError(t, err)
 	assert.Equal(t, "0.006500", rows[1][slices.Index(rows[0], "cost_usd")])

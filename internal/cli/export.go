@@ -36,6 +36,7 @@ The otlp format writes the stored telemetry as lines of OTLP JSON, which send ta
 	format := command.Flags().String("format", "", "csv, jsonl, json or otlp (default: the output's extension, or csv)")
 	output := command.Flags().StringP("output", "o", "", "write to this `file`, which appears only when it is whole")
 	calls := command.Flags().Bool("calls", false, "a row for each model call, not for each turn")
+	bom := command.Flags().Bool("bom", false, "begin CSV with a byte order mark, which Excel needs to read other scripts")
 	signals := command.Flags().String("signals", "traces", "with otlp, any of traces, logs and metrics, as a `list` with commas")
 	return a.withDashboard(command, func(ctx context.Context, d *dashboard, _ []string) error {
 		chosen := cmp.Or(strings.ToLower(*format), a.impliedFormat(*output))
@@ -54,6 +55,9 @@ The otlp format writes the stored telemetry as lines of OTLP JSON, which send ta
 				return download(ctx, d, "export", query, out, bar)
 			}
 			query.Set("format", chosen)
+			if *bom {
+				query.Set("bom", "true")
+			}
 			if *calls {
 				return download(ctx, d, "usage/export", query, out, bar)
 			}

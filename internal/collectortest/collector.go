@@ -18,6 +18,8 @@ import (
 	"go.opentelemetry.io/collector/pdata/plog"
 	"go.opentelemetry.io/collector/pdata/pmetric"
 	"go.opentelemetry.io/collector/pdata/ptrace"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/variables"
 )
 
 // Patience is how long a test waits for something that should be quick. It is no measure of speed.
@@ -74,7 +76,7 @@ func New(t testing.TB) *Collector {
 		t:       t, logPath: filepath.Join(scratch, "log"),
 		client: &http.Client{Timeout: Patience, Transport: &http.Transport{}},
 	}
-	for _, name := range []string{"OBS_OTLP_GRPC", "OBS_OTLP_HTTP", "OBS_DASHBOARD", "OBS_METRICS", "OBS_TELEMETRY"} {
+	for _, name := range variables.Listeners {
 		c.Env[name] = FreeAddress(t)
 	}
 	t.Cleanup(func() {

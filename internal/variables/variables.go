@@ -9,34 +9,37 @@ import (
 	"net"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 )
 
 // Prefix begins the name of each variable of ours.
 const Prefix = "OBS_"
 
-// readers holds the variables that are more than any text. A reader's error continues "NAME is VALUE: ".
+// Listeners are the variables that give an address to listen on.
+var Listeners = []string{"OBS_OTLP_GRPC", "OBS_OTLP_HTTP", "OBS_DASHBOARD", "OBS_METRICS", "OBS_TELEMETRY"}
+
+// readers holds the other variables that are more than any text. A reader's error continues "NAME is VALUE: ".
 var readers = map[string]func(text string) (any, error){
-	"OBS_OTLP_GRPC":           readAddress,
-	"OBS_OTLP_HTTP":           readAddress,
-	"OBS_DASHBOARD":           readAddress,
-	"OBS_METRICS":             readAddress,
-	"OBS_TELEMETRY":           readAddress,
 	"OBS_DATA_DIR":            readFolder,
 	"OBS_RETAIN_DAYS":         readDays,
 	"OBS_RETAIN_CONTENT_DAYS": readDays,
 	"OBS_PERSIST":             readSwitch,
 	"OBS_FINDINGS":            readSwitch,
-	"OBS_RING_CAPACITY":       readCount,
+	"OBS_RING_CAPACITY":       readCapacity,
 	"OBS_MAX_SPANS":           readCount,
-	"OBS_MAX_CONTENT_BYTES":   readCount,
+	"OBS_MAX_CONTENT_BYTES":   readBytes,
 	"OBS_LOG_FORMAT":          readLogFormat,
 }
 
 // Read returns the string, int or bool that a variable's text stands for, or nil if it may be any text.
 func Read(name, text string) (any, error) {
 	read := readers[name]
+	if slices.Contains(Listeners, name) {
+		read = readAddress
+	}
 	if read == nil {
 		return nil, nil
 	}
@@ -122,6 +125,26 @@ func readCount(text string) (any, error) {
 		return nil, errors.New("give a whole number, such as 4096")
 	}
 	return int(count), nil
+}
+
+func readCapacity(text string) (any, error) {
+	count, err := readCount(text)
+	if count == 0 {
+		return nil, errors.New("give 1 or more, such as 2000")
+	}
+	return count, err
+}
+
+var byteUnits = map[string]int{"": 1, "b": 1, "k": 1 << 10, "kb": 1 << 10, "kib": 1 << 10, "m": 1 << 20, "mb": 1 << 20, "mib": 1 << 20}
+
+func readBytes(text string) (any, error) {
+	number := strings.TrimRightFunc(text, unicode.IsLetter)
+	unit, isUnit := byteUnits[strings.ToLower(text[len(number):])]
+	count, err := readCount(strings.TrimSpace(number))
+	if err != nil || !isUnit || count.(int) > math.MaxInt/unit {
+		return nil, errors.New("give a whole number of bytes, or a size such as 64KiB")
+	}
+	return count.(int) * unit, nil
 }
 
 func readSwitch(text string) (any, error) {

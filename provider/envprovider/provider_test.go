@@ -42,14 +42,15 @@ func TestValuesAreReadAsPeopleTypeThem(t *testing.T) {
 	t.Setenv("HOME", home)
 	t.Setenv("USERPROFILE", home)
 	for name, values := range map[string]map[string]any{
-		"OBS_RETAIN_DAYS": {"030": 30, "30d": 30, "7 Days": 7, "0": 0, "365\r": 365, `"90"`: 90, " ": "default"},
-		"OBS_MAX_SPANS":   {"10_000": 10000, "1e6": 1000000},
-		"OBS_PERSIST":     {"yes": true, "1": true, "False": false, "0": false, "off": false},
-		"OBS_DATA_DIR":    {"~/data": filepath.Join(home, "data"), "~data": "~data", "/srv/my data": "/srv/my data"},
-		"OBS_OTLP_HTTP":   {"5318": "localhost:5318", "http://host:1/": "host:1", ":4318": ":4318", "[::1]:4318": "[::1]:4318"},
-		"OBS_LOG_FORMAT":  {"JSON": "json"},
-		"OBS_AUDIT_KEY":   {"30d": "30d"},
-		"OTHER":           {"": nil, "030": 24},
+		"OBS_RETAIN_DAYS":       {"030": 30, "30d": 30, "7 Days": 7, "0": 0, "365\r": 365, `"90"`: 90, " ": "default"},
+		"OBS_MAX_SPANS":         {"10_000": 10000, "1e6": 1000000},
+		"OBS_MAX_CONTENT_BYTES": {"0": 0, "64k": 65536, "1 MiB": 1 << 20, "1e3": 1000},
+		"OBS_PERSIST":           {"yes": true, "1": true, "False": false, "0": false, "off": false},
+		"OBS_DATA_DIR":          {"~/data": filepath.Join(home, "data"), "~data": "~data", "/srv/my data": "/srv/my data"},
+		"OBS_OTLP_HTTP":         {"5318": "localhost:5318", "http://host:1/": "host:1", ":4318": ":4318", "[::1]:4318": "[::1]:4318"},
+		"OBS_LOG_FORMAT":        {"JSON": "json"},
+		"OBS_AUDIT_KEY":         {"30d": "30d"},
+		"OTHER":                 {"": nil, "030": 24},
 	} {
 		for text, want := range values {
 			t.Setenv(name, text)
@@ -82,6 +83,7 @@ func TestARequiredVariableMustHaveAValue(t *testing.T) {
 func TestABadValueIsRefusedByName(t *testing.T) {
 	for name, texts := range map[string][]string{
 		"OBS_RETAIN_DAYS": {"1y", "1.5", "-1", "NaN", "d"}, "OBS_PERSIST": {"maybe"}, "OBS_LOG_FORMAT": {"xml"},
+		"OBS_MAX_CONTENT_BYTES": {"4 words", "k"}, "OBS_RING_CAPACITY": {"0"},
 		"OBS_OTLP_GRPC": {"localhost", "localhost:", "host:70000", `""`},
 	} {
 		for _, text := range texts {

@@ -2,6 +2,7 @@
 package install
 
 import (
+	"debug/buildinfo"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -27,5 +28,22 @@ func TestTheImageIsBuiltFromEveryFolderThatTheProgramsNeed(t *testing.T) {
 	require.Contains(t, string(packages), "/internal/turn")
 	for path := range strings.FieldsSeq(string(packages)) {
 		assert.Contains(t, strings.Fields(string(ignore)), "!"+strings.Split(path, "/")[1], "for %s", path)
+	}
+}
+
+func TestTheNoticesCoverAllThatIsLinked(t *testing.T) {
+	notices := exec.Command("go", "run", "./tools/notices", "./cmd/otelcol-genai", "./deploy/cluster/otelcol-genai-cluster")
+	notices.Dir, notices.Stderr = collectortest.Root(t), os.Stderr
+	text, err := notices.Output()
+	require.NoError(t, err)
+	build, err := buildinfo.ReadFile(collectortest.Binary(t, "otelcol-genai"))
+	require.NoError(t, err)
+	require.NotEmpty(t, build.Deps)
+	wanted := []string{"The Go Authors", "Pydantic Services", "SIL OPEN FONT LICENSE", "Apache ECharts", "## preact", "\ngithub.com/ClickHouse/"}
+	for _, module := range build.Deps {
+		wanted = append(wanted, "\n"+module.Path+" "+module.Version+" ")
+	}
+	for _, want := range wanted {
+		assert.True(t, strings.Contains(string(text), want), "%q is missing", want)
 	}
 }

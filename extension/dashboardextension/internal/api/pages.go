@@ -2,13 +2,19 @@ package api
 
 import (
 	"bytes"
+	"cmp"
 	_ "embed"
+	"encoding/json"
 	"html/template"
 	"io/fs"
+	"net"
 	"net/http"
+	"net/url"
 	"path"
 	"regexp"
 	"strings"
+
+	"github.com/otelcolgenai/otelcol-genai/extension/dashboardextension/web"
 )
 
 var (
@@ -82,9 +88,12 @@ func (s *Server) plainPage(r *http.Request) ([]byte, error) {
 		Summary usageSummary
 		Page    turnPage
 		Next    string
+		Senders []senderGroup
+		Sender  string
 	}
 	var err error
 	p := paramsOf(r)
+	data.Sender = cmp.Or(p.text("sender"), "any")
 	if data.Status, err = s.status(r.Context(), p); err != nil {
 		return nil, err
 	}
@@ -98,7 +107,39 @@ func (s *Server) plainPage(r *http.Request) ([]byte, error) {
 		p.values.Set("cursor", data.Page.NextCursor)
 		data.Next = "?" + p.values.Encode()
 	}
+	if data.Status.Store.Newest.IsZero() {
+		if data.Senders, err = sendersFor(data.Status.Endpoints, r); err != nil {
+			return nil, err
+		}
+	}
 	var page bytes.Buffer
 	err = plainTemplate.Execute(&page, data)
 	return page.Bytes(), err
+}
+
+type senderGroup struct {
+	Name    string
+	Senders []struct {
+		ID, Name string
+		Steps    []struct {
+			Title string
+			Lines []string
+		}
+	}
+}
+
+// sendersFor gives the lines to copy, with the address at which the caller reaches the OTLP/HTTP port.
+func sendersFor(endpoints *Endpoints, r *http.Request) (groups []senderGroup, err error) {
+	if endpoints == nil {
+		return nil, nil
+	}
+	address := url.URL{Scheme: "http", Host: cmp.Or(endpoints.HTTP, "localhost:4318")}
+	if endpoints.TLS {
+		address.Scheme = "https"
+	}
+	if host := address.Hostname(); host == "" || net.ParseIP(host).IsUnspecified() {
+		address.Host = net.JoinHostPort((&url.URL{Host: r.Host}).Hostname(), address.Port())
+	}
+	err = json.Unmarshal(bytes.ReplaceAll(web.Senders, []byte("{endpoint}"), []byte(address.String())), &groups)
+	return groups, err
 }

@@ -73,14 +73,18 @@ func TestBundleIsServed(t *testing.T) {
 
 func TestPlainPageShowsTotalsAndTextAsText(t *testing.T) {
 	f := newFixture(t)
-	f.api.SetEndpoints(Endpoints{HTTP: "localhost:1234"})
-	assert.Contains(t, f.do(http.MethodGet, "/", "").body, "localhost:1234")
+	f.api.SetEndpoints(Endpoints{HTTP: "0.0.0.0:1234", TLS: true})
+	assert.Contains(t, f.do(http.MethodGet, "/", "").body, "export OTEL_EXPORTER_OTLP_ENDPOINT=https://127.0.0.1:1234\n")
+	empty := f.do(http.MethodGet, "/?sender=codex", "").body
+	assert.Contains(t, empty, "https://127.0.0.1:1234/v1/logs")
+	assert.Contains(t, empty, `http-equiv="refresh"`)
 	f.shop().send(4, recently, agent(nil), chat("<script>alert(1)</script>", 1, 1))
 	f.awaitTurns(4)
 	page := f.do(http.MethodGet, "/overview", "").body
 	assert.Contains(t, page, "<dd>$0.026780</dd>")
 	assert.Contains(t, page, "&lt;script&gt;")
 	assert.NotContains(t, page, "<script")
+	assert.NotContains(t, page, `http-equiv="refresh"`)
 	assert.Contains(t, f.do(http.MethodGet, "/assets/plain.css", "").header.Get("Content-Type"), "text/css")
 }
 

@@ -14,6 +14,8 @@ import (
 type Endpoints struct {
 	HTTP string `json:"otlp_http,omitempty"`
 	GRPC string `json:"otlp_grpc,omitempty"`
+	// TLS is set when the HTTP port has it.
+	TLS bool `json:"otlp_http_tls,omitempty"`
 }
 
 // SetEndpoints tells the server what to show to a user who has sent nothing yet.

@@ -47,6 +47,7 @@ type table[Row any] struct {
 
 // export records a download in the audit trail, then streams the rows that each yields.
 func export[Row any](s *Server, w *response, r *http.Request, p *params, t table[Row], each func(yield func(Row) bool) error) error {
+	marked := p.flag("bom") && t.format == formatCSV
 	if p.err != nil {
 		return p.err
 	}
@@ -57,6 +58,9 @@ func export[Row any](s *Server, w *response, r *http.Request, p *params, t table
 	w.Header().Set("Content-Disposition", fmt.Sprintf(`attachment; filename="%s.%s"`, t.name, t.format))
 	// Until the buffer first fills, a failure can still be a proper error reply.
 	out := bufio.NewWriterSize(w, 32<<10)
+	if marked {
+		_, _ = out.WriteString("\uFEFF") // without it, Excel reads the file in the system's own code page
+	}
 	write, finish := t.encoder(out)
 	var writeErr error
 	if err := each(func(row Row) bool { writeErr = write(row); return writeErr == nil }); err != nil {

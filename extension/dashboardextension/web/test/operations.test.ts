@@ -76,7 +76,7 @@ describe("once turns have settled", () => {
       ]);
     await dashboard.expectAccessibleEverywhere();
     expect(JSON.parse(await dashboard.download("Events", "JSON"))).toMatchObject([{ trace_id: id("calm") }]);
-    expect(await dashboard.download("Events", "CSV")).toContain(id("calm"));
+    expect(await dashboard.download("Events", "CSV")).toMatch(new RegExp(`^\uFEFF.*${id("calm")}`, "s"));
 
     await dashboard.button("Remove tenant_id:south").click();
     await dashboard.button("Price changes").click();

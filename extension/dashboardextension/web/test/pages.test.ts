@@ -27,6 +27,17 @@ describe("with no data", () => {
     expect(await dashboard.text()).toContain("export OTEL_EXPORTER_OTLP_ENDPOINT=http://");
   });
 
+  test.each([
+    ["Claude Code", "export OTEL_EXPORTER_OTLP_ENDPOINT=ADDRESS"],
+    ["Codex CLI", 'endpoint = "ADDRESS/v1/logs"'],
+    ["Vercel AI SDK", 'url: "ADDRESS/v1/traces"'],
+  ])("%s gets its lines with the real address", async (sender, line) => {
+    await dashboard.open("/overview");
+    await dashboard.button(sender).click();
+    await expect.poll(() => dashboard.text()).toContain(line.replace("ADDRESS", dashboard.collector.otlp));
+    if (sender === "Claude Code") await dashboard.expectAccessibleEverywhere();
+  });
+
   test("a snippet can be copied", async () => {
     await dashboard.page.context().grantPermissions(["clipboard-read", "clipboard-write"]);
     await dashboard.open("/overview");

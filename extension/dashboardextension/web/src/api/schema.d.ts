@@ -2426,6 +2426,8 @@ export interface components {
             prices_failure?: string;
             /** @description Where the collector takes OTLP, if its config says. */
             otlp_http?: string;
+            /** @description That port has TLS. */
+            otlp_http_tls?: boolean;
             /** @description Where the collector takes OTLP, if its config says. */
             otlp_grpc?: string;
         };
@@ -2469,6 +2471,8 @@ export interface components {
         tz: string;
         /** @description csv by default. */
         format: "csv" | "json" | "jsonl";
+        /** @description Begins CSV with a byte order mark, which Excel needs to read UTF-8. */
+        bom: boolean;
         /** @description The lowest level to show. */
         level: components["schemas"]["Level"];
         /** @description The filter syntax, with the fields level and logger too. Text is sought in the record. A field is the record's own, or else its turn's. */
@@ -2552,6 +2556,8 @@ export interface operations {
                 fields?: components["parameters"]["fields"];
                 /** @description csv by default. */
                 format?: components["parameters"]["format"];
+                /** @description Begins CSV with a byte order mark, which Excel needs to read UTF-8. */
+                bom?: components["parameters"]["bom"];
             };
             header?: never;
             path?: never;
@@ -3244,6 +3250,8 @@ export interface operations {
                 dataset: string;
                 /** @description jsonl by default. */
                 format?: "jsonl" | "csv" | "promptfoo" | "pydantic";
+                /** @description Begins CSV with a byte order mark, which Excel needs to read UTF-8. */
+                bom?: components["parameters"]["bom"];
             };
             header?: never;
             path?: never;
@@ -3319,6 +3327,8 @@ export interface operations {
                 fields?: components["parameters"]["fields"];
                 /** @description csv by default. */
                 format?: components["parameters"]["format"];
+                /** @description Begins CSV with a byte order mark, which Excel needs to read UTF-8. */
+                bom?: components["parameters"]["bom"];
             };
             header?: never;
             path?: never;
@@ -3361,6 +3371,8 @@ export interface operations {
                 limit?: number;
                 /** @description csv gives a row for each group. */
                 format?: "json" | "csv";
+                /** @description Begins CSV with a byte order mark, which Excel needs to read UTF-8. */
+                bom?: components["parameters"]["bom"];
             };
             header?: never;
             path?: never;
@@ -3978,6 +3990,8 @@ export interface operations {
                 user_id?: components["parameters"]["log_user_id"];
                 /** @description log by default. */
                 format?: "log" | "csv" | "json" | "jsonl";
+                /** @description Begins CSV with a byte order mark, which Excel needs to read UTF-8. */
+                bom?: components["parameters"]["bom"];
             };
             header?: never;
             path?: never;
@@ -4322,6 +4336,8 @@ export interface operations {
                 trace_id?: string;
                 /** @description csv by default. */
                 format?: components["parameters"]["format"];
+                /** @description Begins CSV with a byte order mark, which Excel needs to read UTF-8. */
+                bom?: components["parameters"]["bom"];
             };
             header?: never;
             path?: never;

@@ -1,6 +1,7 @@
 import { Inbox, type LucideIcon, SearchX } from "lucide-preact";
 import type { ComponentChildren } from "preact";
 import { ago } from "../format/time";
+import { Senders } from "../senders/Senders";
 import { here } from "../state/location";
 import { scope, windowParams } from "../state/scope";
 import { ALL_TIME } from "../state/windows";
@@ -45,6 +46,7 @@ export function HowToFeed({ feed, last, filters: active = [] }: FeedProps) {
   if (!last) {
     return (
       <Empty title={`No ${feed.noun} yet`} text={feed.text}>
+        {feed.offersSenders && <Senders />}
         {feed.snippets().map((snippet) => (
           <Snippet key={snippet.title} {...snippet} />
         ))}

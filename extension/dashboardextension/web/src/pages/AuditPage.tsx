@@ -131,7 +131,7 @@ export function AuditPage() {
         />
       )}
       {(["csv", "json"] as const).map((format) => (
-        <DownloadLink key={format} href={url("/audit/events/export", { ...filter, format })}>
+        <DownloadLink key={format} href={url("/audit/events/export", { ...filter, format, bom: true })}>
           {format.toUpperCase()}
         </DownloadLink>
       ))}

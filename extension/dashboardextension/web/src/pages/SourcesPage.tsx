@@ -10,6 +10,7 @@ import { type Column, figureColumn, Table } from "../components/Table";
 import { Name, Snippet } from "../components/Text";
 import { integer, plural } from "../format/number";
 import { ago } from "../format/time";
+import { Senders } from "../senders/Senders";
 import { openImport } from "../state/imports";
 import { useRefreshHold } from "../state/refresh";
 import { traceHref } from "../state/scope";
@@ -117,6 +118,7 @@ function NoSources() {
     "Only traces with a GenAI span are kept, so the program needs a GenAI instrumentation as well as an exporter.";
   return (
     <Empty icon={RadioTower} title="No service has sent a turn" text={text}>
+      <Senders />
       {TURN_FEED.snippets().map((snippet) => (
         <Snippet key={snippet.title} {...snippet} />
       ))}
@@ -152,6 +154,13 @@ export function SourcesPage() {
             ))}
             {unread_services > 0 && (
               <Banner tone="info">This leaves out {plural(unread_services, "service")} with older turns.</Banner>
+            )}
+            {services.length > 0 && (
+              <Card title="Add a sender">
+                <div class="stack">
+                  <Senders />
+                </div>
+              </Card>
             )}
           </>
         )}

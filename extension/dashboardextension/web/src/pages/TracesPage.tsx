@@ -90,7 +90,7 @@ export function TracesPage() {
           actions={
             <>
               {controls}
-              <DownloadLink href={url("/turns/export", { ...selected, format: "csv" })}>CSV</DownloadLink>
+              <DownloadLink href={url("/turns/export", { ...selected, format: "csv", bom: true })}>CSV</DownloadLink>
             </>
           }
         >

@@ -14,6 +14,13 @@ export const status = signal<Schemas["Status"] | undefined>(undefined);
 export const statusError = signal<Error | undefined>(undefined);
 export const currencies = signal<Schemas["Currencies"] | undefined>(undefined);
 
+/** Where this browser's machine reaches the OTLP/HTTP port. */
+export const otlpEndpoint = computed(() => {
+  const address = status.value?.otlp_http ?? "localhost:4318";
+  const scheme = status.value?.otlp_http_tls ? "https" : "http";
+  return `${scheme}://${address.replace(/^(0\.0\.0\.0|\[::\])?:/, `${window.location.hostname}:`)}`;
+});
+
 const activeCurrency = computed(() =>
   currencies.value?.currencies.find(({ code }) => code === currencies.value?.active),
 );

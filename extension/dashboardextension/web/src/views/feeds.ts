@@ -1,27 +1,24 @@
-import { status } from "../state/collector";
+import { otlpEndpoint } from "../state/collector";
 
 /** How to make data appear in a view. */
 export interface Feed {
   noun: string;
   text: string;
+  offersSenders?: boolean;
   snippets: () => { title: string; text: string }[];
 }
 
-function endpoint(): string {
-  const address = (status.value?.otlp_http ?? "localhost:4318").replace(
-    /^(0\.0\.0\.0|\[::\])?:/,
-    `${window.location.hostname}:`,
-  );
-  return address.includes("://") ? address : `http://${address}`;
-}
-
 function environment(...more: string[]) {
-  const lines = [`OTEL_EXPORTER_OTLP_ENDPOINT=${endpoint()}`, "OTEL_EXPORTER_OTLP_PROTOCOL=http/protobuf", ...more];
+  const lines = [
+    `OTEL_EXPORTER_OTLP_ENDPOINT=${otlpEndpoint.value}`,
+    "OTEL_EXPORTER_OTLP_PROTOCOL=http/protobuf",
+    ...more,
+  ];
   return { title: "Point your app's OpenTelemetry SDK here", text: lines.map((line) => `export ${line}`).join("\n") };
 }
 
 function demo() {
-  return { title: "Or look around with made-up data", text: `genaictl demo --otlp ${endpoint()}` };
+  return { title: "Or look around with made-up data", text: `genaictl demo --otlp ${otlpEndpoint.value}` };
 }
 
 function spanFeed(noun: string, text: string, attributes: Record<string, string | number>): Feed {
@@ -37,8 +34,9 @@ function spanFeed(noun: string, text: string, attributes: Record<string, string 
 
 export const TURN_FEED: Feed = {
   noun: "turns",
-  text: "A turn is a trace with a model call, a tool call or an agent in it. Send one over OTLP and it shows here within seconds.",
-  snippets: () => [environment("OTEL_SERVICE_NAME=my-agent"), demo()],
+  text: "A turn is one request to your agent, with all the model calls and tools that it took. Choose what you run, and copy its lines. Your first turn then shows here by itself.",
+  offersSenders: true,
+  snippets: () => [demo()],
 };
 
 export const CALL_FEED = spanFeed(
@@ -112,7 +110,7 @@ export const LOG_FEED: Feed = {
 function metricFeed(noun: string, text: string): Feed {
   const spring = () => ({
     title: "In Spring Boot, with micrometer-registry-otlp",
-    text: `management.otlp.metrics.export.url=${endpoint()}/v1/metrics`,
+    text: `management.otlp.metrics.export.url=${otlpEndpoint.value}/v1/metrics`,
   });
   return { noun, text, snippets: () => [environment("OTEL_METRICS_EXPORTER=otlp"), spring(), demo()] };
 }

@@ -1,7 +1,9 @@
 import { type ChildProcess, spawn } from "node:child_process";
+import { randomInt } from "node:crypto";
+import { createSocket } from "node:dgram";
 import { once } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
-import { type AddressInfo, createServer } from "node:net";
+import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -12,12 +14,26 @@ const LISTENERS = ["OBS_OTLP_GRPC", "OBS_OTLP_HTTP", "OBS_DASHBOARD", "OBS_METRI
 const SETTLE_SOON = "exporters.jsonl.settle_after=200ms";
 const DEADLINE_MS = 60_000;
 
-export async function freeAddresses(count: number): Promise<string[]> {
-  const servers = Array.from({ length: count }, () => createServer().listen(0, "127.0.0.1"));
-  await Promise.all(servers.map((server) => once(server, "listening")));
-  const addresses = servers.map((server) => `127.0.0.1:${(server.address() as AddressInfo).port}`);
-  await Promise.all(servers.map((server) => once(server.close(), "close")));
-  return addresses;
+/**
+ * An address that stays free, in the way of Go's collectortest.FreeAddress: its port lies below those that the
+ * system hands out, and other tests pass it over because this process holds the UDP port of the same number.
+ */
+async function freeAddress(): Promise<string> {
+  const port = randomInt(12_000, 30_000);
+  try {
+    await once(createSocket("udp4").unref().bind(port, "127.0.0.1"), "listening");
+    const server = createServer().listen(port, "127.0.0.1");
+    await once(server, "listening");
+    await once(server.close(), "close");
+    return `127.0.0.1:${port}`;
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== "EADDRINUSE") throw error;
+    return freeAddress();
+  }
+}
+
+export function freeAddresses(count: number): Promise<string[]> {
+  return Promise.all(Array.from({ length: count }, freeAddress));
 }
 
 /** The built binary with the shipped config, on free loopback ports and a scratch folder. */
@@ -27,7 +43,7 @@ export class Collector {
   configs: string[] = [];
   env: Record<string, string> = {};
   url = "";
-  private otlp = "";
+  otlp = "";
   private process?: ChildProcess;
   private output = "";
 

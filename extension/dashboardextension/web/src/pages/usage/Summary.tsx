@@ -87,7 +87,10 @@ export function Summary() {
               />
             )}
             <Segmented label="Group by" choices={GROUPINGS} value={id} onChange={(group) => setParams({ group })} />
-            <DownloadLink href={url("/usage/summary", { ...request, format: "csv" })} file="usage-summary.csv">
+            <DownloadLink
+              href={url("/usage/summary", { ...request, format: "csv", bom: true })}
+              file="usage-summary.csv"
+            >
               CSV
             </DownloadLink>
             <DownloadLink href={url("/usage/summary", request)} file="usage-summary.json">

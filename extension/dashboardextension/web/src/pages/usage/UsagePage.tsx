@@ -35,7 +35,7 @@ function CallList() {
   if (pages.data?.length === 0 && !pages.more) return <NoRows rows={CALLS} feed={CALL_FEED} />;
 
   const exports = (["csv", "json"] as const).map((format) => (
-    <DownloadLink key={format} href={url("/usage/export", { ...selected, format })}>
+    <DownloadLink key={format} href={url("/usage/export", { ...selected, format, bom: true })}>
       {format.toUpperCase()}
     </DownloadLink>
   ));
