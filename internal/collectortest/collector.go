@@ -55,6 +55,8 @@ type Collector struct {
 	Command []string
 	// Env holds the OBS_* variables, and any others to set.
 	Env map[string]string
+	// Dir is the working folder, if not the test's.
+	Dir string
 
 	t       testing.TB
 	client  *http.Client
@@ -106,7 +108,7 @@ func (c *Collector) Launch() {
 	defer log.Close()
 	c.logged = len(c.Log())
 	cmd := exec.Command(c.Command[0], c.Command[1:]...)
-	cmd.Env, cmd.Stdout, cmd.Stderr = os.Environ(), log, log
+	cmd.Dir, cmd.Env, cmd.Stdout, cmd.Stderr = c.Dir, os.Environ(), log, log
 	for name, value := range c.Env {
 		cmd.Env = append(cmd.Env, name+"="+value)
 	}
@@ -120,11 +122,11 @@ func (c *Collector) Launch() {
 	}()
 }
 
-// Start starts the process, and waits until it takes OTLP over HTTP.
+// Start starts the process, and waits until all its components have started.
 func (c *Collector) Start() {
 	c.Launch()
 	for deadline := time.Now().Add(Patience); time.Now().Before(deadline); {
-		if _, _, err := c.Post("traces", nil); err == nil && c.hasSaidReady() {
+		if c.hasSaidReady() {
 			c.ready = time.Now()
 			return
 		}
@@ -154,11 +156,16 @@ func (c *Collector) Wait() error {
 	return c.exitErr
 }
 
-// Stop shuts the collector down in good order.
-func (c *Collector) Stop() {
+// Signal sends the process a signal.
+func (c *Collector) Signal(signal os.Signal) {
 	// The Collector takes requests a moment before it handles signals, and says nothing once it does.
 	time.Sleep(time.Until(c.ready.Add(signalGrace)))
-	require.NoError(c.t, c.process.Signal(syscall.SIGTERM))
+	require.NoError(c.t, c.process.Signal(signal))
+}
+
+// Stop shuts the collector down in good order.
+func (c *Collector) Stop() {
+	c.Signal(syscall.SIGTERM)
 	require.NoError(c.t, c.Wait(), c.Log())
 }
 

@@ -7,7 +7,9 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"syscall"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -18,9 +20,9 @@ import (
 )
 
 func TestTheBinaryAloneRunsTheShippedConfigAndSaysWhereThingsAre(t *testing.T) {
+	t.Parallel()
 	c, folder := collectortest.New(t), t.TempDir()
-	t.Chdir(folder)
-	c.Command = c.Command[:1]
+	c.Command, c.Dir = c.Command[:1], folder
 	c.Env["OBS_DATA_DIR"], c.Env["OBS_PERSIST"] = "", ""
 	c.Start()
 	c.Send(workload.Traces(0, workload.Shape{}))
@@ -79,4 +81,19 @@ func TestAConfigThatLacksTheRestSaysWhatToAdd(t *testing.T) {
 		require.Error(t, c.Wait())
 		assert.Contains(t, c.Log(), advice)
 	}
+}
+
+func TestSIGHUPAppliesAChangedFileAndLosesNothing(t *testing.T) {
+	t.Parallel()
+	c, changes, moved := collectortest.New(t), filepath.Join(t.TempDir(), "mine.yaml"), collectortest.FreeAddress(t)
+	require.NoError(t, os.WriteFile(changes, []byte("{}"), 0o600))
+	c.Command = append(c.Command, "--config", changes)
+	c.Start()
+	c.Send(workload.Traces(0, workload.Shape{}))
+	require.NoError(t, os.WriteFile(changes, []byte("extensions: {dashboard: {endpoint: '"+moved+"'}}"), 0o600))
+	c.Signal(syscall.SIGHUP)
+	require.Eventually(t, func() bool { return strings.Count(c.Log(), "Everything is ready") == 2 }, collectortest.Patience, 20*time.Millisecond)
+	c.Env["OBS_DASHBOARD"] = moved
+	c.Send(workload.Traces(1, workload.Shape{}))
+	requireWorkloadTotals(t, c, 2)
 }

@@ -1,4 +1,4 @@
-// Command fieldgen writes what follows from the table of fields into the OpenAPI document, the pages' sources and
+// Command fieldgen writes what follows from the tables of fields and units into the OpenAPI document, the pages' sources and
 // the docs. Run it from the root of the repository.
 package main
 
@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
+	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
 const dashboard = "extension/dashboardextension/"
@@ -35,7 +36,9 @@ func generate(root string) (map[string]string, error) {
 		return nil, err
 	}
 	files := map[string]string{root + "/" + dashboard + "web/src/api/fields.json": menus}
-	for path, block := range map[string]string{dashboard + "openapi.yaml": schemas(), "docs/filters.md": docsTable()} {
+	for path, block := range map[string]string{
+		dashboard + "openapi.yaml": schemas(), "docs/filters.md": docsTable(), "docs/pricing.md": unitsTable(),
+	} {
 		path = root + "/" + path
 		if files[path], err = withBlock(path, block); err != nil {
 			return nil, err
@@ -121,6 +124,19 @@ func docsTable() string {
 			name += "`, `" + field.Alias
 		}
 		table += fmt.Sprintf("| `%s` | %s | %s |\n", name, of, about)
+	}
+	return "\n" + table + "\n"
+}
+
+func unitsTable() string {
+	table := "| unit | a rate is for | is a part of |\n|---|---|---|\n"
+	amounts := map[int64]string{1: "one", 1000: "a thousand", 3600: "an hour", 1_000_000: "a million"}
+	for _, unit := range slices.Concat(turn.Units[turn.UnitReasoning:turn.UnitReasoning+1], turn.Units[turn.FirstOtherUnit:]) {
+		within := ""
+		if unit.Within != nil {
+			within = "`" + strings.Join(unit.Within, "`, `") + "`"
+		}
+		table += fmt.Sprintf("| `%s` | %s | %s |\n", unit.Name, cmp.Or(amounts[unit.Per], fmt.Sprint(unit.Per)), within)
 	}
 	return "\n" + table + "\n"
 }

@@ -10,7 +10,7 @@ import (
 func TestGeneratedFilesAreCurrent(t *testing.T) {
 	files, err := generate("../../..")
 	require.NoError(t, err)
-	require.Len(t, files, 3)
+	require.Len(t, files, 4)
 	for path, want := range files {
 		got, err := os.ReadFile(path)
 		require.NoError(t, err)
