@@ -142,7 +142,7 @@ paths:
         - $ref: "#/components/parameters/tz"
         - $ref: "#/components/parameters/filter"
         - $ref: "#/components/parameters/fields"
-        - {name: source, in: query, schema: {type: string, enum: [turns, conversations, calls, tools, retrievals, mcp, guardrails]}, description: "turns by default."}
+        - {name: source, in: query, schema: {type: string, enum: [turns, conversations, calls, tools, retrievals, mcp, guardrails, requested_tools, agent_runs]}, description: "turns by default."}
         - {name: group_by, in: query, schema: {type: string}, description: "Up to three fields of text, such as model or attr.app.plan, separated by commas."}
         - {name: bucket, in: query, schema: {type: string}, description: "Also groups by time: a step such as 30s, 5m, 1h or 1d counted from the Unix epoch, or day for calendar days in tz. Empty buckets are left out."}
         - {name: order, in: query, schema: {type: string, enum: [count, cost, tokens, errors, duration, last]}, description: "Ranks the groups; those with a time come in order of time first."}
@@ -1100,7 +1100,7 @@ components:
     Cost: {type: [string, "null"], pattern: "^-?[0-9]+\\.[0-9]{6}$", description: "USD, rounded half up once; null when no call has a price."}
     Decimal: {type: string, pattern: "^[0-9]+(\\.[0-9]+)?$"}
     TurnStatus: {type: string, enum: [ok, error, cancelled, running, incomplete]}
-    CallStatus: {type: string, enum: [ok, error, cancelled]}
+    CallStatus: {type: string, enum: [ok, error, cancelled, incomplete]}
     Kind: {type: string, enum: [model, tool, agent, chain, retrieval, mcp, guardrail]}
     Level: {type: string, enum: [trace, debug, info, warn, error, fatal]}
     Severity: {type: string, enum: [info, warning, critical]}
@@ -1123,6 +1123,9 @@ components:
         - environment
         - version
         - agent
+        - called_by
+        - run_agent
+        - run_start
         - prompt
         - prompt_version
         - name
@@ -1137,6 +1140,7 @@ components:
         - case
         - finish_reason
         - failure
+        - error_cause
         - doubt
         - setup_only
         - attributes_cut
@@ -1148,6 +1152,7 @@ components:
         - tool_band
         - duration_band
         - tool_kind
+        - sandbox_level
         - mcp_transport
         - mcp_method
         - vector_db
@@ -1173,6 +1178,9 @@ components:
         environment: {type: string}
         version: {type: string}
         agent: {type: string}
+        called_by: {type: string}
+        run_agent: {type: string}
+        run_start: {type: string}
         prompt: {type: string}
         prompt_version: {type: string}
         name: {type: string}
@@ -1187,6 +1195,7 @@ components:
         case: {type: string}
         finish_reason: {type: string}
         failure: {type: string}
+        error_cause: {type: string}
         doubt: {type: string}
         setup_only: {type: string}
         attributes_cut: {type: string}
@@ -1198,6 +1207,7 @@ components:
         tool_band: {type: string}
         duration_band: {type: string}
         tool_kind: {type: string}
+        sandbox_level: {type: string}
         mcp_transport: {type: string}
         mcp_method: {type: string}
         vector_db: {type: string}
@@ -1220,7 +1230,7 @@ components:
               name: {type: string}
               label: {type: string}
               type: {type: string, enum: [text, number]}
-              source: {type: string, enum: [turns, calls, tools, retrievals, mcp, guardrails], description: "The rows that have the field."}
+              source: {type: string, enum: [turns, calls, tools, retrievals, mcp, guardrails, requested_tools, agent_runs], description: "The rows that have the field."}
               values:
                 type: array
                 description: The commonest, with the number of the turns read that have each.
@@ -1270,6 +1280,7 @@ components:
         duration_ms: {type: number}
         status: {$ref: "#/components/schemas/CallStatus"}
         error_type: {type: string}
+        agent: {type: string, description: "The agent that made the call, or started the run."}
         owner:
           description: Whose it is, where that is not the turn's own conversation, user and tenant.
           type: object
@@ -1317,8 +1328,12 @@ components:
             mcp_transport: {type: string}
             arguments_hash: {type: integer}
             masked_arguments: {type: array, items: {type: string}}
+            sandbox_level: {type: string}
+            requested: {type: boolean, description: "Only the messages show it. It has the span and start of the call that asked, and no duration. It is incomplete until a result is seen."}
+            run_by_provider: {type: boolean}
+            repeats: {type: integer, description: "The equal requests just before it in the call's history."}
     Step:
-      description: A retrieval, an MCP protocol operation or a guardrail check.
+      description: A retrieval, an MCP protocol operation, a guardrail check or an agent's run.
       allOf:
         - $ref: "#/components/schemas/Outcome"
         - type: object
@@ -1364,6 +1379,12 @@ components:
             calls: {type: array, items: {$ref: "#/components/schemas/Call"}}
             tools: {type: array, items: {$ref: "#/components/schemas/Tool"}}
             steps: {type: array, items: {$ref: "#/components/schemas/Step"}}
+            requested_tools: {type: array, items: {$ref: "#/components/schemas/Tool"}, description: "Those that no span shows. They are in none of the totals."}
+            agent_runs: {type: array, items: {$ref: "#/components/schemas/Step"}, description: "The operation is call or handoff where another agent started the run."}
+            error_causes:
+              description: Up to 16 causes of failure, each with its first span.
+              type: array
+              items: {type: object, required: [id, span_id], properties: {id: {type: string}, span_id: {type: string}}}
             scores: {type: array, items: {$ref: "#/components/schemas/Score"}, description: "The turn's own, oldest first. Only a turn's detail and threads have their comments."}
             conversation_scores: {type: array, items: {$ref: "#/components/schemas/Score"}}
             scores_cut: {type: boolean, description: "Only the first 10,000 are kept."}

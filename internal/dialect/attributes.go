@@ -18,7 +18,7 @@ const (
 	// maxSpanAttributes bounds what is read of one span or resource. It is over the fold's bound, which then tells of the cut.
 	maxSpanAttributes = 4 * turn.MaxAttributeKeys
 
-	keyAgentName = "gen_ai.agent.name"
+	keyAgentName = turn.AttributeAgent
 	keyTags      = "tags"
 )
 
@@ -64,6 +64,9 @@ var fieldKeys = func() map[string]bool {
 func (s *Source) StoredFacts(span ptrace.Span) turn.Span {
 	facts, _ := s.Facts(span)
 	facts.Attributes, facts.Resource = spanAttributes(span, &facts), s.resourceAttributes()
+	if facts.Failed && facts.Cause == "" {
+		facts.Cause = CauseOf(span, facts.ErrorType).ID
+	}
 	return facts
 }
 
@@ -224,6 +227,9 @@ func agentName(span ptrace.Span) string {
 		if name, ok := span.Attributes().Get(key); ok {
 			return scalarOf(name)
 		}
+	}
+	if name, ok := span.Attributes().Get("name"); ok && strings.Contains(span.Name(), "{name") { // Logfire's names are templates
+		return scalarOf(name)
 	}
 	if strings.HasPrefix(span.Name(), "ai.") { // Vercel names the function that was called
 		return ""

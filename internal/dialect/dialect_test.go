@@ -53,7 +53,7 @@ func withoutEmptyParts(s turn.Span) turn.Span {
 	if s.Target != nil && *s.Target == (turn.TargetFacts{}) {
 		s.Target = nil
 	}
-	if s.Model != nil && *s.Model == (turn.ModelFacts{}) {
+	if s.Model != nil && assert.ObjectsAreEqual(*s.Model, turn.ModelFacts{}) {
 		s.Model = nil
 	}
 	return s

@@ -18,7 +18,9 @@ const (
 func StampExpired(facts *turn.Span, attributes pcommon.Map) {
 	attributes.Remove(KeyExpired) // so that a second time gives the same order
 	attributes.Remove(KeyMasked)
+	attributes.Remove(keyCause)
 	attributes.PutBool(KeyExpired, true)
+	Writer{attributes}.Text(keyCause, facts.Cause)
 	if len(facts.Masked) > 0 {
 		masked := attributes.PutEmptySlice(KeyMasked)
 		for _, entry := range facts.Masked {

@@ -57,6 +57,7 @@ const (
 	fieldNetworkTransport
 	fieldNetworkProtocol
 	fieldServerAddress
+	fieldSandbox
 
 	fieldDatabase
 	fieldDatabaseOperation

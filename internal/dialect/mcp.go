@@ -66,7 +66,7 @@ func (r *reading) toolFacts() *turn.TargetFacts {
 	facts := &turn.TargetFacts{}
 	if r.kind == turn.KindTool {
 		facts.Name, facts.CallID = r.toolName(), r.fact(fieldToolCallID)
-		facts.ArgumentsHash = r.argumentsHash()
+		facts.ArgumentsHash, facts.Sandbox = r.argumentsHash(), r.fact(fieldSandbox)
 	}
 	facts.Server, facts.Transport = r.route(facts.Name)
 	facts.ServerGuessed = facts.Server != "" && facts.Server == r.source.service
@@ -97,10 +97,8 @@ func (r *reading) toolName() string {
 // route returns the MCP server and transport of a call; a tool that nothing ties to MCP is in-process.
 func (r *reading) route(tool string) (server, transport string) {
 	server, transport = r.fact(fieldMCPServer), Transport(r.text(fieldMCPTransport))
-	if rest, ok := strings.CutPrefix(tool, "mcp__"); ok && server == "" {
-		if named, _, ok := strings.Cut(rest, "__"); ok {
-			server = named
-		}
+	if server == "" {
+		server = turn.ServerInName(tool)
 	}
 	if transport == turn.TransportInProcess && r.ranks[fieldMCPServer] == rankOverride && r.ranks[fieldMCPTransport] != rankOverride {
 		transport = turn.TransportUnknown

@@ -22,6 +22,7 @@ var springAI = dialect{
 	keys: spellings{
 		fieldConversation: {"spring.ai.chat.client.conversation.id"},
 		fieldToolName:     {"spring.ai.tool.definition.name"},
+		fieldSandbox:      {"sandbox.level"}, // the Playground's
 		fieldToolCallID:   {"spring.ai.tool.call.id"},
 	},
 	marks: []string{"spring.ai.kind"},

@@ -23,6 +23,7 @@ const factsVersion = 1
 const (
 	keyVersion = FactPrefix + "v"
 	keyKind    = FactPrefix + "kind"
+	keyCause   = FactPrefix + "cause_hash"
 	labelGroup = "label."
 	unitGroup  = "unit."
 
@@ -102,6 +103,7 @@ func Stamp(facts *turn.Span, attributes pcommon.Map) {
 	s.Flag(FactPrefix+"derived", facts.Derived)
 	s.Flag(FactPrefix+"skipped", facts.Skipped)
 	s.Text(FactPrefix+"error_type", facts.ErrorType)
+	s.Text(keyCause, facts.Cause)
 	if id := facts.Identity; id != nil {
 		s.Text(FactPrefix+"conversation_id", id.ConversationID)
 		s.Text(FactPrefix+"session_id", id.SessionID)
@@ -130,6 +132,7 @@ func Stamp(facts *turn.Span, attributes pcommon.Map) {
 		s.real(FactPrefix+"time_to_first_token_ms", m.FirstTokenMs)
 		s.Text(FactPrefix+"reported_cost_usd", m.ReportedCost)
 		s.whole(FactPrefix+"prompt_hash", int(m.PromptHash))
+		s.toolMessages(m)
 		if b := m.Billing; b != nil {
 			s.Text(FactPrefix+"requested_model", b.RequestedModel)
 			s.Text(FactPrefix+"host", b.Host)
@@ -149,6 +152,7 @@ func Stamp(facts *turn.Span, attributes pcommon.Map) {
 		s.Flag(FactPrefix+"server_guessed", t.ServerGuessed)
 		s.Text(FactPrefix+"transport", t.Transport)
 		s.whole(FactPrefix+"arguments_hash", int(t.ArgumentsHash))
+		s.Text(FactPrefix+"sandbox_level", t.Sandbox)
 		s.Text(FactPrefix+"outcome", t.Outcome)
 		s.Count(FactPrefix+"top_k", t.TopK)
 		s.Count(FactPrefix+"documents", t.Documents)

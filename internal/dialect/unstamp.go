@@ -25,6 +25,10 @@ func unstamp(facts *turn.Span, name string, v pcommon.Value) {
 		unstampScore(facts, member, v)
 		return
 	}
+	if name == factToolMessages {
+		unstampToolMessages(made(&facts.Model), v.Str())
+		return
+	}
 	switch v.Type() {
 	case pcommon.ValueTypeStr:
 		unstampText(facts, name, bounded(v.Str()))
@@ -58,6 +62,10 @@ func unstampText(facts *turn.Span, name, text string) {
 		made(&facts.Evaluation).Case = text
 	case "error_type":
 		facts.ErrorType = text
+	case "cause_hash":
+		facts.Cause = text
+	case "sandbox_level":
+		made(&facts.Target).Sandbox = text
 	case "doubts":
 		for name := range strings.SplitSeq(text, ",") {
 			facts.Doubts |= turn.DoubtNamed(name)

@@ -53,6 +53,9 @@ func AppendTurn(b []byte, r *turn.Record) []byte {
 	b = ListMember(b, `,"calls":`, r.Calls, appendCall)
 	b = ListMember(b, `,"tools":`, r.Tools, appendTool)
 	b = ListMember(b, `,"steps":`, r.Steps, appendStep)
+	b = ListMember(b, `,"requested_tools":`, r.RequestedTools, appendTool)
+	b = ListMember(b, `,"agent_runs":`, r.AgentRuns, appendStep)
+	b = ListMember(b, `,"error_causes":`, r.ErrorCauses, appendCause)
 	b = evaluationMembers(b, r)
 	b = objectMember(b, `,"labels":`, r.Labels, AppendString)
 	b = attributeMembers(b, r)
@@ -65,7 +68,12 @@ func openOutcome(b []byte, o *turn.Outcome) []byte {
 	b = AppendTime(append(b, `,"start":`...), o.Start)
 	b = AppendReal(append(b, `,"duration_ms":`...), o.DurationMs)
 	b = AppendString(append(b, `,"status":`...), string(o.Status))
-	return ownerMember(TextMember(b, `,"error_type":`, o.ErrorType), o.Owner)
+	b = TextMember(b, `,"error_type":`, o.ErrorType)
+	return ownerMember(TextMember(b, `,"agent":`, o.Agent), o.Owner)
+}
+
+func appendCause(b []byte, e *turn.ErrorCause) []byte {
+	return append(AppendString(append(idMember(b, `{"span_id":`, e.SpanID[:]), `,"id":`...), e.ID), '}')
 }
 
 func ownerMember(b []byte, owner *turn.Owner) []byte {
@@ -134,6 +142,14 @@ func appendTool(b []byte, t *turn.Tool) []byte {
 	b = TextMember(b, `,"mcp_server":`, t.MCPServer)
 	b = AppendString(append(b, `,"mcp_transport":`...), t.MCPTransport)
 	b = numberMember(b, `,"arguments_hash":`, int64(t.ArgumentsHash))
+	b = TextMember(b, `,"sandbox_level":`, t.Sandbox)
+	if t.Requested {
+		b = append(b, `,"requested":true`...)
+	}
+	if t.Hosted {
+		b = append(b, `,"run_by_provider":true`...)
+	}
+	b = numberMember(b, `,"repeats":`, int64(t.Repeats))
 	return append(TextsMember(b, `,"masked_arguments":`, t.MaskedArguments), '}')
 }
 

@@ -3,6 +3,7 @@ package prompt
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 
 	"github.com/zeebo/xxh3"
@@ -24,6 +25,29 @@ func Template(text string) string {
 			tokens[i].class = classVariable
 		}
 	}
+	return withoutVariables(text, tokens)
+}
+
+// TemplateOfError is Template for an error's text, in which any number but an HTTP status may change.
+func TemplateOfError(text string) string {
+	tokens := tokenize(text)
+	for i, t := range tokens {
+		isStatus := httpFailure.MatchString(t.text) && (i == 0 || statusLabel.MatchString(tokens[i-1].text))
+		if !isStatus && (strings.ContainsAny(t.text, digits) || lettersID.MatchString(t.text) || isVariableBeside(tokens, i)) {
+			tokens[i].class = classVariable
+		}
+	}
+	return withoutVariables(text, tokens)
+}
+
+var (
+	httpFailure = regexp.MustCompile(`^[45]\d\d$`)
+	statusLabel = regexp.MustCompile(`(?i)(code|status|http|error|exception|returned|with|got)$`)
+	// lettersID finds a generated id that has no digit by chance.
+	lettersID = regexp.MustCompile(`[_-][a-z]*([A-Z]+[a-z]*){5}$`)
+)
+
+func withoutVariables(text string, tokens []token) string {
 	spreadVariables(tokens)
 	var template strings.Builder
 	written := 0

@@ -77,7 +77,7 @@ func (f *Field) IsOf(source Source) bool {
 	switch source {
 	case SourceCalls:
 		return f.OfCall != nil
-	case SourceTools:
+	case SourceTools, SourceRequestedTools:
 		return f.OfTool != nil
 	}
 	return f.OfStep != nil && f.Steps == source

@@ -43,6 +43,11 @@ const (
 	DimensionScores        Dimension = "score."
 	DimensionMCPMethod     Dimension = "mcp_method"
 	DimensionOutcome       Dimension = "outcome"
+	DimensionAgent         Dimension = "agent"
+	DimensionCalledBy      Dimension = "called_by"
+	DimensionRunAgent      Dimension = "run_agent"
+	DimensionRunStart      Dimension = "run_start"
+	DimensionErrorCause    Dimension = "error_cause"
 )
 
 // fieldsRevision goes up when a field keeps its name and changes its values.
@@ -104,8 +109,22 @@ var Fields = []*Field{
 		ManyOfTurn: attribute(dialect.VersionKeys...),
 	},
 	{
-		Name: "agent", Label: "Agent", About: "Each agent that took part",
+		Name: DimensionAgent, Label: "Agent", About: "Each agent that took part",
 		ManyOfTurn: attribute(dialect.AgentKeys...),
+	},
+	{
+		Name: DimensionCalledBy, Label: "Called by", About: "The agent that made a call, or started another's run",
+		OfCall: func(c *turn.Call) string { return c.Agent },
+		OfTool: func(t *turn.Tool) string { return t.Agent },
+		Steps:  SourceAgentRuns, OfStep: func(s *turn.Step) string { return s.Agent },
+	},
+	{
+		Name: DimensionRunAgent, Label: "Agent that ran",
+		Steps: SourceAgentRuns, OfStep: func(s *turn.Step) string { return s.Name },
+	},
+	{
+		Name: DimensionRunStart, Label: "Run started by", About: "`call` or `handoff`; none for a run that no agent started",
+		Steps: SourceAgentRuns, OfStep: func(s *turn.Step) string { return s.Operation },
 	},
 	{
 		Name: "prompt", Label: "Prompt", About: "The name of each managed prompt that a call used",
@@ -165,6 +184,10 @@ var Fields = []*Field{
 		OfTurn:  func(r *turn.Record) string { return string(r.Failure) },
 	},
 	{
+		Name: DimensionErrorCause, Label: "Cause of error", About: "A hash of each error's type and text, without its ids and numbers",
+		ManyOfTurn: errorCauses,
+	},
+	{
 		Name: "doubt", Label: "Doubt", About: "Each reason why the turn's figures may be wrong", Choices: (^turn.Doubts(0)).Names(),
 		ManyOfTurn: func(r *turn.Record) []string { return r.Doubts.Names() },
 	},
@@ -205,8 +228,12 @@ var Fields = []*Field{
 		OfTurn: func(r *turn.Record) string { return DurationBands.Of(r.DurationMs) },
 	},
 	{
-		Name: "tool_kind", Label: "Tool kind", About: "`in-process` or `mcp`",
+		Name: "tool_kind", Label: "Tool kind", About: "`in-process` or `mcp`; `requested` or `provider` where only the messages show it",
 		OfTool: ToolKind,
+	},
+	{
+		Name: "sandbox_level", Label: "Sandbox level", About: "The `sandbox.level` of a tool's span",
+		OfTool: func(t *turn.Tool) string { return t.Sandbox },
 	},
 	{
 		Name: "mcp_transport", Label: "Transport",
@@ -319,9 +346,21 @@ func CallError(c *turn.Call) string {
 	return cmp.Or(c.ErrorType, string(turn.StatusError))
 }
 
-// ToolKind returns "in-process" or "mcp".
+func errorCauses(r *turn.Record) (causes []string) {
+	for _, e := range r.ErrorCauses {
+		causes = append(causes, e.ID)
+	}
+	return causes
+}
+
+// ToolKind returns "in-process", "mcp", "requested" or "provider".
 func ToolKind(t *turn.Tool) string {
-	if t.MCPTransport == turn.TransportInProcess && t.MCPServer == "" {
+	switch {
+	case t.Hosted:
+		return "provider"
+	case t.Requested:
+		return "requested"
+	case t.MCPTransport == turn.TransportInProcess && t.MCPServer == "":
 		return turn.TransportInProcess
 	}
 	return "mcp"

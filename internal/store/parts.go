@@ -28,7 +28,7 @@ type Part struct {
 	turn.Owner
 	// The part is active in [Start, End), in Unix nanoseconds. The first part lasts as long as the turn.
 	Start, End int64
-	// Rows holds the calls, then the tool calls, then the steps.
+	// Rows holds the calls, then the tool calls, then the rest.
 	Rows []Row
 }
 
@@ -40,6 +40,8 @@ func StepRow(step *turn.Step) Row {
 		row.Source = SourceRetrievals
 	case turn.KindMCP:
 		row.Source = SourceMCP
+	case turn.KindAgent:
+		row.Source = SourceAgentRuns
 	}
 	return row
 }
@@ -51,7 +53,7 @@ func endOf(start int64, ms float64) int64 {
 // PartsOf splits a turn by owner. The turn's own part comes first, and the others by their start.
 func PartsOf(r *turn.Record) []Part {
 	start, horizon := r.Start.UnixNano(), time.Now().Add(MaxClockLead).UnixNano()
-	parts := []Part{{Owner: r.OwnerOf(nil), Start: start, End: endOf(start, 0), Rows: make([]Row, 0, len(r.Calls)+len(r.Tools)+len(r.Steps))}}
+	parts := []Part{{Owner: r.OwnerOf(nil), Start: start, End: endOf(start, 0), Rows: make([]Row, 0, len(r.Calls)+len(r.Tools)+len(r.Steps)+len(r.RequestedTools)+len(r.AgentRuns))}}
 	// One span from a wrong clock must not keep its turn active until that time comes.
 	extend := func(p *Part, end int64) {
 		if end <= horizon || p.Start > horizon {
@@ -79,6 +81,12 @@ func PartsOf(r *turn.Record) []Part {
 	}
 	for i := range r.Steps {
 		add(StepRow(&r.Steps[i]))
+	}
+	for i := range r.RequestedTools {
+		add(Row{Source: SourceRequestedTools, Outcome: &r.RequestedTools[i].Outcome, Tool: &r.RequestedTools[i]})
+	}
+	for i := range r.AgentRuns {
+		add(StepRow(&r.AgentRuns[i]))
 	}
 	extend(&parts[0], endOf(start, r.DurationMs))
 	for i := range parts {

@@ -75,6 +75,8 @@ func (f Filter) Plan(queried Source) *Plan {
 		source := c.Field.RowSource()
 		if aboutMCP && c.Field.IsOf(SourceMCP) {
 			source = SourceMCP
+		} else if c.Field.IsOf(queried) {
+			source = queried.TestedAs()
 		}
 		switch {
 		case source != "" && term.Not:
@@ -102,7 +104,7 @@ func asksForSetup(t Term) bool {
 func (p *Plan) Fits(r *turn.Record, row Row) bool {
 	at := max(row.Start.UnixNano(), r.Start.UnixNano())
 	return at >= p.From && at < p.To && p.fitsOwner(r.OwnerOf(row.Outcome)) &&
-		!slices.ContainsFunc(p.Rows[row.Source], func(c Condition) bool { return !c.Passes(c.Field.OfRow(row)) })
+		!slices.ContainsFunc(p.Rows[row.Source.TestedAs()], func(c Condition) bool { return !c.Passes(c.Field.OfRow(row)) })
 }
 
 func (p *Plan) fitsOwner(owner turn.Owner) bool {
@@ -135,11 +137,11 @@ func (p *Plan) Selects(r *turn.Record) bool {
 		fits := p.FitsPart(&part)
 		active = active || fits
 		for _, row := range part.Rows {
-			if slices.ContainsFunc(p.Without[row.Source], func(c Condition) bool { return c.Passes(c.Field.OfRow(row)) }) {
+			if slices.ContainsFunc(p.Without[row.Source.TestedAs()], func(c Condition) bool { return c.Passes(c.Field.OfRow(row)) }) {
 				return false
 			}
-			if fits && p.Rows[row.Source] != nil && p.Fits(r, row) {
-				found[row.Source] = true
+			if fits && p.Rows[row.Source.TestedAs()] != nil && p.Fits(r, row) {
+				found[row.Source.TestedAs()] = true
 			}
 		}
 	}

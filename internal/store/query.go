@@ -15,17 +15,27 @@ type Source string
 
 // The sources.
 const (
-	SourceTurns         Source = "turns"
-	SourceConversations Source = "conversations" // turns without a conversation id are left out
-	SourceCalls         Source = "calls"
-	SourceTools         Source = "tools"
-	SourceRetrievals    Source = "retrievals"
-	SourceMCP           Source = "mcp" // protocol operations other than tool calls
-	SourceGuardrails    Source = "guardrails"
+	SourceTurns          Source = "turns"
+	SourceConversations  Source = "conversations" // turns without a conversation id are left out
+	SourceCalls          Source = "calls"
+	SourceTools          Source = "tools"
+	SourceRetrievals     Source = "retrievals"
+	SourceMCP            Source = "mcp" // protocol operations other than tool calls
+	SourceGuardrails     Source = "guardrails"
+	SourceRequestedTools Source = "requested_tools" // those that only the messages show, which have no duration
+	SourceAgentRuns      Source = "agent_runs"
 )
 
 // RowSources are the sources whose rows lie within a turn.
-var RowSources = []Source{SourceCalls, SourceTools, SourceMCP, SourceRetrievals, SourceGuardrails}
+var RowSources = []Source{SourceCalls, SourceTools, SourceMCP, SourceRetrievals, SourceGuardrails, SourceRequestedTools, SourceAgentRuns}
+
+// TestedAs returns the source whose terms a row must pass. A term about tools holds for a requested one too.
+func (s Source) TestedAs() Source {
+	if s == SourceRequestedTools {
+		return SourceTools
+	}
+	return s
+}
 
 // Bounds of a query.
 const (

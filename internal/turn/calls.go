@@ -70,14 +70,18 @@ func isDated(name, alias string) bool {
 	return ok && len(version) > 3 && strings.Trim(version, "-@0123456789") == ""
 }
 
-// modelCalls returns each model call once, by start time.
-func modelCalls(t *tree, notes notes) []Call {
+// modelGroups returns each model call once, by start time.
+func modelGroups(t *tree, notes notes) []*group {
 	groups := groupCalls(t, modelRules)
 	separateRounds(t, groups)
 	addReplies(t, groups)
 	groups = joinRepeatedResponses(groups)
 	groups = addAgentUsage(t, groups, notes)
 	notes.addGroups(groups)
+	return groups
+}
+
+func modelCalls(groups []*group) []Call {
 	if len(groups) == 0 {
 		return nil
 	}

@@ -86,6 +86,8 @@ type Span struct {
 	TenantFixed bool
 	Doubts      Doubts
 	ErrorType   string
+	// Cause is a hash of a failed span's error without its ids and numbers. A store makes it, from masked text.
+	Cause string
 
 	// The members below are nil on a span that says nothing of them.
 	Identity   *Identity
@@ -123,6 +125,8 @@ type ModelFacts struct {
 	// PromptHash is a 16-bit hash of the prompt's opening, or 0: enough to see a repeat, too little to
 	// guess the text from.
 	PromptHash uint16
+	Requests   []ToolRequest
+	Results    []ToolResult
 }
 
 // TargetFacts describes what a tool call, a protocol operation, a retrieval or a guardrail acted on.
@@ -137,6 +141,7 @@ type TargetFacts struct {
 	Transport     string
 	// ArgumentsHash is a 16-bit hash of the arguments, or 0.
 	ArgumentsHash uint16
+	Sandbox       string
 	Outcome       string
 	TopK          Count
 	Documents     Count

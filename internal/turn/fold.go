@@ -52,6 +52,7 @@ func foldAll(id TraceID, spans []Span, rootless Status, notes notes) *Record {
 	r.addCalls()
 	r.addAttributes(t, root)
 	r.addStatus(t, rootless)
+	r.addErrors(t)
 	r.addDoubts(t)
 	r.addCases(t)
 	r.SetupOnly = len(r.Calls) == 0 && isSetupOnly(t)
@@ -68,9 +69,12 @@ func (r *Record) addRows(t *tree, notes notes) {
 		r.addRowsOfSenders(senders, notes)
 		return
 	}
+	r.AgentRuns = agentRuns(t)
 	r.Steps = steps(t, notes)
 	r.Tools = toolCalls(t, r.Steps, notes)
-	r.Calls = modelCalls(t, notes)
+	calls := modelGroups(t, notes)
+	r.Calls = modelCalls(calls)
+	r.addRequests(calls)
 	r.addOwners(t)
 }
 

@@ -200,7 +200,7 @@ func mergeUsage(first, second Usage) Usage {
 // outcome merges what the members say of the call's end.
 func (g *group) outcome() Outcome {
 	n := g.counted()
-	outcome := Outcome{SpanID: n.ID, Status: StatusOK}
+	outcome := Outcome{SpanID: n.ID, Status: StatusOK, Agent: g.agent()}
 	start, end := n.Start, n.End
 	for _, m := range g.members {
 		// A chain may fail for reasons of its own.

@@ -70,18 +70,9 @@ func (r *Record) addOwners(t *tree) {
 		}
 		owners[n.ID] = named(n).or(above)
 	}
-	assign := func(outcome *Outcome) {
+	for outcome := range r.outcomes {
 		if owner := owners[outcome.SpanID]; owner != own {
 			outcome.Owner = &owner
 		}
-	}
-	for i := range r.Calls {
-		assign(&r.Calls[i].Outcome)
-	}
-	for i := range r.Tools {
-		assign(&r.Tools[i].Outcome)
-	}
-	for i := range r.Steps {
-		assign(&r.Steps[i].Outcome)
 	}
 }

@@ -5,7 +5,7 @@ import "time"
 // Status is the outcome of a turn or of one of its calls.
 type Status string
 
-// The statuses. A call is only ever ok, error or cancelled.
+// The statuses. A call is only ever ok, error or cancelled, and a requested tool may be incomplete.
 const (
 	StatusOK         Status = "ok"
 	StatusError      Status = "error"
@@ -47,6 +47,11 @@ type Record struct {
 	Calls []Call `json:"calls,omitempty"`
 	Tools []Tool `json:"tools,omitempty"`
 	Steps []Step `json:"steps,omitempty"`
+	// RequestedTools are those that only the messages show. They are in none of the totals.
+	RequestedTools []Tool `json:"requested_tools,omitempty"`
+	// AgentRuns has a step of KindAgent for each run of a named agent, whose Agent is the one that started it.
+	AgentRuns   []Step       `json:"agent_runs,omitempty"`
+	ErrorCauses []ErrorCause `json:"error_causes,omitempty"`
 
 	// Scores are the turn's own, and ConversationScores those of its conversation, oldest first. A store adds them.
 	Scores             []Score `json:"scores,omitempty"`
@@ -76,6 +81,8 @@ type Outcome struct {
 	DurationMs float64   `json:"duration_ms"`
 	Status     Status    `json:"status"`
 	ErrorType  string    `json:"error_type,omitempty"`
+	// Agent is the agent that made the call.
+	Agent string `json:"agent,omitempty"`
 	// Owner is set where it is not the turn's.
 	Owner *Owner `json:"owner,omitempty"`
 }
@@ -117,13 +124,19 @@ type Tool struct {
 	ArgumentsHash uint16 `json:"arguments_hash,omitempty"`
 	// MaskedArguments lists the kinds of value that masking found in the arguments.
 	MaskedArguments []string `json:"masked_arguments,omitempty"`
+	Sandbox         string   `json:"sandbox_level,omitempty"`
+	// A Requested tool has the span and start of the call that asked for it, and no duration. It is incomplete
+	// until a result is seen. Hosted and Repeats are those of its ToolRequest.
+	Requested bool `json:"requested,omitempty"`
+	Hosted    bool `json:"run_by_provider,omitempty"`
+	Repeats   int  `json:"repeats,omitempty"`
 }
 
-// Step is a retrieval, an MCP protocol operation or a guardrail check.
+// Step is a retrieval, an MCP protocol operation, a guardrail check or an agent's run.
 type Step struct {
 	Outcome
 	Kind Kind `json:"kind"`
-	// Operation is the vector operation, the MCP method, or one of guardrail, policy and approval.
+	// Operation is the vector operation, the MCP method, one of guardrail, policy and approval, or how a run began.
 	Operation string `json:"operation,omitempty"`
 	Name      string `json:"name,omitempty"`
 	// Server is the MCP server or the vector database.
@@ -133,6 +146,29 @@ type Step struct {
 	TopK      Count   `json:"top_k,omitzero"`
 	Documents Count   `json:"documents,omitzero"`
 	Threshold float64 `json:"similarity_threshold,omitempty"`
+}
+
+// outcomes yields what each of the turn's rows has.
+func (r *Record) outcomes(yield func(*Outcome) bool) {
+	for i := range r.Calls {
+		if !yield(&r.Calls[i].Outcome) {
+			return
+		}
+	}
+	for _, tools := range [][]Tool{r.Tools, r.RequestedTools} {
+		for i := range tools {
+			if !yield(&tools[i].Outcome) {
+				return
+			}
+		}
+	}
+	for _, steps := range [][]Step{r.Steps, r.AgentRuns} {
+		for i := range steps {
+			if !yield(&steps[i].Outcome) {
+				return
+			}
+		}
+	}
 }
 
 // Attribution says how the fold used one span.

@@ -74,22 +74,14 @@ func (t *tree) bySender() [][]Span {
 func (r *Record) addRowsOfSenders(senders [][]Span, notes notes) {
 	for _, spans := range senders {
 		part := fold(r.TraceID, spans, StatusRunning, notes)
-		keepOwner := func(outcome *Outcome) {
+		for outcome := range part.outcomes {
 			owner := part.OwnerOf(outcome)
 			outcome.Owner = nil
 			if owner != r.OwnerOf(nil) {
 				outcome.Owner = &owner
 			}
 		}
-		for i := range part.Calls {
-			keepOwner(&part.Calls[i].Outcome)
-		}
-		for i := range part.Tools {
-			keepOwner(&part.Tools[i].Outcome)
-		}
-		for i := range part.Steps {
-			keepOwner(&part.Steps[i].Outcome)
-		}
+		r.RequestedTools, r.AgentRuns = append(r.RequestedTools, part.RequestedTools...), append(r.AgentRuns, part.AgentRuns...)
 		r.Calls, r.Tools, r.Steps = append(r.Calls, part.Calls...), append(r.Tools, part.Tools...), append(r.Steps, part.Steps...)
 	}
 	slices.SortStableFunc(r.Calls, func(a, b Call) int { return a.Start.Compare(b.Start) })

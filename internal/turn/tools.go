@@ -37,8 +37,13 @@ func sameTool(outer, inner *node) bool {
 	if long == short || long == "" || short == "" {
 		return true
 	}
+	return transportRank(inner.targetFacts().Transport) > 0 && SameToolName(long, short)
+}
+
+// SameToolName reports whether long is short, maybe after a prefix and with other separators.
+func SameToolName(long, short string) bool {
 	prefix := len(long) - len(short)
-	if prefix < 0 || transportRank(inner.targetFacts().Transport) == 0 {
+	if prefix < 0 {
 		return false
 	}
 	separates := func(c byte) bool { return strings.IndexByte(toolSeparators, c) >= 0 }
@@ -76,6 +81,7 @@ func (g *group) target() TargetFacts {
 			merged.Transport = facts.Transport
 		}
 		merged.ArgumentsHash = cmp.Or(merged.ArgumentsHash, facts.ArgumentsHash)
+		merged.Sandbox = cmp.Or(merged.Sandbox, facts.Sandbox)
 		merged.Outcome = cmp.Or(merged.Outcome, facts.Outcome)
 		merged.TopK, merged.Documents = merged.TopK.Or(facts.TopK), merged.Documents.Or(facts.Documents)
 		merged.Threshold = cmp.Or(merged.Threshold, facts.Threshold)
@@ -122,7 +128,7 @@ func toolCalls(t *tree, steps []Step, notes notes) []Tool {
 		tools[i] = Tool{
 			Outcome: g.outcome(), Name: target.Name, CallID: g.id,
 			MCPServer: target.Server, MCPTransport: cmp.Or(target.Transport, TransportInProcess),
-			ArgumentsHash: target.ArgumentsHash, MaskedArguments: g.maskedArguments(),
+			ArgumentsHash: target.ArgumentsHash, MaskedArguments: g.maskedArguments(), Sandbox: target.Sandbox,
 		}
 	}
 	slices.SortStableFunc(tools, func(a, b Tool) int { return a.Start.Compare(b.Start) })

@@ -29,6 +29,10 @@ type node struct {
 	genAIAbove, genAIBeneath bool
 	// delegated is set beneath a tool call, or whatever else sets a subagent to work.
 	delegated bool
+	// agent is the one that the span names, or else its nearest ancestor does.
+	agent string
+	// run is the span of the nearest agent's run at or above this one.
+	run *node
 }
 
 // tree holds each span of a trace once, linked to its parent, with no cycles.

@@ -42,10 +42,10 @@ func (s *Store) newSelection(ctx context.Context, q *statement, filter store.Fil
 	}
 	for _, source := range store.RowSources {
 		if selected.plan.Rows[source] != nil {
-			conditions = append(conditions, selected.rowTests(source).count()+" > 0")
+			conditions = append(conditions, append(testedAs(source), selected.fitTests(source)...).count()+" > 0")
 		}
 		for _, c := range selected.plan.Without[source] {
-			barred := append(sourceTests(source), elementTest{listOfSource(source).fieldColumn(c.Field), selected.passes(c, element)})
+			barred := append(testedAs(source), elementTest{listOfSource(source).fieldColumn(c.Field), selected.passes(c, element)})
 			conditions = append(conditions, barred.count()+" = 0")
 		}
 	}
@@ -203,11 +203,24 @@ func sourceTests(source store.Source) elementTests {
 	return elementTests{{"step_source", element + " = '" + string(source) + "'"}}
 }
 
+// testedAs holds for the rows that must pass the terms about a source.
+func testedAs(source store.Source) elementTests {
+	if source == store.SourceTools {
+		return elementTests{{"step_source", fmt.Sprintf("%s IN ('%s', '%s')", element, source, store.SourceRequestedTools)}}
+	}
+	return sourceTests(source)
+}
+
 // rowTests hold for the rows of a source that fit.
 func (s *selection) rowTests(source store.Source) elementTests {
+	return append(sourceTests(source), s.fitTests(source)...)
+}
+
+// fitTests hold for the rows that pass the terms about a source, whatever their own.
+func (s *selection) fitTests(source store.Source) elementTests {
 	l := listOfSource(source)
-	tests := append(sourceTests(source), s.ownerTests(l)...)
-	for _, c := range s.plan.Rows[source] {
+	tests := s.ownerTests(l)
+	for _, c := range s.plan.Rows[source.TestedAs()] {
 		tests = append(tests, elementTest{l.fieldColumn(c.Field), s.passes(c, element)})
 	}
 	return append(tests, elementTest{l.column("start"), fmt.Sprintf("%s >= %s AND %[1]s < %[3]s", element, s.q.integer(s.plan.From), s.q.integer(s.plan.To))})

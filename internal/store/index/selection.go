@@ -23,6 +23,8 @@ type selection struct {
 	rowFits, rowBars []bool
 	// needed has a bit for each source in which a turn must have a fitting row.
 	needed uint32
+	// rowSources holds the bit that a row of each shape supplies.
+	rowSources []uint32
 	// tariffs price what is measured, and filterTariffs what the plan's conditions on cost see.
 	tariffs, filterTariffs tariffs
 	// shapeDecides is set when nothing but its shape can leave a turn out.
@@ -60,9 +62,10 @@ func newSelection(v *View, plan *store.Plan, prices *pricing.Table) *selection {
 	}
 	for i := range v.rowShapes {
 		shape := &v.rowShapes[i]
-		source := store.RowSources[shape.source]
+		source := store.RowSources[shape.source].TestedAs()
 		passes := func(c store.Condition) bool { return c.Passes(v.peek(v.rowWord(shape, c.Field))) }
 		s.rowFits = append(s.rowFits, !slices.ContainsFunc(plan.Rows[source], func(c store.Condition) bool { return !passes(c) }))
+		s.rowSources = append(s.rowSources, 1<<sourceNumber(source))
 		s.rowBars = append(s.rowBars, slices.ContainsFunc(plan.Without[source], passes))
 	}
 	if len(plan.Cost) > 0 {
@@ -194,7 +197,7 @@ func (s *selection) hasRightRows(row *turnRow) bool {
 			if s.rowBars[steps[j].shape] {
 				return false
 			}
-			found |= flagIf(fits && s.fitsStep(&steps[j]), 1<<s.rowShapes[steps[j].shape].source)
+			found |= flagIf(fits && s.fitsStep(&steps[j]), s.rowSources[steps[j].shape])
 		}
 	}
 	return found&s.needed == s.needed

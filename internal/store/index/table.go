@@ -171,7 +171,10 @@ func (t *Table) addPart(p *store.Part) {
 			part.calls++
 		case row.Tool != nil:
 			t.fresh.steps = append(t.fresh.steps, stepRow{at: row.At, shape: shape, duration: duration, documents: unknown})
-			part.steps, part.tools = part.steps+1, part.tools+1
+			part.steps++
+			if row.Source == store.SourceTools {
+				part.tools++
+			}
 		default:
 			t.fresh.steps = append(t.fresh.steps, stepRow{at: row.At, shape: shape, duration: duration, documents: packed(row.Step.Documents)})
 			part.steps++

@@ -95,6 +95,11 @@ func randomBilling(random *rand.Rand) *turn.Billing {
 
 // randomTurn returns a request for each span of a turn.
 func randomTurn(random *rand.Rand, trace int) []ptrace.Traces {
+	if trace%40 == 17 {
+		handshake := plainSpan(1, Midnight, time.Second)
+		handshake.Kind, handshake.Operation, handshake.Target = turn.KindMCP, "initialize", &turn.TargetFacts{Server: "git"}
+		return []ptrace.Traces{request(trace, handshake, "")}
+	}
 	start := Midnight.Add(pick(random, 0, time.Duration(random.Int64N(int64(72*time.Hour)))-36*time.Hour, -20*24*time.Hour, 240*24*time.Hour))
 	if trace%40 == 39 {
 		start = farFuture.Add(time.Duration(trace) * time.Hour)
@@ -129,7 +134,7 @@ func randomTurn(random *rand.Rand, trace int) []ptrace.Traces {
 		if shared {
 			span.Identity = &turn.Identity{UserID: pick(random, "", "u1", "u3"), ConversationID: pick(random, "", "", "A", "B", "z")}
 		}
-		switch span.Kind = pick(random, turn.KindModel, turn.KindModel, turn.KindModel, turn.KindTool, turn.KindTool, turn.KindRetrieval, turn.KindMCP, turn.KindGuardrail); span.Kind {
+		switch span.Kind = pick(random, turn.KindModel, turn.KindModel, turn.KindModel, turn.KindTool, turn.KindTool, turn.KindRetrieval, turn.KindMCP, turn.KindGuardrail, turn.KindAgent); span.Kind {
 		case turn.KindModel:
 			model := pick(random, models...)
 			span.Operation = pick(random, turn.OperationChat, turn.OperationChat, turn.OperationEmbeddings)
@@ -146,8 +151,14 @@ func randomTurn(random *rand.Rand, trace int) []ptrace.Traces {
 					CacheRead: count(-1, 0, 640), CacheWrite: count(-1, -1, 300), Output: count(-1, 0, 77), Reasoning: count(-1, 0, 30),
 				}
 			}
+			if random.IntN(3) == 0 {
+				span.Model.Requests = []turn.ToolRequest{{Name: pick(random, "find", "book", "mcp__git__log"), CallID: "c1", Hosted: random.IntN(4) == 0}}
+				span.Model.Results = []turn.ToolResult{{CallID: "c1", Failed: random.IntN(2) == 0}}
+			}
+		case turn.KindAgent:
+			span.Attributes = []turn.Attribute{{Key: turn.AttributeAgent, Value: pick(random, "planner", "writer")}}
 		case turn.KindTool:
-			span.Operation, span.Target = turn.OperationTool, &turn.TargetFacts{Name: pick(random, "find", "book"), Transport: turn.TransportInProcess}
+			span.Operation, span.Target = turn.OperationTool, &turn.TargetFacts{Name: pick(random, "find", "book"), Transport: turn.TransportInProcess, Sandbox: pick(random, "", "L3")}
 			if random.IntN(2) == 0 {
 				span.Target.Server, span.Target.Transport = pick(random, "files", "git"), pick(random, "stdio", "sse")
 			}

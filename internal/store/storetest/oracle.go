@@ -76,7 +76,7 @@ func entriesOf(r *turn.Record, plan *store.Plan, source store.Source, fields []*
 	for i := range parts {
 		parts[i].Rows = slices.DeleteFunc(parts[i].Rows, func(row store.Row) bool { return !plan.Fits(r, row) })
 		for _, row := range parts[i].Rows {
-			turnTools += one(row.Tool != nil)
+			turnTools += one(row.Source == store.SourceTools)
 		}
 	}
 	counted := map[[store.MaxGroupBy]string]bool{}
@@ -93,7 +93,7 @@ func entriesOf(r *turn.Record, plan *store.Plan, source store.Source, fields []*
 			}
 		}
 		for _, row := range part.Rows {
-			if row.Source != source && (source != store.SourceTurns || row.Step != nil) {
+			if row.Source != source && (source != store.SourceTurns || row.Source != store.SourceCalls && row.Source != store.SourceTools) {
 				continue
 			}
 			for _, keys := range keysOf(fields, source, r, &part, row) {
@@ -185,7 +185,7 @@ func measure(query store.Query, entries []entry) store.Totals {
 		if e.conversation != "" && (query.Conversations || query.Source == store.SourceConversations) {
 			conversations[e.conversation] = true
 		}
-		t.ToolCalls, t.MaxToolCalls = t.ToolCalls+one(e.row.Tool != nil), max(t.MaxToolCalls, e.turnTools)
+		t.ToolCalls, t.MaxToolCalls = t.ToolCalls+one(e.row.Source == store.SourceTools), max(t.MaxToolCalls, e.turnTools)
 		if call := e.row.Call; call != nil {
 			t.ModelCalls, t.Usage, t.EstimatedCalls = t.ModelCalls+1, t.Usage.Add(call.Usage), t.EstimatedCalls+one(call.Estimated)
 			t.FirstTokens += one(call.FirstTokenMs > 0)

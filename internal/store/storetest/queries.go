@@ -149,6 +149,7 @@ func testQueries(t *testing.T, s subject) {
 		"cost_usd>0.5", "-cost_usd:* model_calls>=1", "cost_usd<=0", "cost_usd<0.5 tool:find", "duration_ms<=1000 tool_calls:0,1", "-input_tokens>200000 output_tokens:77",
 		"label.team:r*", "-label.team:*", "label.size>2", "label.size<0", "doubt:no_usage -doubt:sampled", `doubt:""`, "failure:inside",
 		`user:a,b,"",u3,u2* tool:a,b,c,d,find -label.team:a,b,c,d,red`, "attr.plan:team attr.seats>=10", "-attr.tags:beta environment:prod", "agent:ask,helper",
+		"tool:mcp__git__log", "tool_kind:provider", "-tool_kind:requested", "called_by:ask", "run_agent:writer run_start:call", "error_cause:*",
 		"setup_only:true", "trace_id:" + TraceID(9).String(), "köln -plain", "-words ask service:shop",
 	} {
 		filters = append(filters, parsed(t, text, prices), parsed(t, text, prices))
@@ -189,9 +190,7 @@ func aggregates(t *testing.T, random *rand.Rand, filters []store.Filter, prices 
 	require.NoError(t, err)
 	orders := []store.Order{store.OrderCount, store.OrderCost, store.OrderTokens, store.OrderErrors, store.OrderDuration, store.OrderLast}
 	var queries []store.Query
-	for _, source := range []store.Source{
-		store.SourceTurns, store.SourceConversations, store.SourceCalls, store.SourceTools, store.SourceRetrievals, store.SourceMCP, store.SourceGuardrails,
-	} {
+	for _, source := range append([]store.Source{store.SourceTurns, store.SourceConversations}, store.RowSources...) {
 		queries = append(queries, store.Query{Source: source, Prices: prices, Percentiles: true, Conversations: true})
 		var all []store.Dimension
 		for _, field := range store.Fields {

@@ -13,13 +13,15 @@ import (
 // mcpBrief is a turn without its lists.
 type mcpBrief struct {
 	turnView
-	Calls      []callView          `json:"calls,omitempty"`
-	Tools      []turn.Tool         `json:"tools,omitempty"`
-	Steps      []turn.Step         `json:"steps,omitempty"`
-	Attributes map[string][]string `json:"attributes,omitempty"`
-	Scores     []turn.Score        `json:"scores,omitempty"`
-	JudgeCalls []callView          `json:"judge_calls,omitempty"`
-	Cases      []turn.Case         `json:"cases,omitempty"`
+	Calls          []callView          `json:"calls,omitempty"`
+	Tools          []turn.Tool         `json:"tools,omitempty"`
+	Steps          []turn.Step         `json:"steps,omitempty"`
+	Attributes     map[string][]string `json:"attributes,omitempty"`
+	Scores         []turn.Score        `json:"scores,omitempty"`
+	JudgeCalls     []callView          `json:"judge_calls,omitempty"`
+	Cases          []turn.Case         `json:"cases,omitempty"`
+	RequestedTools []turn.Tool         `json:"requested_tools,omitempty"`
+	AgentRuns      []turn.Step         `json:"agent_runs,omitempty"`
 }
 
 type mcpTurns struct {
@@ -81,7 +83,7 @@ func (s *Server) mcpTurn(ctx context.Context, p *params) (mcpTurn, error) {
 	reply := mcpTurn{
 		mcpBrief: mcpBrief{
 			view, part(cut, view.Calls), part(cut, view.Tools), part(cut, view.Steps), view.Attributes,
-			part(cut, view.Scores), part(cut, view.JudgeCalls), part(cut, view.Cases),
+			part(cut, view.Scores), part(cut, view.JudgeCalls), part(cut, view.Cases), part(cut, view.RequestedTools), part(cut, view.AgentRuns),
 		},
 		Errors: part(cut, failures), Messages: part(cut, thread.New().Add(content)),
 	}

@@ -15,13 +15,15 @@ import (
 // turnView is a record with today's prices applied. Its lists replace the record's.
 type turnView struct {
 	*turn.Record
-	Calls         []callView  `json:"calls"`
-	Tools         []turn.Tool `json:"tools"`
-	Steps         []turn.Step `json:"steps"`
-	Cost          *string     `json:"cost_usd"`
-	UnpricedCalls int64       `json:"unpriced_calls"`
-	ReportedCost  string      `json:"reported_cost_usd,omitempty"`
-	Truncated     bool        `json:"truncated,omitempty"`
+	Calls          []callView  `json:"calls"`
+	Tools          []turn.Tool `json:"tools"`
+	Steps          []turn.Step `json:"steps"`
+	RequestedTools []turn.Tool `json:"requested_tools,omitempty"`
+	AgentRuns      []turn.Step `json:"agent_runs,omitempty"`
+	Cost           *string     `json:"cost_usd"`
+	UnpricedCalls  int64       `json:"unpriced_calls"`
+	ReportedCost   string      `json:"reported_cost_usd,omitempty"`
+	Truncated      bool        `json:"truncated,omitempty"`
 
 	Scores             []turn.Score `json:"scores"`
 	ConversationScores []turn.Score `json:"conversation_scores,omitempty"`
@@ -61,8 +63,8 @@ func (v *turnView) openCosts(prices *pricing.Table) {
 func viewTurn(prices *pricing.Table, record *turn.Record) turnView {
 	view := turnView{
 		Record: record, Calls: make([]callView, len(record.Calls)), Tools: orEmpty(record.Tools), Steps: orEmpty(record.Steps),
-		ReportedCost: reportedCost(record.Calls),
-		Scores:       orEmpty(record.Scores), ConversationScores: record.ConversationScores, Cases: record.Cases,
+		RequestedTools: record.RequestedTools, AgentRuns: record.AgentRuns, ReportedCost: reportedCost(record.Calls),
+		Scores: orEmpty(record.Scores), ConversationScores: record.ConversationScores, Cases: record.Cases,
 	}
 	view.addJudges(prices)
 	var total store.Spend

@@ -22,14 +22,25 @@ const (
 
 func firstOf[T any](list []T, most int) []T { return list[:min(len(list), most)] }
 
-func (v *turnView) partsUpTo(most int) int {
-	return min(len(v.Calls), most) + min(len(v.Tools), most) + min(len(v.Steps), most) +
-		min(len(v.Scores), most) + min(len(v.ConversationScores), most) + min(len(v.JudgeCalls), most) + min(len(v.Cases), most)
+// lengths returns that of each list.
+func (v *turnView) lengths() []int {
+	return []int{
+		len(v.Calls), len(v.Tools), len(v.Steps), len(v.RequestedTools), len(v.AgentRuns),
+		len(v.Scores), len(v.ConversationScores), len(v.JudgeCalls), len(v.Cases),
+	}
+}
+
+func (v *turnView) partsUpTo(most int) (parts int) {
+	for _, length := range v.lengths() {
+		parts += min(length, most)
+	}
+	return parts
 }
 
 // cut keeps the start of each list.
 func (v turnView) cut(most int) turnView {
-	v.Truncated = max(len(v.Calls), len(v.Tools), len(v.Steps), len(v.Scores), len(v.ConversationScores), len(v.JudgeCalls), len(v.Cases)) > most
+	v.Truncated = slices.Max(v.lengths()) > most
+	v.RequestedTools, v.AgentRuns = firstOf(v.RequestedTools, most), firstOf(v.AgentRuns, most)
 	v.Scores, v.ConversationScores = firstOf(v.Scores, most), firstOf(v.ConversationScores, most)
 	v.JudgeCalls, v.Cases = firstOf(v.JudgeCalls, most), firstOf(v.Cases, most)
 	v.Calls, v.Tools, v.Steps = firstOf(v.Calls, most), firstOf(v.Tools, most), firstOf(v.Steps, most)

@@ -999,7 +999,7 @@ export interface components {
         /** @enum {string} */
         TurnStatus: "ok" | "error" | "cancelled" | "running" | "incomplete";
         /** @enum {string} */
-        CallStatus: "ok" | "error" | "cancelled";
+        CallStatus: "ok" | "error" | "cancelled" | "incomplete";
         /** @enum {string} */
         Kind: "model" | "tool" | "agent" | "chain" | "retrieval" | "mcp" | "guardrail";
         /** @enum {string} */
@@ -1013,7 +1013,7 @@ export interface components {
          * @description A field of text with a fixed name. multi_turn only groups conversations.
          * @enum {string}
          */
-        Dimension: "service" | "status" | "model" | "provider" | "tool" | "mcp_server" | "user_id" | "tenant_id" | "api_key" | "conversation_id" | "environment" | "version" | "agent" | "prompt" | "prompt_version" | "name" | "session_id" | "run_id" | "trace_id" | "response_id" | "score_name" | "score_source" | "evaluator" | "experiment" | "case" | "finish_reason" | "failure" | "doubt" | "setup_only" | "attributes_cut" | "shared" | "operation" | "call_error" | "has_tools" | "has_rag" | "tool_band" | "duration_band" | "tool_kind" | "mcp_transport" | "mcp_method" | "vector_db" | "vector_operation" | "top_k" | "threshold_band" | "guardrail" | "outcome" | "multi_turn";
+        Dimension: "service" | "status" | "model" | "provider" | "tool" | "mcp_server" | "user_id" | "tenant_id" | "api_key" | "conversation_id" | "environment" | "version" | "agent" | "called_by" | "run_agent" | "run_start" | "prompt" | "prompt_version" | "name" | "session_id" | "run_id" | "trace_id" | "response_id" | "score_name" | "score_source" | "evaluator" | "experiment" | "case" | "finish_reason" | "failure" | "error_cause" | "doubt" | "setup_only" | "attributes_cut" | "shared" | "operation" | "call_error" | "has_tools" | "has_rag" | "tool_band" | "duration_band" | "tool_kind" | "sandbox_level" | "mcp_transport" | "mcp_method" | "vector_db" | "vector_operation" | "top_k" | "threshold_band" | "guardrail" | "outcome" | "multi_turn";
         Filter: {
             service?: string;
             status?: string;
@@ -1028,6 +1028,9 @@ export interface components {
             environment?: string;
             version?: string;
             agent?: string;
+            called_by?: string;
+            run_agent?: string;
+            run_start?: string;
             prompt?: string;
             prompt_version?: string;
             name?: string;
@@ -1042,6 +1045,7 @@ export interface components {
             case?: string;
             finish_reason?: string;
             failure?: string;
+            error_cause?: string;
             doubt?: string;
             setup_only?: string;
             attributes_cut?: string;
@@ -1053,6 +1057,7 @@ export interface components {
             tool_band?: string;
             duration_band?: string;
             tool_kind?: string;
+            sandbox_level?: string;
             mcp_transport?: string;
             mcp_method?: string;
             vector_db?: string;
@@ -1072,7 +1077,7 @@ export interface components {
                  * @description The rows that have the field.
                  * @enum {string}
                  */
-                source: "turns" | "calls" | "tools" | "retrievals" | "mcp" | "guardrails";
+                source: "turns" | "calls" | "tools" | "retrievals" | "mcp" | "guardrails" | "requested_tools" | "agent_runs";
                 /** @description The commonest, with the number of the turns read that have each. */
                 values: {
                     value: string;
@@ -1127,6 +1132,8 @@ export interface components {
             duration_ms: number;
             status: components["schemas"]["CallStatus"];
             error_type?: string;
+            /** @description The agent that made the call, or started the run. */
+            agent?: string;
             /** @description Whose it is, where that is not the turn's own conversation, user and tenant. */
             owner?: {
                 conversation_id?: string;
@@ -1170,8 +1177,14 @@ export interface components {
             mcp_transport: string;
             arguments_hash?: number;
             masked_arguments?: string[];
+            sandbox_level?: string;
+            /** @description Only the messages show it. It has the span and start of the call that asked, and no duration. It is incomplete until a result is seen. */
+            requested?: boolean;
+            run_by_provider?: boolean;
+            /** @description The equal requests just before it in the call's history. */
+            repeats?: number;
         };
-        /** @description A retrieval, an MCP protocol operation or a guardrail check. */
+        /** @description A retrieval, an MCP protocol operation, a guardrail check or an agent's run. */
         Step: components["schemas"]["Outcome"] & {
             kind: components["schemas"]["Kind"];
             operation?: string;
@@ -1216,6 +1229,15 @@ export interface components {
             calls: components["schemas"]["Call"][];
             tools: components["schemas"]["Tool"][];
             steps: components["schemas"]["Step"][];
+            /** @description Those that no span shows. They are in none of the totals. */
+            requested_tools?: components["schemas"]["Tool"][];
+            /** @description The operation is call or handoff where another agent started the run. */
+            agent_runs?: components["schemas"]["Step"][];
+            /** @description Up to 16 causes of failure, each with its first span. */
+            error_causes?: {
+                id: string;
+                span_id: string;
+            }[];
             /** @description The turn's own, oldest first. Only a turn's detail and threads have their comments. */
             scores: components["schemas"]["Score"][];
             conversation_scores?: components["schemas"]["Score"][];
@@ -2756,7 +2778,7 @@ export interface operations {
                 /** @description Exact matches, each a query parameter of its own, such as `model=gpt-4o&status=error`. An empty value selects what has none. A dimension of calls, tool calls or steps selects the turns that have a matching one, and totals then count only the matching ones of that sort. */
                 fields?: components["parameters"]["fields"];
                 /** @description turns by default. */
-                source?: "turns" | "conversations" | "calls" | "tools" | "retrievals" | "mcp" | "guardrails";
+                source?: "turns" | "conversations" | "calls" | "tools" | "retrievals" | "mcp" | "guardrails" | "requested_tools" | "agent_runs";
                 /** @description Up to three fields of text, such as model or attr.app.plan, separated by commas. */
                 group_by?: string;
                 /** @description Also groups by time: a step such as 30s, 5m, 1h or 1d counted from the Unix epoch, or day for calendar days in tz. Empty buckets are left out. */

@@ -1,5 +1,5 @@
 import fields from "../api/fields.json";
-import type { Dimension, Filter } from "../api/types";
+import type { Dimension, Filter, Source } from "../api/types";
 
 interface Traits {
   label: string;
@@ -9,7 +9,7 @@ interface Traits {
   /** The dimension's values, where they have an order of their own. */
   order?: readonly string[];
   /** The source that has the dimension's values, where turns do not. */
-  source?: "calls" | "tools" | "retrievals" | "mcp" | "guardrails";
+  source?: Exclude<Source, "turns" | "conversations">;
 }
 
 /** Generated from the collector's table of fields. */
