@@ -143,6 +143,12 @@ func billedRates() *Rates {
 // Covers reports whether a call has anything that these rates price. Nil rates cover nothing.
 func (r *Rates) Covers(usage *Usage) bool { return r != nil && r.own&usage.Present() != 0 }
 
+// CoversTokens is Covers for a call that has tokens and no other unit.
+func (r *Rates) CoversTokens() bool { return r != nil && r.own.Has(turn.UnitInput) }
+
+// Fallbacks says why the cost of any call at these rates is approximate, if it is.
+func (r *Rates) Fallbacks() Fallbacks { return r.fallbacks }
+
 // FallbacksOf says why a call's cost is approximate, if it is.
 func (r *Rates) FallbacksOf(usage *Usage) Fallbacks {
 	if usage.Split != nil && r.missing&usage.Present() != 0 {
@@ -172,18 +178,22 @@ func (r *Rates) Cost(usage Usage) (cost Cost) {
 	return cost
 }
 
-// Charge adds the cost of one call to a sum, and returns that call's total. It is the fast way to price many.
+// Charge adds the cost of one call to a sum, and returns that call's total.
 func (r *Rates) Charge(sum *Cost, usage Usage) Amount {
 	read, written := count(usage.CacheRead), count(usage.CacheWrite)
-	cached := read + written
 	if usage.Split != nil {
-		sum.Uncached = sum.Uncached.Add(product(cached, r.per[turn.UnitInput]))
+		sum.Uncached = sum.Uncached.Add(product(read+written, r.per[turn.UnitInput]))
 		return r.chargeSplit(sum, usage.Split)
 	}
-	input, output := count(usage.Input), count(usage.Output)
+	return r.ChargeTokens(sum, count(usage.Input), read, written, count(usage.Output), count(usage.Reasoning))
+}
+
+// ChargeTokens is Charge for a call that has no other unit. Its counts are passed in registers, which a Usage is not.
+func (r *Rates) ChargeTokens(sum *Cost, input, read, written, output, reasoning uint64) Amount {
+	cached := read + written
 	reading, writing := product(input-min(input, cached), r.per[turn.UnitInput]), product(output, r.per[turn.UnitOutput])
 	if r.per[turn.UnitReasoning] != r.per[turn.UnitOutput] {
-		thoughts := min(count(usage.Reasoning), output)
+		thoughts := min(reasoning, output)
 		writing = product(output-thoughts, r.per[turn.UnitOutput]).Add(product(thoughts, r.per[turn.UnitReasoning]))
 	}
 	sum.Input, sum.Output = sum.Input.Add(reading), sum.Output.Add(writing)

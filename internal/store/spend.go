@@ -43,15 +43,19 @@ func (s *Spend) Charge(tariff *pricing.Tariff, call *Billable) {
 		s.UnpricedCalls++
 		return
 	}
+	s.AddPriced(rates.Charge(&s.Cost, call.Usage), rates.FallbacksOf(&call.Usage))
+}
+
+// AddPriced counts a priced call, whose total has been added to Cost.
+func (s *Spend) AddPriced(total pricing.Amount, fallbacks pricing.Fallbacks) {
 	s.PricedCalls++
-	total := rates.Charge(&s.Cost, call.Usage)
 	if !total.IsZero() {
 		s.PaidCalls++
 		if total.Cmp(s.Dearest) > 0 {
 			s.Dearest = total
 		}
 	}
-	if fallbacks := rates.FallbacksOf(&call.Usage); fallbacks != 0 {
+	if fallbacks != 0 {
 		s.ApproximateCalls++
 		s.Approximate, s.Fallbacks = s.Approximate.Add(total), s.Fallbacks|fallbacks
 	}

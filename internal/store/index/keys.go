@@ -12,6 +12,8 @@ import (
 // groupValues holds a group's values, as numbers in the query's vocabulary.
 type groupValues [store.MaxGroupBy]uint32
 
+var noValues groupValues
+
 // groupKey is a group's values and its time. It has no array, so that it is passed in registers.
 type groupKey struct {
 	first, second, third uint32
@@ -225,6 +227,10 @@ func (c *clock) bucket(at int64) int64 {
 	if at >= c.from && at < c.to || c.step == 0 && c.zone == nil {
 		return c.from
 	}
+	return c.moveTo(at)
+}
+
+func (c *clock) moveTo(at int64) int64 {
 	if c.zone == nil {
 		c.from = at - at%c.step
 		c.to = c.from + c.step

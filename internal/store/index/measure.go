@@ -58,22 +58,29 @@ func (m *measures) addTokens(i int, count uint32) {
 	}
 }
 
-func (m *measures) addCall(s *selection, call *callRow) {
-	m.ModelCalls++
-	m.addTokens(0, call.input)
-	m.addTokens(1, call.cacheRead)
-	m.addTokens(2, call.cacheWrite)
-	m.addTokens(3, call.output)
-	m.addTokens(4, call.reasoning)
-	if s.rowShapes[call.shape].flags&flagEstimated != 0 {
-		m.EstimatedCalls++
-	}
-	if ms := float64(call.firstToken); ms > 0 {
-		m.FirstTokens++
-		m.FirstTokenSumMs, m.FirstTokenMaxMs = m.FirstTokenSumMs+ms, max(m.FirstTokenMaxMs, ms)
-	}
-	if s.tariffs != nil {
-		s.charge(&m.Spend, s.tariffs, call)
+// addCalls measures those of the calls that fit.
+func (m *measures) addCalls(s *selection, calls []callRow) {
+	for i := range calls {
+		call := &calls[i]
+		if !s.fitsCall(call) {
+			continue
+		}
+		m.ModelCalls++
+		m.addTokens(0, call.input)
+		m.addTokens(1, call.cacheRead)
+		m.addTokens(2, call.cacheWrite)
+		m.addTokens(3, call.output)
+		m.addTokens(4, call.reasoning)
+		if s.rowShapes[call.shape].flags&flagEstimated != 0 {
+			m.EstimatedCalls++
+		}
+		if ms := float64(call.firstToken); ms > 0 {
+			m.FirstTokens++
+			m.FirstTokenSumMs, m.FirstTokenMaxMs = m.FirstTokenSumMs+ms, max(m.FirstTokenMaxMs, ms)
+		}
+		if s.tariffs != nil {
+			s.charge(&m.Spend, s.tariffs, call)
+		}
 	}
 }
 

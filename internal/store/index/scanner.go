@@ -15,6 +15,7 @@ type scanner struct {
 	all     *measures
 	clock   clock
 	source  int // an index into store.RowSources, or -1
+	ofTurns bool
 	// countsConversations is set when the distinct conversations of each group are wanted.
 	countsConversations bool
 	// stop, if set, is asked now and then whether to give up.
@@ -24,14 +25,18 @@ type scanner struct {
 	*keyer
 	turn *turnRow
 	part *partRow
-	// counted holds the groups in which a turn of several parts has been counted.
-	counted map[groupValues]bool
+	// owned is the turn's group with the part's owner.
+	owned groupValues
+	// Of a turn of several parts: the groups in which it has been counted, and its fitting tool calls.
+	counted   map[groupValues]bool
+	turnTools int64
 }
 
 func (a *aggregation) newScanner(groupOf func(groupKey) *measures, all *measures) *scanner {
 	return &scanner{
 		aggregation: a, groupOf: groupOf, all: all, clock: clock{step: int64(a.query.Bucket), zone: a.query.Days},
 		source:              slices.Index(store.RowSources, a.query.Source),
+		ofTurns:             a.query.Source == store.SourceTurns,
 		countsConversations: a.query.Conversations && a.query.Source != store.SourceConversations,
 	}
 }
@@ -52,48 +57,66 @@ func (s *scanner) scan(k *keyer) bool {
 		if len(groups) > 1 {
 			s.overlapping.Store(true)
 		}
-		for _, values := range groups {
-			s.scanParts(values)
+		for g := range groups {
+			s.scanParts(&groups[g])
 		}
 	}
 	return true
 }
 
-func (s *scanner) scanParts(ofTurn groupValues) {
-	parts, tools, ofRows := s.partsOf(s.turn), int64(0), s.source >= 0
-	for i := 0; !ofRows && i < len(parts); i++ {
-		if len(parts) == 1 || s.fitsPart(&parts[i]) {
-			tools += s.fittingTools(&parts[i])
-		}
+func (s *scanner) scanParts(values *groupValues) {
+	parts := s.partsOf(s.turn)
+	if len(parts) == 1 {
+		s.scanPart(&parts[0], values)
+		return
 	}
-	if len(parts) > 1 {
-		s.counted = map[groupValues]bool{}
+	s.counted, s.turnTools = map[groupValues]bool{}, 0
+	for i := range parts {
+		if s.fitsPart(&parts[i]) {
+			s.turnTools += s.fittingTools(&parts[i])
+		}
 	}
 	for i := range parts {
-		if s.part = &parts[i]; len(parts) > 1 && !s.fitsPart(s.part) {
-			continue
-		}
-		switch values := s.withOwner(ofTurn, s.part); {
-		case s.source == int(sourceCalls):
-			s.scanCalls(&values)
-		case ofRows:
-			s.scanSteps(&values)
-		case s.query.Source == store.SourceTurns:
-			s.scanTurn(&values, tools)
-		default:
-			s.scanConversation(tools)
+		if s.fitsPart(&parts[i]) {
+			s.scanPart(&parts[i], values)
 		}
 	}
 }
 
-// isFirstIn reports whether the part is the first of its turn in a group.
-func (s *scanner) isFirstIn(group groupValues) bool {
-	if s.turn.parts == 1 {
-		return true
+func (s *scanner) scanPart(part *partRow, values *groupValues) {
+	if s.part = part; s.owners != nil {
+		s.owned = s.withOwner(*values, part)
+		values = &s.owned
 	}
-	first := !s.counted[group]
-	s.counted[group] = true
+	switch {
+	case s.ofTurns:
+		s.scanTurn(values)
+	case s.source == int(sourceCalls):
+		s.scanCalls(values)
+	case s.source >= 0:
+		s.scanSteps(values)
+	default:
+		s.scanConversation()
+	}
+}
+
+// isFirstIn reports whether the part is the first of its turn in a group.
+func (s *scanner) isFirstIn(group *groupValues) bool {
+	return s.turn.parts == 1 || s.markCounted(group)
+}
+
+func (s *scanner) markCounted(group *groupValues) (first bool) {
+	first = !s.counted[*group]
+	s.counted[*group] = true
 	return first
+}
+
+// toolCounts returns the fitting tool calls of the part, and those of its whole turn.
+func (s *scanner) toolCounts() (ofPart, ofTurn int64) {
+	if ofPart = s.fittingTools(s.part); s.turn.parts == 1 {
+		return ofPart, ofPart
+	}
+	return ofPart, s.turnTools
 }
 
 // enter returns the measures of a group, after counting the turn and the part's conversation there and overall.
@@ -119,10 +142,11 @@ func (s *scanner) countPart(m *measures) {
 }
 
 // scanTurn counts the turn where the part starts, and each call at its own time.
-func (s *scanner) scanTurn(values *groupValues, turnTools int64) {
+func (s *scanner) scanTurn(values *groupValues) {
 	time := s.clock.bucket(max(s.part.start, s.plan.From))
-	m := s.enter(keyOf(values, &groupValues{}, time))
-	if s.isFirstIn(*values) && m != nil {
+	m := s.enter(keyOf(values, &noValues, time))
+	tools, turnTools := s.toolCounts()
+	if s.isFirstIn(values) && m != nil {
 		m.addRow(s.turn.duration, s.turn.failed())
 		m.addTime(s.part.start)
 		m.MaxToolCalls = max(m.MaxToolCalls, turnTools)
@@ -133,51 +157,60 @@ func (s *scanner) scanTurn(values *groupValues, turnTools int64) {
 	if s.turn.parts > 1 && len(s.counted) > 1 {
 		s.overlapping.Store(true)
 	}
-	moveTo := func(at int64) bool {
-		if bucket := s.clock.bucket(at); bucket != time {
-			time, m = bucket, s.enter(keyOf(values, &groupValues{}, bucket))
-		}
-		return m != nil
-	}
 	if s.clock.bucket(s.part.lastRow) != time {
-		tools := s.stepsOf(s.part)[:s.part.tools]
-		for i := range tools {
-			if s.fitsStep(&tools[i]) && moveTo(tools[i].at) {
+		s.spreadOverTime(values)
+	} else if m != nil {
+		m.ToolCalls += tools
+		m.addCalls(s.selection, s.measuredCalls())
+	}
+}
+
+// spreadOverTime counts the calls and tool calls of a part that lies in several buckets.
+func (s *scanner) spreadOverTime(values *groupValues) {
+	groupAt := func(at int64) *measures { return s.enter(keyOf(values, &noValues, s.clock.bucket(at))) }
+	for _, tool := range s.stepsOf(s.part)[:s.part.tools] {
+		if s.fitsStep(&tool) {
+			if m := groupAt(tool.at); m != nil {
 				m.ToolCalls++
 			}
 		}
-	} else if m != nil {
-		m.ToolCalls += s.fittingTools(s.part)
 	}
-	if s.query.WithoutCalls {
-		return
-	}
-	calls := s.callsOf(s.part)
+	calls := s.measuredCalls()
 	for i := range calls {
-		if s.fitsCall(&calls[i]) && moveTo(calls[i].at) {
-			m.addCall(s.selection, &calls[i])
+		if s.fitsCall(&calls[i]) {
+			if m := groupAt(calls[i].at); m != nil {
+				m.addCalls(s.selection, calls[i:i+1])
+			}
 		}
 	}
 }
 
+func (s *scanner) measuredCalls() []callRow {
+	if s.query.WithoutCalls {
+		return nil
+	}
+	return s.callsOf(s.part)
+}
+
 func (s *scanner) scanCalls(values *groupValues) {
-	var m *measures
-	calls, shape, time := s.callsOf(s.part), uint32(unknown), int64(0)
-	for i := range calls {
-		call := &calls[i]
-		if !s.fitsCall(call) {
+	for calls := s.callsOf(s.part); len(calls) > 0; {
+		if !s.fitsCall(&calls[0]) {
+			calls = calls[1:]
 			continue
 		}
-		// A turn's calls are mostly to one model.
-		if bucket := s.clock.bucket(call.at); call.shape != shape || bucket != time {
-			shape, time = call.shape, bucket
-			m = s.enter(keyOf(values, &s.rowGroups[shape], time))
+		// A turn's calls are mostly to one model, so they are taken in runs.
+		shape, time, run := calls[0].shape, s.clock.bucket(calls[0].at), 1
+		for run < len(calls) && calls[run].shape == shape && s.inWindow(calls[run].at) && s.clock.bucket(calls[run].at) == time {
+			run++
 		}
-		if m != nil {
-			m.addRow(call.duration, s.rowShapes[shape].flags&flagFailed != 0)
-			m.addTime(call.at)
-			m.addCall(s.selection, call)
+		if m := s.enter(keyOf(values, &s.rowGroups[shape], time)); m != nil {
+			for i := range run {
+				m.addRow(calls[i].duration, s.rowShapes[shape].flags&flagFailed != 0)
+				m.addTime(calls[i].at)
+			}
+			m.addCalls(s.selection, calls[:run])
 		}
+		calls = calls[run:]
 	}
 }
 
@@ -197,29 +230,25 @@ func (s *scanner) scanSteps(values *groupValues) {
 	}
 }
 
-func (s *scanner) scanConversation(turnTools int64) {
+func (s *scanner) scanConversation() {
 	word := s.part.conversation()
 	if word == 0 {
 		return
 	}
 	c := &s.conversations[s.numbers[word]]
-	m := s.groupOf(keyOf(&c.values, &groupValues{}, s.clock.bucket(max(c.start, s.plan.From))))
+	m := s.groupOf(keyOf(&c.values, &noValues, s.clock.bucket(max(c.start, s.plan.From))))
 	if m == nil {
 		return
 	}
 	if c.countedAt == s.part {
 		m.addRow(float32(c.durationMs()), store.StatusesByGravity[c.gravity] == turn.StatusError)
 	}
-	if s.isFirstIn(groupValues{word}) {
+	if s.isFirstIn(&groupValues{word}) {
 		m.addTurn(s.turn)
 		s.all.addTurn(s.turn)
 	}
 	m.addTime(s.part.start)
-	m.ToolCalls, m.MaxToolCalls = m.ToolCalls+s.fittingTools(s.part), max(m.MaxToolCalls, turnTools)
-	calls := s.callsOf(s.part)
-	for i := 0; !s.query.WithoutCalls && i < len(calls); i++ {
-		if s.fitsCall(&calls[i]) {
-			m.addCall(s.selection, &calls[i])
-		}
-	}
+	tools, turnTools := s.toolCounts()
+	m.ToolCalls, m.MaxToolCalls = m.ToolCalls+tools, max(m.MaxToolCalls, turnTools)
+	m.addCalls(s.selection, s.measuredCalls())
 }
