@@ -40,17 +40,20 @@ type day struct {
 	spansIn *day
 }
 
-// mark says how much of a journal an index file covers, and how that part ends.
+// mark says how much of a journal an index file covers, and how that part ends. Sealing can change the order of
+// the lines and neither of those, so it also has the size of the sealed file.
 type mark struct {
-	Size int64
-	Tail uint64
+	Size, Sealed int64
+	Tail         uint64
 }
 
 func markOf(j *journal, size int64) (mark, error) {
 	const tailBytes = 512
 	from := max(size-tailBytes, 0)
 	tail, err := new(reader).read(nil, j, index.Location{Offset: from, Length: size - from})
-	return mark{size, xxh3.Hash(tail)}, err
+	j.mu.RLock()
+	defer j.mu.RUnlock()
+	return mark{size, j.sealedBytes, xxh3.Hash(tail)}, err
 }
 
 func (s *Store) newDay(number intake.Day) *day {
@@ -103,7 +106,7 @@ func (s *Store) openFiles(number intake.Day, open func(path string) (*journal, e
 func (s *Store) indexDay(d *day) error {
 	if err := d.loadIndex(); errors.Is(err, index.ErrDamaged) {
 		s.warn("%s: %v, so it is being made again", filepath.Join(d.folder, indexFile), err)
-	} else if err != nil && !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, errStaleIndex) {
+	} else if err != nil && !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, errStaleIndex) && !errors.Is(err, index.ErrOtherRelease) {
 		s.warn("%v, so the index is being made again", err)
 	}
 	return s.catchUp(d, nil)

@@ -16,7 +16,11 @@ import (
 // A sealed file is in zstd's seekable format: independent frames, then a table of their sizes in a
 // frame that `zstd -d` skips. Each frame holds whole lines.
 const (
-	frameBytes     = 128 << 10
+	frameBytes = 128 << 10
+	// Lines that repeat each other share a frame of up to longFrameLines times the longest, and longFrameBytes.
+	longFrameLines = 64
+	longFrameBytes = 16 << 20
+
 	skippableMagic = 0x184d2a5e
 	seekableMagic  = 0x8f92eab1
 	footerBytes    = 9
@@ -28,7 +32,7 @@ var errNoFrameTable = errors.New("it has no table of frames")
 
 var (
 	encoder = sync.OnceValue(func() *zstd.Encoder {
-		e, _ := zstd.NewWriter(nil, zstd.WithEncoderConcurrency(1), zstd.WithWindowSize(1<<20)) // constant options cannot fail
+		e, _ := zstd.NewWriter(nil, zstd.WithEncoderConcurrency(1), zstd.WithWindowSize(8<<20)) // constant options cannot fail
 		return e
 	})
 	decoder = sync.OnceValue(func() *zstd.Decoder {
@@ -106,6 +110,7 @@ type frameWriter struct {
 	out           *bufio.Writer
 	table         frameTable
 	lines, packed []byte
+	longest       int
 }
 
 func newFrameWriter(w io.Writer) *frameWriter {
@@ -120,7 +125,21 @@ func (w *frameWriter) copyFrames(file *os.File, table frameTable) error {
 }
 
 func (w *frameWriter) writeLine(line []byte) error {
-	if w.lines = append(w.lines, line...); len(w.lines) < frameBytes {
+	return errors.Join(w.writeRepeating(line), w.endRepeats())
+}
+
+// writeRepeating writes a line that may repeat those before it, which only a frame that holds them too can make use of.
+func (w *frameWriter) writeRepeating(line []byte) error {
+	w.lines, w.longest = append(w.lines, line...), max(w.longest, len(line))
+	if len(w.lines) < min(max(longFrameLines*w.longest, frameBytes), longFrameBytes) {
+		return nil
+	}
+	return w.endFrame()
+}
+
+// endRepeats says that the next line has nothing to do with these.
+func (w *frameWriter) endRepeats() error {
+	if len(w.lines) < frameBytes {
 		return nil
 	}
 	return w.endFrame()
@@ -133,6 +152,7 @@ func (w *frameWriter) endFrame() error {
 	w.packed = encoder().EncodeAll(w.lines, w.packed[:0])
 	start := w.table.end()
 	w.table, w.lines = append(w.table, frameEnd{start.packed + int64(len(w.packed)), start.plain + int64(len(w.lines))}), w.lines[:0]
+	w.longest = 0
 	_, err := w.out.Write(w.packed)
 	return err
 }

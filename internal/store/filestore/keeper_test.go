@@ -54,7 +54,7 @@ func TestACrashAtAnyStepOfASealLosesAndDoublesNothing(t *testing.T) {
 			sealPastDays(t, s)
 			writeTurns(t, s, yesterday, 2)
 			j := s.currentDays()[0].journals[streamSpans]
-			require.NoError(t, s.pack(t.Context(), j, j.size(), nil))
+			require.NoError(t, j.pack(inOrder(t.Context(), j, j.size())))
 			crash(t, s)
 			interrupt(j.path)
 

@@ -55,19 +55,24 @@ func (d *draft) extend(ctx context.Context, damaged func(error)) error {
 	if from == to {
 		return nil
 	}
-	var out interface {
-		writeLine([]byte) error
-		close() error
-	} = &plainWriter{journal: d.fresh}
+	plain := &plainWriter{journal: d.fresh}
+	write, finish := func(_ int64, line []byte) error { return plain.writeLine(line) }, plain.close
 	if d.fresh.sealed != nil {
 		frames := newFrameWriter(io.NewOffsetWriter(d.file, d.fresh.frames.end().packed))
-		frames.table, out = d.fresh.frames, frames
+		frames.table, finish = d.fresh.frames, frames.close
 		defer func() { d.fresh.frames = frames.table }()
+		// Lines that shared a frame do so again.
+		write = func(end int64, line []byte) error {
+			if end < d.old.sealedEnd() && d.old.chunkEnd(end-1) > end {
+				return frames.writeRepeating(line)
+			}
+			return frames.writeLine(line)
+		}
 	}
 	err := d.old.scan(from, to, damaged, func(offset int64, line []byte) error {
-		return errors.Join(ctx.Err(), out.writeLine(d.edit(offset, line)))
+		return errors.Join(ctx.Err(), write(offset+int64(len(line)), d.edit(offset, line)))
 	})
-	if err := errors.Join(err, out.close()); err != nil {
+	if err := errors.Join(err, finish()); err != nil {
 		return err
 	}
 	d.copied = to

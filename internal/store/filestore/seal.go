@@ -3,7 +3,6 @@ package filestore
 import (
 	"context"
 	"errors"
-	"io"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -15,13 +14,16 @@ import (
 func (s *Store) seal(ctx context.Context, d *day) error {
 	s.mu.Lock()
 	journals, indexed, superseded := d.journals, d.indexed, d.table.Superseded()
+	views := d.table.Views()
 	s.mu.Unlock()
 	for i, j := range journals {
 		var err error
 		switch {
 		case !j.hasPlainLines():
 		case stream(i) == streamTurns && len(superseded) > 0:
-			err = s.compactTurns(ctx, d, indexed[i], superseded)
+			err = s.sealAnew(d, streamTurns, indexed[i], withoutLines(ctx, j, indexed[i], superseded))
+		case stream(i) == streamSpans:
+			err = s.sealSpans(ctx, d, indexed[i], index.LongTurns(views, j.sealedEnd()))
 		default:
 			err = s.sealJournal(ctx, j, indexed[i])
 		}
@@ -41,26 +43,13 @@ func (s *Store) journalsOf(d *day) [streamCount]*journal {
 	return d.journals
 }
 
-// pack writes a journal's first size bytes to its temporary sealed file, less the lines at the offsets to omit.
-func (s *Store) pack(ctx context.Context, j *journal, size int64, omit map[int64]bool) error {
-	return writeFile(j.path+sealedSuffix+tempSuffix, func(out io.Writer) error {
-		w, from := newFrameWriter(out), int64(0)
-		if j.sealed != nil && len(omit) == 0 {
-			if err := w.copyFrames(j.sealed, j.frames); err != nil {
-				return err
-			}
-			from = j.frames.end().plain
-		}
-		// Packing around damage would move every later line and hide the loss.
-		var damage error
-		err := j.scan(from, size, func(err error) { damage = err }, func(offset int64, line []byte) error {
-			if omit[offset] {
-				return nil
-			}
-			return errors.Join(damage, ctx.Err(), w.writeLine(line))
-		})
-		return errors.Join(err, damage, w.close())
-	})
+// sealSpans puts the lines of each group of long turns together, at the end, and leaves all others in their order.
+func (s *Store) sealSpans(ctx context.Context, d *day, size int64, groups [][]index.Location) error {
+	j := s.journalsOf(d)[streamSpans]
+	if len(groups) == 0 {
+		return s.sealJournal(ctx, j, size)
+	}
+	return s.sealAnew(d, streamSpans, size, regrouped(ctx, j, size, groups))
 }
 
 // commit makes the temporary sealed file the journal's only one. The caller holds mu, and j's own lock.
@@ -85,7 +74,7 @@ func (j *journal) commit() error {
 }
 
 func (s *Store) sealJournal(ctx context.Context, j *journal, size int64) error {
-	if err := s.pack(ctx, j, size, nil); err != nil {
+	if err := j.pack(inOrder(ctx, j, size)); err != nil {
 		return err
 	}
 	// While the plain file is open, unlinking it is quick; its blocks are freed when this handle closes.
@@ -102,11 +91,11 @@ func (s *Store) sealJournal(ctx context.Context, j *journal, size int64) error {
 	return j.commit()
 }
 
-// compactTurns seals a day's turns with one line for each. That moves lines, so the day gets a new
-// journal and a new index; a reader of the old ones is told to start again.
-func (s *Store) compactTurns(ctx context.Context, d *day, size int64, superseded map[int64]bool) error {
-	old := s.journalsOf(d)[streamTurns]
-	if err := s.pack(ctx, old, size, superseded); err != nil {
+// sealAnew seals a day's turns or spans in a way that moves lines. The day gets a new journal and a new index, and
+// a reader of the old ones is told to start again.
+func (s *Store) sealAnew(d *day, of stream, size int64, contents packing) error {
+	old := s.journalsOf(d)[of]
+	if err := old.pack(contents); err != nil {
 		return err
 	}
 	temp := old.path + sealedSuffix + tempSuffix
@@ -115,7 +104,7 @@ func (s *Store) compactTurns(ctx context.Context, d *day, size int64, superseded
 		return err
 	}
 	rebuilt := s.newDay(d.number)
-	rebuilt.journals[streamTurns], rebuilt.spansIn = packed, d
+	rebuilt.journals[of], rebuilt.spansIn = packed, d
 	if err := errors.Join(s.catchUp(rebuilt, nil), packed.closeFiles()); err != nil {
 		return err
 	}
@@ -133,12 +122,17 @@ func (s *Store) compactTurns(ctx context.Context, d *day, size int64, superseded
 		// The old files are still there, as they were.
 		reopened, failed := openJournal(old.path, true)
 		if failed == nil {
-			d.journals[streamTurns] = reopened
+			d.journals[of] = reopened
 		}
 		return errors.Join(err, failed)
 	}
-	d.table = index.WithTurnsOf(d.table, rebuilt.table)
-	d.journals[streamTurns], d.indexed[streamTurns] = packed, packed.size()
+	if of == streamTurns {
+		d.table = index.WithTurnsOf(d.table, rebuilt.table)
+	} else {
+		d.table.TakeSpansOf(rebuilt.table)
+		d.reconciled = 0
+	}
+	d.journals[of], d.indexed[of] = packed, packed.size()
 	return err
 }
 

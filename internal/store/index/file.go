@@ -18,8 +18,11 @@ import (
 // simply made again.
 var magic = 0x6765_6e61_6969_7803 ^ store.FieldsDigest()
 
-// ErrDamaged means that an index file cannot be used.
-var ErrDamaged = errors.New("the index is damaged or from another release")
+// The reasons why an index file cannot be used.
+var (
+	ErrDamaged      = errors.New("the index is damaged")
+	ErrOtherRelease = errors.New("the index is from another release")
+)
 
 var checksums = crc32.MakeTable(crc32.Castagnoli)
 
@@ -109,7 +112,13 @@ func mapRows(path string) ([]byte, rows, *sections, error) {
 	if err != nil {
 		return nil, rows{}, nil, err
 	}
-	if len(m.data) < 8+crc32.Size || binary.NativeEndian.Uint64(m.data) != magic {
+	switch {
+	case len(m.data) < 8+crc32.Size:
+		return nil, rows{}, nil, ErrDamaged
+	case binary.NativeEndian.Uint64(m.data) == magic:
+	case m.isWhole():
+		return nil, rows{}, nil, ErrOtherRelease
+	default:
 		return nil, rows{}, nil, ErrDamaged
 	}
 	s := &sections{rest: m.data[8 : len(m.data)-crc32.Size]}
@@ -123,9 +132,9 @@ func Load(path string) (*Table, []byte, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	data, t := saved.mapping.data, NewTable()
+	t := NewTable()
 	t.saved = saved
-	if end := len(data) - crc32.Size; crc32.Checksum(data[:end], checksums) != binary.NativeEndian.Uint32(data[end:]) {
+	if !saved.mapping.isWhole() {
 		return nil, nil, ErrDamaged
 	}
 	t.shapes = shapes{
@@ -176,4 +185,10 @@ type mapping struct {
 	data []byte
 	// onHeap is set when the file was read, not mapped.
 	onHeap bool
+}
+
+func (m *mapping) isWhole() bool {
+	defer runtime.KeepAlive(m)
+	end := len(m.data) - crc32.Size
+	return crc32.Checksum(m.data[:end], checksums) == binary.NativeEndian.Uint32(m.data[end:])
 }
