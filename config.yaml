@@ -32,7 +32,7 @@ processors:
     salt: "${env:OBS_MASK_SALT:-}"
     salt_file: ${env:OBS_DATA_DIR:-./data}/mask.salt
     create_salt_file: ${env:OBS_PERSIST:-true}
-    max_content_bytes: ${env:OBS_MAX_CONTENT_BYTES:-4096}
+    max_content_bytes: ${env:OBS_MAX_CONTENT_BYTES:-65536}
 
 exporters:
   jsonl:

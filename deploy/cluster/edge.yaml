@@ -26,7 +26,7 @@ processors:
   # Every edge needs the same salt, or one user gets a pseudonym from each.
   masking:
     salt: "${env:OBS_MASK_SALT}"
-    max_content_bytes: ${env:OBS_MAX_CONTENT_BYTES:-4096}
+    max_content_bytes: ${env:OBS_MAX_CONTENT_BYTES:-65536}
 
 exporters:
   # No queue and no retry: a sender is answered only once the brokers have its data.

@@ -75,7 +75,7 @@ type transcript struct {
 	lines []line
 	// answer is the last that the assistant said in the last turn.
 	answer string
-	// cut is set when any text is missing, and answerCut when the answer's end may be.
+	// cut is set when any text is missing, and answerCut when some of the answer may be.
 	cut, answerCut bool
 }
 

@@ -16,6 +16,10 @@ const (
 	maxPEMHeaders = 160
 )
 
+// MayRunOn reports whether a text may change how the JSON after it is masked. Only a private key is followed from
+// one string into the next.
+func MayRunOn(text string) bool { return strings.Contains(text, "PRIVATE KEY") }
+
 // pemLabel reads "-----BEGIN label-----" or its END line at i, and returns where it ends.
 func pemLabel(s string, i int, opening string) (label string, end int) {
 	if i < 0 || !strings.HasPrefix(s[i:], opening) {

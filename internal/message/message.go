@@ -6,6 +6,9 @@ import (
 	"strings"
 )
 
+// Gap stands for the middle of a text that masking has cut.
+const Gap = "[…]"
+
 // Role is who a message is from.
 type Role string
 

@@ -90,6 +90,13 @@ func (w *worker) content(value pcommon.Value, info *keyInfo) (size int, wasCut b
 		pass.mode |= mask.ModeMedia
 		pass.vectors = info.Vector
 	}
+	if text := value.Str(); limited && len(text) >= minRemembered && info.name == mask.NameOrdinary {
+		kept, wasCut := w.longText(text, &pass)
+		if kept != text {
+			value.SetStr(kept)
+		}
+		return len(text), wasCut
+	}
 	w.value(value, &pass, info.name, 0)
 	return pass.size, limited && w.limit(value, info, pass.size+pass.growth)
 }

@@ -27,7 +27,7 @@ type factory struct {
 }
 
 func createDefaultConfig() component.Config {
-	return &Config{Content: PolicyMask, MaxContentBytes: 4096, MaxMessages: 16, CreateSaltFile: true}
+	return &Config{Content: PolicyMask, MaxContentBytes: 64 << 10, MaxMessages: 32, CreateSaltFile: true}
 }
 
 func (f *factory) createTraces(ctx context.Context, set processor.Settings, cfg component.Config, next consumer.Traces) (processor.Traces, error) {

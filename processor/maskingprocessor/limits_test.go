@@ -12,35 +12,42 @@ import (
 
 const messagesKey = "gen_ai.input.messages"
 
+const gap = "[…]"
+
+var smallLimits = object{"max_content_bytes": 4096, "max_messages": 16}
+
 // forms returns a list of messages as JSON and as a structured value.
 func forms(t *testing.T, messages list) []any { return []any{toJSON(t, messages), messages} }
 
 func TestTextIsCutAfterMasking(t *testing.T) {
-	text := strings.Repeat("x", 4080) + " " + testKey + " end"
+	text := strings.Repeat("x", 2030) + " " + testKey + " " + strings.Repeat("y", 3000) + " Why?"
 	assert.Equal(t, object{
-		"gen_ai.prompt": text[:4081], "gen_ai.prompt_truncated": true, "gen_ai.prompt_original_bytes": int64(len(text)), foundKey: list{"github_token:prompt"},
-	}, maskChat(t, nil, object{"gen_ai.prompt": text}))
-	assert.Equal(t, strings.Repeat("注", 1365), maskChat(t, nil, object{"app.note": strings.Repeat("注", 2000)})["app.note"])
+		"gen_ai.prompt": text[:2031] + gap + text[len(text)-2060:], "gen_ai.prompt_truncated": true,
+		"gen_ai.prompt_original_bytes": int64(len(text)), foundKey: list{"github_token:prompt"},
+	}, maskChat(t, smallLimits, object{"gen_ai.prompt": text}))
+	assert.Equal(t, strings.Repeat("注", 681)+gap+strings.Repeat("注", 682), maskChat(t, smallLimits, object{"app.note": strings.Repeat("注", 2000)})["app.note"])
 }
 
 func TestWhatFitsIsUntouched(t *testing.T) {
-	long := strings.Repeat("word ", 700)
+	long := strings.Repeat("word ", 13_000)
 	for _, messages := range forms(t, list{message("system", long), message("user", long)}) {
-		attrs := object{messagesKey: messages, "output.value": strings.Repeat("x", 4096), "exception.stacktrace": long + long}
+		attrs := object{messagesKey: messages, "output.value": strings.Repeat("x", 64<<10), "exception.stacktrace": long + long}
 		assert.Equal(t, attrs, maskChat(t, nil, attrs))
 	}
-	attrs := object{messagesKey: toJSON(t, slices.Repeat(list{message("user", long+long)}, 20))}
+	attrs := object{messagesKey: toJSON(t, slices.Repeat(list{message("user", long+long)}, 40))}
 	assert.Equal(t, attrs, maskChat(t, object{"max_content_bytes": 0, "max_messages": 0}, attrs))
 }
 
 func TestEachMessageIsCut(t *testing.T) {
-	huge := strings.Repeat("a \"line\" é\n", 1<<20)
+	huge := strings.Repeat("a \"line\" é\n", 1<<16)
 	for _, messages := range forms(t, list{message("system", huge), message("user", "Why?")}) {
-		got := maskChat(t, nil, object{messagesKey: messages})
+		got := maskChat(t, smallLimits, object{messagesKey: messages})
 		kept := fromJSON(t, got[messagesKey]).(list)
 		assert.Equal(t, message("user", "Why?"), kept[1])
-		assert.True(t, strings.HasPrefix(huge, strings.TrimSuffix(textOf(kept[0]), "…")))
-		assert.InDelta(t, 3600, len(textOf(kept[0])), 496)
+		head, tail, _ := strings.Cut(textOf(kept[0]), gap)
+		assert.True(t, strings.HasPrefix(huge, head) && strings.HasSuffix(huge, tail))
+		assert.InDelta(t, 1800, len(head), 248)
+		assert.InDelta(t, 1800, len(tail), 248)
 		assert.Equal(t, true, got[messagesKey+"_truncated"])
 		assert.Greater(t, got[messagesKey+"_original_bytes"], int64(len(huge)))
 	}
@@ -59,17 +66,17 @@ func TestTheSystemMessageAndTheNewestStay(t *testing.T) {
 	}
 	want := append(list{messages[0]}, messages[25:]...)
 	for _, form := range forms(t, messages) {
-		got := maskChat(t, nil, object{messagesKey: form})
+		got := maskChat(t, smallLimits, object{messagesKey: form})
 		assert.Equal(t, want, fromJSON(t, got[messagesKey]))
 		assert.Equal(t, true, got[messagesKey+"_truncated"])
 	}
-	request := maskChat(t, nil, object{"input.value": toJSON(t, object{"model": "m", "messages": messages})})["input.value"]
+	request := maskChat(t, smallLimits, object{"input.value": toJSON(t, object{"model": "m", "messages": messages})})["input.value"]
 	assert.Equal(t, object{"model": "m", "messages": want}, fromJSON(t, request))
 
 	span.Events().AppendEmpty().SetName("gen_ai.choice")
-	maskTraces(t, started(t, nil), traces)
+	maskTraces(t, started(t, smallLimits), traces)
 	require.Equal(t, 17, span.Events().Len())
-	got := maskChat(t, nil, flattened)
+	got := maskChat(t, smallLimits, flattened)
 	assert.Len(t, got, 2*16+2)
 	assert.Equal(t, true, got["gen_ai.prompt_truncated"])
 	for i, m := range want {
@@ -97,7 +104,7 @@ func TestOnlyGenAILogsAreCut(t *testing.T) {
 	long := strings.Repeat("word ", 1000)
 	for name, size := range map[string]int{"gen_ai.user.message": 4096, "order.placed": 5000} {
 		logs, record := newRecord(t, long, object{"event.name": name})
-		maskLogs(t, started(t, nil), logs)
+		maskLogs(t, started(t, smallLimits), logs)
 		assert.Len(t, record.Body().Str(), size)
 		_, marked := record.Attributes().Get("body_truncated")
 		assert.Equal(t, size < len(long), marked)

@@ -28,11 +28,12 @@ type maskingProcessor struct {
 	// salt is read when it is first needed: a connector may send before this processor has started.
 	salt    func() ([]byte, error)
 	workers sync.Pool
+	memory  *memory
 }
 
 func newProcessor(set processor.Settings, config *Config, warned *sync.Map) (*maskingProcessor, error) {
 	p := &maskingProcessor{
-		config: config, settings: set, warned: warned,
+		config: config, settings: set, warned: warned, memory: newMemory(),
 		limits: cut.Limits{Bytes: config.MaxContentBytes, Messages: config.MaxMessages},
 	}
 	p.salt = sync.OnceValues(p.resolveSalt)

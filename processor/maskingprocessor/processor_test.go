@@ -254,7 +254,7 @@ func TestTelemetryOfConcurrentBatches(t *testing.T) {
 	require.NoError(t, p.Start(t.Context(), componenttest.NewNopHost()))
 	var senders sync.WaitGroup
 	for range 8 {
-		traces, _ := newSpan(t, object{"gen_ai.prompt": testEmail + strings.Repeat(" word", 1000)})
+		traces, _ := newSpan(t, object{"gen_ai.prompt": testEmail + strings.Repeat(" word", 14_000)})
 		senders.Go(func() { assert.NoError(t, p.ConsumeTraces(t.Context(), traces)) })
 	}
 	senders.Wait()

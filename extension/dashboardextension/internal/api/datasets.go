@@ -12,6 +12,7 @@ import (
 	"github.com/otelcolgenai/otelcol-genai/internal/audit"
 	"github.com/otelcolgenai/otelcol-genai/internal/dataset"
 	"github.com/otelcolgenai/otelcol-genai/internal/mask"
+	"github.com/otelcolgenai/otelcol-genai/internal/message"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
 	"github.com/otelcolgenai/otelcol-genai/internal/thread"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
@@ -131,7 +132,8 @@ func (s *Server) addTurnsToDataset(w *response, r *http.Request) error {
 			reply.Skipped++
 			continue
 		}
-		if strings.HasSuffix(entries[at].Text, "…") {
+		// The first release cut the end.
+		if text := entries[at].Text; strings.Contains(text, message.Gap) || strings.HasSuffix(text, "…") {
 			reply.Cut++
 		}
 		cases = append(cases, dataset.Case{ID: "turn-" + id.String(), Input: entries[at].Text, Expected: body.Expected, TraceID: id})

@@ -1,12 +1,15 @@
-// Package cut shortens GenAI content so that it stays readable: JSON stays valid, a list of messages
-// stays a list of messages, and no character is split.
+// Package cut shortens GenAI content so that it stays readable: a text keeps its start and its end, JSON stays
+// valid, a list of messages stays a list of messages, and no character is split.
 package cut
 
 import (
+	"bytes"
 	"encoding/json"
 	"slices"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/message"
 )
 
 // Limits bound content. A zero turns its limit off.
@@ -22,7 +25,7 @@ const (
 	minString = 64
 	// minMessage is the room that a message's own structure may take under any limit.
 	minMessage = 512
-	ellipsis   = "…"
+	gap        = message.Gap
 )
 
 // MayCut is a quick test that is false for most text that needs no cutting.
@@ -58,29 +61,29 @@ func (l Limits) Text(text string) string {
 		!slices.ContainsFunc(messages, func(m span) bool { return over(m.len()) }) {
 		return text
 	}
-	if !json.Valid([]byte(text)) {
-		return l.shorten(text, l.Bytes)
-	}
 	system := slices.IndexFunc(messages, func(m span) bool { return IsSystemRole(roleOf(m.in(text))) })
 	var kept []string
 	for i, m := range messages {
 		if l.Keeps(i, len(messages), system) {
-			kept = append(kept, l.shortenMessage(m.in(text)))
+			kept = append(kept, l.Message(m.in(text)))
 		}
 	}
 	return l.around(text, list, "["+strings.Join(kept, ",")+"]")
 }
 
-// shortenMessage moves the role and the body to the front when a cut would take either away.
-func (l Limits) shortenMessage(message string) string {
+// Message shortens one message of a list. It moves the role and the body to the front when a cut would take either away.
+func (l Limits) Message(text string) string {
 	room := max(l.Bytes, minMessage)
-	short := l.shorten(message, room)
-	if role := roleOf(message); role == roleOf(short) || role == "" {
+	short := l.shorten(text, room)
+	if len(short) == len(text) {
+		return short
+	}
+	if role := roleOf(text); role == roleOf(short) || role == "" {
 		return short
 	}
 	var head, body, rest []string
-	for key, value := range members(message, 0) {
-		switch name, member := unquoted(key.in(message)), message[key.start:value.end]; {
+	for key, value := range members(text, 0) {
+		switch name, member := unquoted(key.in(text)), text[key.start:value.end]; {
 		case name == "role" || name == "type" || name == "id":
 			head = append(head, member)
 		case isBodyKey(name):
@@ -120,29 +123,59 @@ func (l Limits) shorten(text string, room int) string {
 	if l.Bytes == 0 || len(text) <= l.Bytes {
 		return text
 	}
-	if first := byteAt(text, skipSpace(text, 0)); (first == '{' || first == '[' || first == '"') && json.Valid([]byte(text)) {
-		return shortenJSON(text, l.Bytes, room, 0)
-	}
-	return prefix(text, l.Bytes)
-}
-
-// prefix returns at most limit bytes of a text, and splits neither a character nor a marker.
-func prefix(text string, limit int) string {
-	if len(text) <= limit {
-		return text
-	}
-	end := max(limit, 0)
-	for end > 0 && limit-end < utf8.UTFMax-1 && !utf8.RuneStart(text[end]) {
-		end--
-	}
-	from := max(end-minString, 0)
-	if open := strings.LastIndexByte(text[from:end], '['); open >= 0 {
-		open += from
-		if !strings.Contains(text[open:end], "]") && (strings.HasPrefix(text[open:], "[REDACTED:") || strings.HasPrefix(text[open:], "[OMITTED:")) {
-			end = open
+	if first := byteAt(text, skipSpace(text, 0)); first == '{' || first == '[' || first == '"' {
+		if compact, valid := compacted(text); valid {
+			return shortenJSON(compact, l.Bytes, room, 0)
 		}
 	}
-	return text[:end]
+	head, gap, tail := ends(text, l.Bytes)
+	return head + gap + tail
+}
+
+func compacted(text string) (compact string, valid bool) {
+	var out bytes.Buffer
+	err := json.Compact(&out, []byte(text))
+	return out.String(), err == nil
+}
+
+// ends returns the start and the end of a text that is over the limit, and what goes between them. Under a limit
+// with no room for that, only the start stays.
+func ends(text string, limit int) (head, between, tail string) {
+	if limit < 4*len(gap) {
+		return prefix(text, limit), "", ""
+	}
+	head = prefix(text, (limit-len(gap))/2)
+	return head, gap, suffix(text, limit-len(gap)-len(head))
+}
+
+// prefix returns at most the first limit bytes of a text, and splits neither a character nor a marker.
+func prefix(text string, limit int) string {
+	end := min(max(limit, 0), len(text))
+	for end > 0 && limit-end < utf8.UTFMax-1 && !utf8.RuneStart(byteAt(text, end)) {
+		end--
+	}
+	return text[:markerAround(text, end).start]
+}
+
+// suffix is prefix for the last bytes.
+func suffix(text string, limit int) string {
+	start := len(text) - limit
+	for skipped := 0; skipped < utf8.UTFMax-1 && !utf8.RuneStart(byteAt(text, start)); skipped++ {
+		start++
+	}
+	return text[markerAround(text, start).end:]
+}
+
+// markerAround returns the marker of masking that a cut at i would split, or else the empty range at i.
+func markerAround(text string, i int) span {
+	from := max(i-minString, 0)
+	open := from + strings.LastIndexByte(text[from:i], '[')
+	if open >= from && (strings.HasPrefix(text[open:], "[REDACTED:") || strings.HasPrefix(text[open:], "[OMITTED:")) {
+		if end := open + strings.IndexByte(text[open:min(i+minString, len(text))], ']') + 1; end > i {
+			return span{open, end}
+		}
+	}
+	return span{i, i}
 }
 
 // share returns the largest size to which the longest of some strings can be cut so that all of them

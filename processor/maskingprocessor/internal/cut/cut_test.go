@@ -21,11 +21,15 @@ func TestText(t *testing.T) {
 		{5, "aé注🔑", "aé"},
 		{12, "to [REDACTED:email]", "to "},
 		{8, `{"broken": "json`, `{"broken`},
-		{100, `{"a":"` + long + `","b":"short"}`, `{"a":"` + long[:77] + `…","b":"short"}`},
+		{100, `{"a":"` + long + `","b":"short"}`, `{"a":"` + long[:37] + gap + long[:38] + `","b":"short"}`},
 		{12, `[1, 2, 3, [4, 5, 6], 7]`, `[1,2,3,[4]]`},
-		{16, `"ab\ud83d\udd11cdefgh"`, `"ab…"`},
-		{100, `{"arguments":"{\"q\":\"` + long + `\"}"}`, `{"arguments":"{\"q\":\"` + long[:69] + `…\"}"}`},
-		{10, `[{"content":"` + long + `","role":"user"}]`, `[{"content":"xxxxx…","role":"user"}]`},
+		{16, `"ab\ud83d\udd11cdefgh"`, `"ab\ud83d\udd11"`},
+		{15, `"ab\ud83d\udd11cdefgh"`, `"ab"`},
+		{25, "The order " + long + " is it late?", "The order " + gap + "s it late?"},
+		{25, "to [REDACTED:email] " + long + " [REDACTED:email] now", "to " + gap + " now"},
+		{27, `"abcdefghi\n` + long + `\ud83d\udd11 late?"`, `"abcdefghi` + gap + ` late?"`},
+		{100, `{"arguments":"{\"q\":\"` + long + `\"}"}`, `{"arguments":"{\"q\":\"` + long[:33] + gap + long[:34] + `\"}"}`},
+		{10, `[{"content":"` + long + `","role":"user"}]`, `[{"content":"xxxxxxxx","role":"user"}]`},
 	} {
 		assert.Equal(t, c.want, Limits{Bytes: c.limit}.Text(c.in))
 	}

@@ -1,7 +1,6 @@
 package cut
 
 import (
-	"bytes"
 	"encoding/json"
 	"iter"
 	"strings"
@@ -113,13 +112,9 @@ func elements(s string, i int, all []span) ([]span, int) {
 // maxNesting bounds how deep JSON inside a JSON string is kept valid when it is cut.
 const maxNesting = 4
 
-// shortenJSON cuts the longest strings of valid JSON evenly until it fits the limit. If it is still
+// shortenJSON cuts the longest strings of compact JSON evenly until it fits the limit. If it is still
 // over room bytes, its last members and elements go.
 func shortenJSON(text string, limit, room, nesting int) string {
-	var compact bytes.Buffer
-	if json.Compact(&compact, []byte(text)) == nil {
-		text = compact.String()
-	}
 	var sizes []int
 	budget := limit - len(text)
 	for value := range stringValues(text) {
@@ -157,8 +152,7 @@ func stringValues(s string) iter.Seq[span] {
 
 // shortenString cuts a quoted JSON string to limit bytes.
 func shortenString(quoted string, limit, nesting int) string {
-	var inner string
-	if nesting < maxNesting && isContainer(quoted[1:]) && json.Unmarshal([]byte(quoted), &inner) == nil && json.Valid([]byte(inner)) {
+	if inner, ok := innerJSON(quoted); ok && nesting < maxNesting {
 		// Escaping makes the inner text longer by an amount that is only known afterwards.
 		for budget := limit - len(`""`); budget >= len("{}"); {
 			inner = shortenJSON(inner, budget, budget, nesting+1)
@@ -169,28 +163,40 @@ func shortenString(quoted string, limit, nesting int) string {
 			budget = min(budget-1, len(inner)*limit/len(encoded))
 		}
 	}
-	body := prefix(quoted[1:len(quoted)-1], limit-len(`""`+ellipsis))
-	// Step over whole escapes, and keep the halves of a surrogate pair together.
-	for i := 0; i < len(body); {
-		size := 1
-		if body[i] == '\\' {
-			size = 2
-			if rest := quoted[1+i:]; rest[1] == 'u' {
-				size = len(`\u0000`)
-				if strings.ContainsRune("dD", rune(rest[2])) && strings.ContainsRune("89abAB", rune(rest[3])) && strings.HasPrefix(rest[size:], `\u`) {
-					size *= 2
-				}
+	body := quoted[1 : len(quoted)-1]
+	head, gap, tail := ends(body, limit-len(`""`))
+	return `"` + body[:escapeAround(body, len(head)).start] + gap + body[escapeAround(body, len(body)-len(tail)).end:] + `"`
+}
+
+// innerJSON returns the object or array that a quoted string holds, if it does.
+func innerJSON(quoted string) (compact string, ok bool) {
+	var inner string
+	if !isContainer(quoted[1:]) || json.Unmarshal([]byte(quoted), &inner) != nil {
+		return "", false
+	}
+	return compacted(inner)
+}
+
+// escapeAround returns the escape in the body of a valid string that a cut at i would split, or else the empty
+// range at i. The halves of a surrogate pair are one escape.
+func escapeAround(body string, i int) span {
+	for at := 0; ; {
+		next := strings.IndexByte(body[at:i], '\\')
+		if next < 0 {
+			return span{i, i}
+		}
+		escape := span{at + next, at + next + len(`\n`)}
+		if rest := body[escape.start:]; rest[1] == 'u' {
+			const size = len(`\u0000`)
+			escape.end = escape.start + size
+			if strings.ContainsRune("dD", rune(rest[2])) && strings.ContainsRune("89abAB", rune(rest[3])) && strings.HasPrefix(rest[size:], `\u`) {
+				escape.end += size
 			}
 		}
-		if i+size > len(body) {
-			body = body[:i]
+		if at = escape.end; at > i {
+			return escape
 		}
-		i += size
 	}
-	if limit < len(`""`+ellipsis) {
-		return `""`
-	}
-	return `"` + body + ellipsis + `"`
 }
 
 func quote(text string) string {

@@ -30,6 +30,36 @@ func findMessages(text string, spare []span) (list span, messages []span) {
 	return messagesAt(text, skipSpace(text, 0), spare, 0)
 }
 
+// EditMessages passes to edit each message of a JSON text, and what stands before and after their list. It
+// returns the text with their replacements, or false if it holds no list of messages.
+func EditMessages(text string, edit func(piece string, isMessage bool) string) (string, bool) {
+	var spare [64]span
+	list, messages := findMessages(text, spare[:0])
+	if len(messages) == 0 {
+		return text, false
+	}
+	var out strings.Builder
+	copied := 0
+	replace := func(piece span, isMessage bool) {
+		if edited := edit(piece.in(text), isMessage); edited != piece.in(text) {
+			out.Grow(len(text) - copied + len(edited) - piece.len())
+			out.WriteString(text[copied:piece.start])
+			out.WriteString(edited)
+			copied = piece.end
+		}
+	}
+	replace(span{0, list.start}, false)
+	for _, message := range messages {
+		replace(message, true)
+	}
+	replace(span{list.end, len(text)}, false)
+	if copied == 0 {
+		return text, true
+	}
+	out.WriteString(text[copied:])
+	return out.String(), true
+}
+
 func messagesAt(text string, i int, spare []span, depth int) (list span, messages []span) {
 	if byteAt(text, i) == '[' {
 		first := skipSpace(text, i+1)

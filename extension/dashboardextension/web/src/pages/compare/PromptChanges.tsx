@@ -61,8 +61,7 @@ function Pair({ a, b }: Record<"a" | "b", Prompt[]>) {
       </div>
       {(first.cut || second.cut) && (
         <Banner tone="warn">
-          Only the start of the prompt was stored, so a later change does not show. Raise max_content_bytes to keep it
-          all.
+          The prompt was cut, so only a change near its start shows. Raise max_content_bytes to keep it all.
         </Banner>
       )}
       <Changes a={first.template} b={second.template} />
