@@ -498,6 +498,42 @@ paths:
           content:
             application/json: {schema: {$ref: "#/components/schemas/Prompts"}}
         default: {$ref: "#/components/responses/Error"}
+  /agents:
+    get:
+      operationId: listAgents
+      summary: The agents of the selected turns, and who calls whom.
+      parameters:
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - $ref: "#/components/parameters/q"
+        - $ref: "#/components/parameters/tz"
+        - $ref: "#/components/parameters/filter"
+        - $ref: "#/components/parameters/fields"
+        - {name: limit, in: query, schema: {type: integer}, description: "Agents, 1 to 1000; 100 by default. There are up to five times as many links."}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Agents"}}
+        default: {$ref: "#/components/responses/Error"}
+  /errors:
+    get:
+      operationId: listCauses
+      summary: The errors of the selected turns by cause, the commonest first.
+      parameters:
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - $ref: "#/components/parameters/q"
+        - $ref: "#/components/parameters/tz"
+        - $ref: "#/components/parameters/filter"
+        - $ref: "#/components/parameters/fields"
+        - {name: limit, in: query, schema: {type: integer}, description: "1 to 100; 20 by default."}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Causes"}}
+        default: {$ref: "#/components/responses/Error"}
   /usage/what-if:
     get:
       operationId: whatIf
@@ -1987,6 +2023,65 @@ components:
         cut: {type: boolean, description: "Only the start is known."}
         trace_id: {type: string, description: "The newest turn that has it."}
         turns: {type: integer}
+    Agents:
+      type: object
+      required: [agents, agent_count, links, link_count]
+      properties:
+        agents: {type: array, items: {$ref: "#/components/schemas/Agent"}, description: "Most runs first."}
+        agent_count: {type: integer}
+        links: {type: array, items: {$ref: "#/components/schemas/AgentLink"}, description: "The commonest first."}
+        link_count: {type: integer}
+    Agent:
+      type: object
+      description: Calls, tokens and cost are the agent's own, without those of the agents that it started.
+      required: [name, runs, failed_runs, model_calls, tool_calls, failed_calls, cost_usd, unpriced_calls]
+      properties:
+        name: {type: string}
+        runs: {type: integer}
+        failed_runs: {type: integer}
+        p50_ms: {type: number}
+        p95_ms: {type: number}
+        model_calls: {type: integer}
+        tool_calls: {type: integer}
+        failed_calls: {type: integer, description: "Of models and of tools."}
+        total_tokens: {type: integer}
+        cost_usd: {$ref: "#/components/schemas/Cost"}
+        unpriced_calls: {type: integer}
+        approximate_calls: {type: integer}
+        approximate_cost_usd: {type: string}
+        approximate: {$ref: "#/components/schemas/Fallbacks"}
+        scores: {type: object, additionalProperties: {type: number}, description: "The means of the 4 commonest scores, over the turns that it took part in."}
+    AgentLink:
+      type: object
+      required: [from, to, kind, count, errors]
+      properties:
+        from: {type: string, description: "An agent."}
+        to: {type: string, description: "An agent or a tool."}
+        kind: {type: string, enum: [call, handoff, tool, requested]}
+        count: {type: integer}
+        errors: {type: integer}
+    Causes:
+      type: object
+      required: [causes, cause_count]
+      properties:
+        causes: {type: array, items: {$ref: "#/components/schemas/Cause"}}
+        cause_count: {type: integer}
+        trend_from: {type: string, format: date-time}
+        trend_step_ms: {type: integer}
+    Cause:
+      type: object
+      required: [id, turns, first_seen, last_seen, trend]
+      properties:
+        id: {type: string, description: "The value of the field error_cause."}
+        turns: {type: integer}
+        first_seen: {type: string, format: date-time, description: "In all history, unless the filter searches text."}
+        last_seen: {type: string, format: date-time}
+        trend: {type: array, items: {type: integer}, description: "Turns in each step of the window."}
+        trace_id: {type: string, description: "The newest turn that has it."}
+        span_id: {type: string}
+        span_name: {type: string}
+        error_type: {type: string}
+        text: {type: string, description: "Masked, with {…} for each id and number. It is content: an analyst gets none, and it expires."}
     WhatIf:
       type: object
       required: [target_model, actual, hypothetical, difference_usd, model_calls, models]

@@ -1,6 +1,7 @@
 package demo
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"maps"
@@ -77,6 +78,7 @@ var springAI = instrumentation{
 		return "execute_tool " + use.name, attributes{
 			"spring.ai.kind": "tool_call", "gen_ai.operation.name": "execute_tool", "spring.ai.tool.definition.name": use.name,
 			"spring.ai.tool.call.id": callID, "spring.ai.tool.call.arguments": use.arguments, "spring.ai.tool.call.result": use.outcome(),
+			"sandbox.level": cmp.Or(use.sandbox, "L0"),
 		}
 	},
 }

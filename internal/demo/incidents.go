@@ -16,6 +16,11 @@ type incident struct {
 }
 
 var incidents = []incident{
+	{10 * time.Hour, 18, 30 * time.Minute, teamwork(false)},
+	{58 * time.Minute, 10, 2 * time.Minute, teamwork(false)},
+	{35 * time.Minute, 16, 2 * time.Minute, teamwork(true)},
+	{50 * time.Minute, 8, 6 * time.Minute, brief},
+	{18 * time.Minute, 1, 0, requestLoop},
 	{9 * time.Hour, 8, 40 * time.Second, providerOutage},
 	{5 * time.Hour, 3, 70 * time.Minute, approvalTimeout},
 	{270 * time.Minute, 2, 2 * time.Hour, approvalDenied},

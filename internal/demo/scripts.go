@@ -62,7 +62,7 @@ var docsScripts = [][]exchange{
 		},
 		{
 			question: "How close are we?", answer: "Your busiest minute this week had 431 requests, which is 72% of the limit.",
-			tools: []toolUse{{name: "usage_report", arguments: `{"period":"7d"}`, result: `{"peak_per_minute":431}`}},
+			tools: []toolUse{{name: "usage_report", sandbox: "L3", arguments: `{"period":"7d"}`, result: `{"peak_per_minute":431}`}},
 		},
 		{question: "Can I get a warning at 80%?", documents: []string{"Alerts can watch any usage figure."}, answer: "Yes: add an alert on requests per minute, with a threshold of 480."},
 	},

@@ -16,6 +16,8 @@ type toolUse struct {
 	// approval is the decision on a tool that a person has to allow.
 	approval string
 	failure  *failure
+	// sandbox is the level of the sandbox that runs the tool, in the app that has one.
+	sandbox string
 }
 
 type mcpServer struct {

@@ -40,6 +40,12 @@ func (s *Server) mcpHandler() handler {
 		"The mean of a score, optionally grouped. Without a score, it lists the scores that turns have.", s.mcpScores)
 	addTool[fieldArguments](s, server, "list_fields",
 		"Lists the fields that filter and group_by take, with their commonest values in the newest turns.", s.mcpFields)
+	addTool[filterArguments](s, server, "list_agents",
+		"Lists agents with their runs, errors, calls, own cost and scores, and links: who calls or hands over to whom, and uses which tools. "+
+			"The filter trace_id:ID gives those of one turn.", s.listAgents)
+	addTool[filterArguments](s, server, "list_errors",
+		"Groups errors by cause, without their ids and numbers, with first seen, last seen and a trend. "+
+			"The filter error_cause:ID selects the turns of one.", s.listCauses)
 	addTool[findingArguments](s, server, "list_findings",
 		"Lists what deserves a look, such as tool loops, leaked secrets and passed budgets, each with the turns that show it.", s.listFindings)
 	streamable := mcp.NewStreamableHTTPHandler(func(*http.Request) *mcp.Server { return server }, &mcp.StreamableHTTPOptions{

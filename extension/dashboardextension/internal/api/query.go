@@ -74,9 +74,10 @@ func (s *Server) query(ctx context.Context, p *params) (queryResult, error) {
 		Order: choice(p, "order", store.OrderCount, store.OrderCost, store.OrderTokens, store.OrderErrors,
 			store.OrderDuration, store.OrderLast),
 		Filter: p.filter(s.prices()), GroupBy: p.dimensions(p.list("group_by")), Limit: p.limit(store.MaxGroups, store.MaxGroups),
-		Percentiles: p.flag("percentiles"), Conversations: p.flag("conversations"), Prices: s.prices(),
+		Conversations: p.flag("conversations"), Prices: s.prices(),
 		Score: p.text("score"),
 	}
+	query.Percentiles = p.flag("percentiles") && query.Source != store.SourceRequestedTools // nothing timed those
 	if p.text("bucket") == "day" {
 		query.Days = p.zone()
 	} else {

@@ -49,6 +49,8 @@ var rules = map[string]rule{
 	"GET /stream":                  forAnalyst,
 	"GET /query":                   forAnalyst,
 	"GET /compare":                 forAnalyst.asking("a=status:*&b=-status:error"),
+	"GET /agents":                  forAnalyst,
+	"GET /errors":                  forAnalyst,
 	"GET /prompts":                 forViewer,
 	"GET /fields":                  forAnalyst,
 	"POST /import":                 forOwner.answering(http.StatusConflict),
@@ -129,6 +131,8 @@ var toolRules = map[string][]object{
 	"compare":       {{"a": "status:*", "b": "-status:error"}},
 	"get_scores":    {{}, {"score": "thumb", "group_by": "tenant_id,score.thumb"}},
 	"list_fields":   {{}},
+	"list_agents":   {{}},
+	"list_errors":   {{}},
 	"list_findings": {{}},
 }
 

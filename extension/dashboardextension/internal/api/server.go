@@ -110,6 +110,8 @@ func (s *Server) routes() map[string]route {
 		"GET /query":                   analyst(get(s.query)),
 		"GET /compare":                 analyst(get(s.compare)),
 		"GET /prompts":                 viewer(get(s.listPrompts)),
+		"GET /agents":                  analyst(get(s.listAgents)),
+		"GET /errors":                  analyst(get(s.listCauses)),
 		"GET /fields":                  analyst(get(s.listFields)),
 		"POST /import":                 admin(s.importFile).ofAllData(),
 		"GET /export":                  viewer(s.exportOTLP),

@@ -483,6 +483,40 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/agents": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** The agents of the selected turns, and who calls whom. */
+        get: operations["listAgents"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/errors": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** The errors of the selected turns by cause, the commonest first. */
+        get: operations["listCauses"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/usage/what-if": {
         parameters: {
             query?: never;
@@ -1855,6 +1889,74 @@ export interface components {
             /** @description The newest turn that has it. */
             trace_id: string;
             turns: number;
+        };
+        Agents: {
+            /** @description Most runs first. */
+            agents: components["schemas"]["Agent"][];
+            agent_count: number;
+            /** @description The commonest first. */
+            links: components["schemas"]["AgentLink"][];
+            link_count: number;
+        };
+        /** @description Calls, tokens and cost are the agent's own, without those of the agents that it started. */
+        Agent: {
+            name: string;
+            runs: number;
+            failed_runs: number;
+            p50_ms?: number;
+            p95_ms?: number;
+            model_calls: number;
+            tool_calls: number;
+            /** @description Of models and of tools. */
+            failed_calls: number;
+            total_tokens?: number;
+            cost_usd: components["schemas"]["Cost"];
+            unpriced_calls: number;
+            approximate_calls?: number;
+            approximate_cost_usd?: string;
+            approximate?: components["schemas"]["Fallbacks"];
+            /** @description The means of the 4 commonest scores, over the turns that it took part in. */
+            scores?: {
+                [key: string]: number;
+            };
+        };
+        AgentLink: {
+            /** @description An agent. */
+            from: string;
+            /** @description An agent or a tool. */
+            to: string;
+            /** @enum {string} */
+            kind: "call" | "handoff" | "tool" | "requested";
+            count: number;
+            errors: number;
+        };
+        Causes: {
+            causes: components["schemas"]["Cause"][];
+            cause_count: number;
+            /** Format: date-time */
+            trend_from?: string;
+            trend_step_ms?: number;
+        };
+        Cause: {
+            /** @description The value of the field error_cause. */
+            id: string;
+            turns: number;
+            /**
+             * Format: date-time
+             * @description In all history, unless the filter searches text.
+             */
+            first_seen: string;
+            /** Format: date-time */
+            last_seen: string;
+            /** @description Turns in each step of the window. */
+            trend: number[];
+            /** @description The newest turn that has it. */
+            trace_id?: string;
+            span_id?: string;
+            span_name?: string;
+            error_type?: string;
+            /** @description Masked, with {…} for each id and number. It is content: an analyst gets none, and it expires. */
+            text?: string;
         };
         WhatIf: {
             target_model: string;
@@ -3489,6 +3591,78 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["Prompts"];
+                };
+            };
+            default: components["responses"]["Error"];
+        };
+    };
+    listAgents: {
+        parameters: {
+            query?: {
+                /** @description Inclusive. RFC 3339, a date or local time in tz, Unix seconds or milliseconds, or a time ago such as -15m or -7d. All retained time when absent. */
+                from?: components["parameters"]["from"];
+                /** @description Exclusive, in the same forms as from. */
+                to?: components["parameters"]["to"];
+                /** @description Text to find in ids, names and content, ignoring case. */
+                q?: components["parameters"]["q"];
+                /** @description An IANA zone for days and dates; UTC by default. */
+                tz?: components["parameters"]["tz"];
+                /** @description Terms that must all hold, such as `environment:prod version:1.1,1.2 model:claude* -status:ok cost_usd>0.5 attr.app.plan:"free trial" umbrella`. /fields lists the fields. */
+                filter?: components["parameters"]["filter"];
+                /** @description Exact matches, each a query parameter of its own, such as `model=gpt-4o&status=error`. An empty value selects what has none. A dimension of calls, tool calls or steps selects the turns that have a matching one, and totals then count only the matching ones of that sort. */
+                fields?: components["parameters"]["fields"];
+                /** @description Agents, 1 to 1000; 100 by default. There are up to five times as many links. */
+                limit?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Agents"];
+                };
+            };
+            default: components["responses"]["Error"];
+        };
+    };
+    listCauses: {
+        parameters: {
+            query?: {
+                /** @description Inclusive. RFC 3339, a date or local time in tz, Unix seconds or milliseconds, or a time ago such as -15m or -7d. All retained time when absent. */
+                from?: components["parameters"]["from"];
+                /** @description Exclusive, in the same forms as from. */
+                to?: components["parameters"]["to"];
+                /** @description Text to find in ids, names and content, ignoring case. */
+                q?: components["parameters"]["q"];
+                /** @description An IANA zone for days and dates; UTC by default. */
+                tz?: components["parameters"]["tz"];
+                /** @description Terms that must all hold, such as `environment:prod version:1.1,1.2 model:claude* -status:ok cost_usd>0.5 attr.app.plan:"free trial" umbrella`. /fields lists the fields. */
+                filter?: components["parameters"]["filter"];
+                /** @description Exact matches, each a query parameter of its own, such as `model=gpt-4o&status=error`. An empty value selects what has none. A dimension of calls, tool calls or steps selects the turns that have a matching one, and totals then count only the matching ones of that sort. */
+                fields?: components["parameters"]["fields"];
+                /** @description 1 to 100; 20 by default. */
+                limit?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Causes"];
                 };
             };
             default: components["responses"]["Error"];

@@ -1,5 +1,6 @@
 import {
   Activity,
+  Bot,
   Boxes,
   ChartColumn,
   Coins,
@@ -47,6 +48,7 @@ import { param, path } from "../state/location";
 import { can, type Need } from "../state/session";
 import { pinnedTurn } from "../turns/address";
 import { SideBySide } from "../turns/SideBySide";
+import { agents } from "../views/catalog/agents";
 import { conversations } from "../views/catalog/conversations";
 import { guardrails } from "../views/catalog/guardrails";
 import { host } from "../views/catalog/host";
@@ -116,6 +118,7 @@ export const NAVIGATION: { heading?: string; routes: Route[] }[] = [
   {
     heading: "Stack",
     routes: [
+      { path: "/agents", title: "Agents", icon: Bot, key: "y", page: <LedgerView view={agents} /> },
       { path: "/models", title: "Models", icon: Boxes, key: "m", page: <LedgerView view={models} /> },
       { path: "/tools", title: "Tools", icon: Wrench, key: "x", page: <LedgerView view={tools} /> },
       { path: "/mcp-servers", title: "MCP Servers", icon: Plug, key: "s", page: <LedgerView view={mcpServers} /> },

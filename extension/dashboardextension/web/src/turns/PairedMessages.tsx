@@ -1,4 +1,3 @@
-import { type ChangeObject, diffWordsWithSpace } from "diff";
 import { useMemo } from "preact/hooks";
 import type { Schemas } from "../api/types";
 import { Badge } from "../components/Badge";
@@ -6,39 +5,21 @@ import { Card } from "../components/Card";
 import { Placeholder } from "../components/Feedback";
 import { Message } from "../components/Message";
 import { TextSwitch } from "../components/TextSwitch";
+import { WordDiff } from "../components/WordDiff";
 import { param, setParams } from "../state/location";
 import { type MessagePair, pairMessages, saySame } from "./pairing";
-
-const MAX_EDITS = 1000;
-
-function Changes({ changes, side }: { changes: ChangeObject<string>[]; side: number }) {
-  return (
-    <pre class="prose" dir="auto">
-      {changes.map(({ value, added, removed }, index) => {
-        if (removed) return side === 0 && <del key={index}>{value}</del>;
-        if (added) return side === 1 && <ins key={index}>{value}</ins>;
-        return value;
-      })}
-    </pre>
-  );
-}
 
 function Row({ pair, marked }: { pair: MessagePair; marked: boolean }) {
   const [a, b] = [pair[0]?.text, pair[1]?.text];
   const compared = marked && a !== undefined && b !== undefined && a !== b;
-  const changes = useMemo(
-    () => (compared ? diffWordsWithSpace(a, b, { maxEditLength: MAX_EDITS }) : undefined),
-    [a, b, compared],
-  );
   const same = saySame(pair);
   return (
     <div class="message-pair">
       {pair.slice(0, same ? 1 : 2).map((message, side) => (
         <ol class="messages" key={side}>
           {message && (
-            <Message message={message} text={changes && <Changes changes={changes} side={side} />}>
+            <Message message={message} text={compared ? <WordDiff a={a} b={b} only={side ? "b" : "a"} /> : undefined}>
               {same && <Badge>the same in both</Badge>}
-              {compared && !changes && <Badge>too different to mark</Badge>}
             </Message>
           )}
         </ol>

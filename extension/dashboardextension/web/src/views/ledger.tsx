@@ -1,4 +1,5 @@
 // Builds the parts of a view from the general query route.
+import type { ComponentType } from "preact";
 import { get } from "../api/client";
 import type { Dimension, Filter, Group, Query, Source, Totals } from "../api/types";
 import { useLoad } from "../api/useLoad";
@@ -19,7 +20,7 @@ import { type Scope, scopeKey, selection, turnsHref } from "../state/scope";
 import { inBuckets } from "../state/windows";
 import { inOrder, traitsOf, valueName } from "./dimensions";
 import { COST, COUNT, type Measure } from "./measures";
-import type { Frame, KpiSpec, PanelSpec } from "./view";
+import type { Frame, KpiSpec, Load, PanelSpec } from "./view";
 
 /** Some rows of one source. */
 export interface Rows {
@@ -263,18 +264,26 @@ export function column(measure: Measure, options?: { title?: string; secondary?:
   return figureColumn(options?.title ?? measure.name, measure.of, measure.format, options?.secondary);
 }
 
-export const LAST_SEEN: Column<Group> = {
-  title: "Last seen",
-  numeric: true,
-  secondary: true,
-  rank: ({ last }) => (last ? Date.parse(last) : undefined),
-  cell: ({ last }) =>
-    last && (
-      <span class="muted" title={fullTime(last)}>
-        {ago(last)}
-      </span>
-    ),
-};
+export function agoColumn<T>(title: string, timeOf: (row: T) => string | undefined): Column<T> {
+  return {
+    title,
+    numeric: true,
+    secondary: true,
+    rank: (row) => Date.parse(timeOf(row) ?? "") || undefined,
+    cell(row) {
+      const time = timeOf(row);
+      return (
+        time && (
+          <span class="muted" title={fullTime(time)}>
+            {ago(time)}
+          </span>
+        )
+      );
+    },
+  };
+}
+
+export const LAST_SEEN = agoColumn<Group>("Last seen", ({ last }) => last);
 
 /** The cost of a group whose first key is a model. */
 export const MODEL_COST: Column<Group> = {
@@ -346,6 +355,14 @@ export function topTurns({ sort, ...frame }: Frame & { sort: "start" | "cost" })
         </div>
       </>
     );
+  }
+  return { ...frame, kind: "table", Body };
+}
+
+/** A panel that shows the reply of a route of its own. */
+export function loadedPanel<T>(load: Load<T>, Content: ComponentType<{ list: T }>, frame: Frame): PanelSpec {
+  function Body({ scope }: { scope: Scope }) {
+    return <Await loaded={useLoad(() => load(scope), scopeKey.value)}>{(list) => <Content list={list} />}</Await>;
   }
   return { ...frame, kind: "table", Body };
 }

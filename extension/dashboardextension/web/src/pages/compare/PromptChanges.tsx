@@ -1,32 +1,15 @@
-import { diffLines, diffWordsWithSpace } from "diff";
-import { useMemo, useState } from "preact/hooks";
+import { useState } from "preact/hooks";
 import { get } from "../../api/client";
 import type { Schemas } from "../../api/types";
 import { useLoad } from "../../api/useLoad";
 import { Card } from "../../components/Card";
 import { Await, Banner, Placeholder } from "../../components/Feedback";
+import { WordDiff } from "../../components/WordDiff";
 import { plural } from "../../format/number";
 import { scopeKey } from "../../state/scope";
 import { SIDES, sideOf, sideSelection } from "./sides";
 
 type Prompt = Schemas["Prompt"];
-
-const LIMIT = { maxEditLength: 1000 };
-
-function Changes({ a, b }: { a: string; b: string }) {
-  const changes = useMemo(() => diffWordsWithSpace(a, b, LIMIT) ?? diffLines(a, b, LIMIT), [a, b]) ?? [
-    { value: a, removed: true, added: false },
-    { value: b, removed: false, added: true },
-  ];
-  return (
-    <pre class="prose prompt-changes" dir="auto">
-      {changes.map(({ value, added, removed }, index) => {
-        if (removed) return <del key={index}>{value}</del>;
-        return added ? <ins key={index}>{value}</ins> : value;
-      })}
-    </pre>
-  );
-}
 
 /** A side's prompts, with those that the other side lacks first. */
 function ownFirst(prompts: Prompt[], others: Prompt[]): Prompt[] {
@@ -64,7 +47,7 @@ function Pair({ a, b }: Record<"a" | "b", Prompt[]>) {
           The prompt was cut, so only a change near its start shows. Raise max_content_bytes to keep it all.
         </Banner>
       )}
-      <Changes a={first.template} b={second.template} />
+      <WordDiff a={first.template} b={second.template} />
     </div>
   );
 }

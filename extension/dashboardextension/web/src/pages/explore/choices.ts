@@ -16,6 +16,7 @@ export const SOURCES = [
   { id: "retrievals", label: "Retrievals" },
   { id: "mcp", label: "MCP operations" },
   { id: "guardrails", label: "Guardrail checks" },
+  { id: "agent_runs", label: "Runs of agents" },
 ] as const;
 
 export const FORMS = [
@@ -44,7 +45,7 @@ const COUNT = offer("count", "Count", measures.COUNT);
 
 const MEASURES: Offered[] = [
   COUNT,
-  offer("turns", "Turns", measures.TURNS, ["calls", "tools", "retrievals", "mcp", "guardrails"]),
+  offer("turns", "Turns", measures.TURNS, ["calls", "tools", "retrievals", "mcp", "guardrails", "agent_runs"]),
   offer("conversations", "Conversations", measures.CONVERSATIONS),
   offer("errors", "Failed", measures.ERRORS),
   offer("error_rate", "Error rate", measures.ERROR_RATE),

@@ -1,5 +1,6 @@
 import type { FunctionComponent } from "preact";
 import { useEffect, useMemo, useRef } from "preact/hooks";
+import { TurnAgents } from "../../agents/Agents";
 import { ApiError, get, url } from "../../api/client";
 import type { TurnDetail } from "../../api/types";
 import { useLoad } from "../../api/useLoad";
@@ -121,16 +122,15 @@ function Raw({ turn }: Props) {
   );
 }
 
-type Tab = Choice & { Body: FunctionComponent<Props>; need?: Need };
+type Tab = Choice & { Body: FunctionComponent<Props>; need?: Need; fits?: (turn: TurnDetail) => unknown };
 
 const TIMELINE = { id: "timeline", label: "Timeline", Body: Timeline };
-const RUNS = { id: "runs", label: "Runs", Body: Runs };
-const CASES: Tab = { id: "cases", label: "Cases", Body: Cases, need: "viewer" };
 const OTHER_TABS: Tab[] = [
   { id: "messages", label: "Messages", Body: Messages, need: "viewer" },
   { id: "calls", label: "Calls", Body: Calls },
-  RUNS,
-  CASES,
+  { id: "agents", label: "Agents", Body: TurnAgents, fits: (turn) => turn.agent_runs },
+  { id: "runs", label: "Runs", Body: Runs, fits: hasRuns },
+  { id: "cases", label: "Cases", Body: Cases, need: "viewer", fits: (turn) => turn.cases },
   { id: "fields", label: "Fields", Body: Fields },
   { id: "logs", label: "Logs", Body: Logs, need: "viewer" },
   { id: "raw", label: "Raw JSON", Body: Raw },
@@ -196,10 +196,7 @@ function Trouble({ turn }: Props) {
 }
 
 function Detail({ turn }: Props) {
-  const tabs = [
-    TIMELINE,
-    ...OTHER_TABS.filter((tab) => can(tab.need) && (tab !== RUNS || hasRuns(turn)) && (tab !== CASES || turn.cases)),
-  ] as const;
+  const tabs = [TIMELINE, ...OTHER_TABS.filter(({ need, fits }) => can(need) && (!fits || fits(turn)))] as const;
   const { Body } = chosen(tabParam(), tabs);
   const reported = turn.reported_cost_usd && `emitter says ${money(decimal(turn.reported_cost_usd))}`;
   const retries = turn.retries > 0 && plural(turn.retries, "retry", "retries");

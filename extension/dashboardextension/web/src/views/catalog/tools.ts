@@ -42,6 +42,12 @@ export const tools: View = {
           measure: ERRORS,
           absent: "No call failed",
         }),
+        ranking(TOOLS, {
+          title: "Calls by sandbox level",
+          note: "From the sandbox.level of each tool's span.",
+          by: "sandbox_level",
+          ordered: true,
+        }),
         metricRanking({ title: "Sandbox blocks by category", names: SANDBOX_BLOCKS_BY_CATEGORY, ...BLOCKS }),
         metricRanking({ title: "Sandbox blocks by reason", names: SANDBOX_BLOCKS_BY_REASON, ...BLOCKS }),
         breakdown(TOOLS, {
