@@ -1174,6 +1174,7 @@ components:
         - evaluator
         - experiment
         - case
+        - tool_set
         - finish_reason
         - failure
         - error_cause
@@ -1229,6 +1230,7 @@ components:
         evaluator: {type: string}
         experiment: {type: string}
         case: {type: string}
+        tool_set: {type: string}
         finish_reason: {type: string}
         failure: {type: string}
         error_cause: {type: string}
@@ -1348,6 +1350,7 @@ components:
             gateway_cached: {type: boolean, description: "A gateway or a framework answered from its own cache, which costs nothing."}
             doubts: {$ref: "#/components/schemas/Doubts"}
             prompt_hash: {type: integer}
+            tool_set: {type: string, description: "A hash of the tools that it offered."}
             summed: {type: boolean, description: "Its usage is that of several calls."}
             approximate: {$ref: "#/components/schemas/Fallbacks"}
             cost_lines: {type: array, items: {$ref: "#/components/schemas/CostLine"}, description: "Only in the detail of a turn, as is price_match."}
@@ -1384,6 +1387,7 @@ components:
             top_k: {type: integer}
             documents: {type: integer}
             similarity_threshold: {type: number}
+            tool_set: {type: string, description: "A hash of the tools that a server listed."}
     Turn:
       allOf:
         - $ref: "#/components/schemas/Identity"

@@ -40,6 +40,8 @@ type tables struct {
 	openEnded map[string]Key
 	// systemKeys has the keys that may hold a system prompt.
 	systemKeys map[string]systemKey
+	// inputKeys has the keys that hold a whole part of a request.
+	inputKeys map[string]contentKey
 
 	envelopes                            []envelope
 	eventPrefixes, pauses, cancellations []string
@@ -69,6 +71,7 @@ func newTables(dialects []*dialect) tables {
 	}
 	t.rankContent()
 	t.addSystemKeys()
+	t.addInputKeys()
 	var ranks [fieldCount]uint16
 	t.spell(t.contentSpellings(), &ranks)
 	for _, d := range byRank {

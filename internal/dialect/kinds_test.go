@@ -176,6 +176,8 @@ func TestMonocle(t *testing.T) {
 		require.NoError(t, event.Attributes().FromRaw(attributes))
 	}
 	facts, _ := read("monocle_apptrace", span)
+	assert.Positive(t, facts.Model.Context.System)
+	facts.Model.Context = nil
 	assert.Equal(t, turn.ModelFacts{Provider: "azure.ai.openai", Model: "big", Usage: turn.Usage{Input: turn.NewCount(9), Output: turn.NewCount(2)}}, *facts.Model)
 	assert.Equal(t, "system: be brief | user: hi | assistant: ->wave({})", said(ContentOf(span, turn.KindModel, nil)))
 }

@@ -17,11 +17,11 @@ var mlflow = dialect{
 	},
 	marks: []string{"mlflow.spanType"},
 	content: contentKeys{
-		slotExchange:   "mlflow.chat.messages",
-		slotInput:      "mlflow.{spanInputs,traceInputs}",
-		slotOutput:     "mlflow.{spanOutputs,traceOutputs}",
-		slotOtherReply: "mlflow.{chunk.value,trace.intermediate_outputs}",
-		slotOther:      "mlflow.chat.tools",
+		slotExchange:    "mlflow.chat.messages",
+		slotInput:       "mlflow.{spanInputs,traceInputs}",
+		slotOutput:      "mlflow.{spanOutputs,traceOutputs}",
+		slotOtherReply:  "mlflow.{chunk.value,trace.intermediate_outputs}",
+		slotDefinitions: "mlflow.chat.tools",
 	},
 	structure: structureKeys{
 		RoleStructural: "mlflow.spanType",

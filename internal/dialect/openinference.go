@@ -43,10 +43,11 @@ var openInference = dialect{
 		slotOutput:        "output.value",
 		slotOtherPrompt: `llm.input_messages.N.message.{content,contents.N.message_content.text,tool_calls.N.tool_call.function.arguments}
 			llm.{prompts*,prompt_template.*} embedding.embeddings.N.embedding.text`,
-		slotOtherReply:     "llm.output_messages.N.message.{content,contents.N.message_content.text} llm.{choices*,function_call}",
-		slotOtherArguments: "llm.output_messages.N.message.{tool_calls.N.tool_call.function.arguments,function_call_arguments_json}",
+		slotOtherReply:      "llm.output_messages.N.message.{content,contents.N.message_content.text} llm.{choices*,function_call}",
+		slotOtherArguments:  "llm.output_messages.N.message.{tool_calls.N.tool_call.function.arguments,function_call_arguments_json}",
+		slotFlatDefinitions: "llm.tools",
 		slotOther: `retrieval.documents.N.document.{content,metadata} reranker.input_documents.* embedding.embeddings.N.embedding.vector
-			llm.{invocation_parameters,tools.*} ?{tool.description,tool.parameters,audio.url,audio.transcript}`,
+			llm.invocation_parameters ?{tool.description,tool.parameters,audio.url,audio.transcript}`,
 	},
 	structure: structureKeys{
 		RoleStructural: `openinference.span.kind {input,output}.mime_type agent.{name,role} graph.node.{id,name}

@@ -26,11 +26,12 @@ var openLLMetry = dialect{
 	marks:  []string{"traceloop.span.kind", "llm.request.type"},
 	scopes: []string{"traceloop", "opentelemetry.instrumentation.bedrock", "opentelemetry.instrumentation.mcp", "google_generativeai", "instrumentation.vertexai"},
 	content: contentKeys{
-		slotInput:         "traceloop.entity.input gen_ai.task.input",
-		slotOutput:        "traceloop.entity.output gen_ai.task.output",
-		slotDocumentEvent: "db.query.result.{id,document} db.search.result.id",
-		slotOtherPrompt:   "traceloop.prompt.*",
-		slotOther:         "llm.request.functions.* db.{query.result.*,search.result.entity} db.{query,search}.embeddings.vector",
+		slotInput:           "traceloop.entity.input gen_ai.task.input",
+		slotOutput:          "traceloop.entity.output gen_ai.task.output",
+		slotDocumentEvent:   "db.query.result.{id,document} db.search.result.id",
+		slotOtherPrompt:     "traceloop.prompt.*",
+		slotFlatDefinitions: "llm.request.functions",
+		slotOther:           "db.{query.result.*,search.result.entity} db.{query,search}.embeddings.vector",
 	},
 	structure: structureKeys{
 		RoleStructural: "traceloop.{span.kind,entity.name,entity.path,workflow.name} llm.request.{type,reasoning_effort,functions.N.name}",

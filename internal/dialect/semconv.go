@@ -83,7 +83,8 @@ var semconv = dialect{
 		slotOtherPrompt:    "gen_ai.prompt.N.{content,tool_calls.N.arguments} gen_ai.{speech.input_text,embeddings.input}",
 		slotOtherReply:     "gen_ai.completion.N.content gen_ai.transcription.text",
 		slotOtherArguments: "gen_ai.completion.N.{tool_calls.N,function_call}.arguments ?tool_calls",
-		slotOther: `gen_ai.{tool.definitions,tool.description,agent.description,event.content,evaluation.explanation}
+		slotDefinitions:    "gen_ai.tool.definitions",
+		slotOther: `gen_ai.{tool.description,agent.description,event.content,evaluation.explanation}
 			gen_ai.memory.{query.text,records} ?{content,message,body}`,
 	},
 	structure: structureKeys{

@@ -40,6 +40,8 @@ const (
 	slotOtherReply
 	slotOtherArguments
 	slotOtherResult
+	slotDefinitions     // of the tools that a model is offered
+	slotFlatDefinitions // the start of keys such as llm.tools.0.tool.json_schema
 	slotOther
 
 	slotCount
@@ -64,7 +66,7 @@ func (s slot) place() Place {
 }
 
 func (s slot) isPrefix() bool {
-	return s == slotFlatRequest || s == slotFlatReply || s == slotFlatDocuments || s == slotEachArgument
+	return s == slotFlatRequest || s == slotFlatReply || s == slotFlatDocuments || s == slotEachArgument || s == slotFlatDefinitions
 }
 
 // contentKeys lists keys by slot, separated by blanks. In a list, a{b,c} stands for ab and ac, N for an index

@@ -146,7 +146,9 @@ func (s *Source) Read(span ptrace.Span, overrides *Overrides) (turn.Span, Proble
 	switch r.kind {
 	case turn.KindModel:
 		facts.Operation = cmp.Or(facts.Operation, turn.OperationChat)
-		facts.Model = r.modelFacts()
+		r.input.read(span)
+		facts.Model, facts.Tools = r.modelFacts(), toolSetOf(r.input.definitions())
+		facts.Model.Context = r.input.context()
 	case turn.KindAgent, turn.KindChain:
 		if !r.reportsUsage() {
 			r.readLangChainReply()
@@ -157,6 +159,9 @@ func (s *Source) Read(span ptrace.Span, overrides *Overrides) (turn.Span, Proble
 		}
 	case turn.KindTool, turn.KindMCP:
 		facts.Target = r.toolFacts()
+		if r.operation == methodListTools {
+			facts.Tools = toolSetOf(listingOf(span))
+		}
 	case turn.KindRetrieval:
 		facts.Operation = cmp.Or(facts.Operation, turn.OperationQuery)
 		facts.Target = r.retrievalFacts()

@@ -36,7 +36,7 @@ const (
 )
 
 // stampRoom is the number of attributes that a model span's facts usually take.
-const stampRoom = 12
+const stampRoom = 14
 
 // Writer puts attributes, leaving out those that say nothing.
 type Writer struct{ pcommon.Map }
@@ -133,6 +133,7 @@ func Stamp(facts *turn.Span, attributes pcommon.Map) {
 		s.Text(FactPrefix+"reported_cost_usd", m.ReportedCost)
 		s.whole(FactPrefix+"prompt_hash", int(m.PromptHash))
 		s.toolMessages(m)
+		s.context(m.Context)
 		if b := m.Billing; b != nil {
 			s.Text(FactPrefix+"requested_model", b.RequestedModel)
 			s.Text(FactPrefix+"host", b.Host)
@@ -157,7 +158,9 @@ func Stamp(facts *turn.Span, attributes pcommon.Map) {
 		s.Count(FactPrefix+"top_k", t.TopK)
 		s.Count(FactPrefix+"documents", t.Documents)
 		s.real(FactPrefix+"similarity_threshold", t.Threshold)
+		s.whole(FactPrefix+"document_tokens", int(t.DocumentTokens))
 	}
+	s.Text(FactPrefix+factTools, stampOfTools(facts.Tools))
 	if facts.Evaluation != nil {
 		s.evaluation(facts.Evaluation)
 	}

@@ -12,12 +12,13 @@ var traceAI = dialect{
 	name:   "traceAI",
 	scopes: []string{"^traceai_"},
 	content: contentKeys{
-		slotFlatRequest:    "gen_ai.input.messages",
-		slotFlatReply:      "gen_ai.output.messages",
-		slotOtherPrompt:    "gen_ai.prompts gen_ai.input.messages.N.message.{content,contents.N.message_content.text}",
-		slotOtherReply:     "gen_ai.output.messages.N.message.content",
-		slotOtherArguments: "gen_ai.{input,output}.messages.N.message.tool_calls.N.tool_call.function.arguments",
-		slotOther:          "gen_ai.{request.parameters,tool.definitions.*}",
+		slotFlatRequest:     "gen_ai.input.messages",
+		slotFlatReply:       "gen_ai.output.messages",
+		slotOtherPrompt:     "gen_ai.prompts gen_ai.input.messages.N.message.{content,contents.N.message_content.text}",
+		slotOtherReply:      "gen_ai.output.messages.N.message.content",
+		slotOtherArguments:  "gen_ai.{input,output}.messages.N.message.tool_calls.N.tool_call.function.arguments",
+		slotFlatDefinitions: "gen_ai.tool.definitions",
+		slotOther:           "gen_ai.request.parameters",
 	},
 	structure: structureKeys{
 		RoleStructural: `gen_ai.span.kind

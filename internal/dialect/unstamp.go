@@ -25,8 +25,18 @@ func unstamp(facts *turn.Span, name string, v pcommon.Value) {
 		unstampScore(facts, member, v)
 		return
 	}
-	if name == factToolMessages {
+	switch name {
+	case factToolMessages:
 		unstampToolMessages(made(&facts.Model), v.Str())
+		return
+	case factTools:
+		facts.Tools = unstampTools(v.Str())
+		return
+	case factContext:
+		unstampContext(made(&made(&facts.Model).Context), v.Str())
+		return
+	case factContextHashes:
+		made(&made(&facts.Model).Context).Hashes = turn.Hashes(v.Int()) & (2*turn.HashesSalted - 1)
 		return
 	}
 	switch v.Type() {
@@ -144,6 +154,8 @@ func unstampCount(facts *turn.Span, name string, count turn.Count) {
 		made(&facts.Model).PromptHash = uint16(count.Value())
 	case "arguments_hash":
 		made(&facts.Target).ArgumentsHash = uint16(count.Value())
+	case "document_tokens":
+		made(&facts.Target).DocumentTokens = count.Value()
 	case "top_k":
 		made(&facts.Target).TopK = count
 	case "documents":

@@ -62,5 +62,6 @@ func (r *reading) retrievalFacts() *turn.TargetFacts {
 	return &turn.TargetFacts{
 		Name: r.fact(fieldCollection), Server: r.fact(fieldDatabase),
 		TopK: r.count(fieldTopK), Documents: r.count(fieldDocuments), Threshold: r.number(fieldThreshold),
+		DocumentTokens: documentTokens(r.span),
 	}
 }

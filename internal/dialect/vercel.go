@@ -48,7 +48,8 @@ var vercel = dialect{
 		slotResult:       "ai.toolCall.{result,output}",
 		slotOtherPrompt:  "ai.value{,s}",
 		slotOtherReply:   "ai.{response,result}.files",
-		slotOther:        "ai.{prompt.tools,prompt.toolChoice,embedding,embeddings,documents,ranking,schema*,response.providerMetadata}",
+		slotDefinitions:  "ai.prompt.tools",
+		slotOther:        "ai.{prompt.toolChoice,embedding,embeddings,documents,ranking,schema*,response.providerMetadata}",
 	},
 	structure: structureKeys{
 		RoleStructural: "ai.{operationId,response.timestamp,telemetry.functionId,prompt.format}",

@@ -56,6 +56,7 @@ func AppendTurn(b []byte, r *turn.Record) []byte {
 	b = ListMember(b, `,"requested_tools":`, r.RequestedTools, appendTool)
 	b = ListMember(b, `,"agent_runs":`, r.AgentRuns, appendStep)
 	b = ListMember(b, `,"error_causes":`, r.ErrorCauses, appendCause)
+	b = objectMember(b, `,"tool_sets":`, r.ToolSets, appendDefinitions)
 	b = evaluationMembers(b, r)
 	b = objectMember(b, `,"labels":`, r.Labels, AppendString)
 	b = attributeMembers(b, r)
@@ -133,6 +134,7 @@ func appendCall(b []byte, c *turn.Call) []byte {
 		b = append(b, `,"summed":true`...)
 	}
 	b = TextsMember(b, `,"doubts":`, c.Doubts.Names())
+	b = contextMember(TextMember(b, `,"tool_set":`, c.ToolSet), c.Context)
 	return append(numberMember(b, `,"prompt_hash":`, int64(c.PromptHash)), '}')
 }
 
@@ -162,6 +164,7 @@ func appendStep(b []byte, s *turn.Step) []byte {
 	b = TextMember(b, `,"outcome":`, s.Result)
 	b = CountMember(b, `,"top_k":`, s.TopK)
 	b = CountMember(b, `,"documents":`, s.Documents)
+	b = TextMember(b, `,"tool_set":`, s.ToolSet)
 	return append(realMember(b, `,"similarity_threshold":`, s.Threshold), '}')
 }
 

@@ -56,6 +56,20 @@ func (a Amount) Sub(b Amount) Amount {
 	return Amount{hi, lo}
 }
 
+// Per returns the amount for each of n, rounded down. It takes less than 1 as 1.
+func (a Amount) Per(n int64) Amount {
+	divisor := uint64(max(n, 1))
+	lo, _ := bits.Div64(a.hi%divisor, a.lo, divisor)
+	return Amount{a.hi / divisor, lo}
+}
+
+// Times returns n such amounts.
+func (a Amount) Times(n int64) Amount {
+	all := product(count(n), a.lo)
+	all.hi += count(n) * a.hi
+	return all
+}
+
 // Cmp returns -1, 0 or 1 as a is less than, equal to or greater than b.
 func (a Amount) Cmp(b Amount) int {
 	if a.hi != b.hi {

@@ -46,6 +46,7 @@ type provider struct {
 type model struct {
 	ID       string              `json:"id"`
 	Match    rule                `json:"match"`
+	Window   int64               `json:"context_window"`
 	Prices   priceHistory        `json:"prices"`
 	Variants []conditionalPrices `json:"price_variants"`
 }

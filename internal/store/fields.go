@@ -43,6 +43,7 @@ const (
 	DimensionScores        Dimension = "score."
 	DimensionMCPMethod     Dimension = "mcp_method"
 	DimensionOutcome       Dimension = "outcome"
+	DimensionToolSet       Dimension = "tool_set"
 	DimensionAgent         Dimension = "agent"
 	DimensionCalledBy      Dimension = "called_by"
 	DimensionRunAgent      Dimension = "run_agent"
@@ -173,6 +174,10 @@ var Fields = []*Field{
 	{
 		Name: "case", Label: "Test case", About: "Each of its test cases",
 		ManyOfTurn: caseNames,
+	},
+	{
+		Name: DimensionToolSet, Label: "Tool set", About: "A hash of each list of tools that a model was offered, or that a server listed",
+		ManyOfTurn: func(r *turn.Record) []string { return slices.Sorted(maps.Keys(r.ToolSets)) },
 	},
 	{
 		Name: "finish_reason", Label: "Finish reason", About: "That of the last call that gave one",

@@ -130,6 +130,8 @@ func (g *group) call() Call {
 	call.RequestedModel = OtherModel(call.RequestedModel, call.Model)
 	call.Estimated = call.Estimated && !measured
 	call.Doubts = g.doubts(&call)
+	tools := g.tools()
+	call.ToolSet, call.Context = tools.id(), g.context(&call, tools)
 	return call
 }
 

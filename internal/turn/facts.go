@@ -94,6 +94,8 @@ type Span struct {
 	Model      *ModelFacts
 	Target     *TargetFacts
 	Evaluation *EvaluationFacts
+	// Tools are those that a model was offered, or that an MCP server listed.
+	Tools *ToolSet
 	// Labels are the dimensions that the user configured.
 	Labels map[string]string
 	// Attributes are the span's own, and Resource those of its resource, which other spans share.
@@ -125,6 +127,7 @@ type ModelFacts struct {
 	// PromptHash is a 16-bit hash of the prompt's opening, or 0: enough to see a repeat, too little to
 	// guess the text from.
 	PromptHash uint16
+	Context    *Context
 	Requests   []ToolRequest
 	Results    []ToolResult
 }
@@ -146,4 +149,6 @@ type TargetFacts struct {
 	TopK          Count
 	Documents     Count
 	Threshold     float64
+	// DocumentTokens is an estimate of the size of the documents.
+	DocumentTokens int64
 }

@@ -50,6 +50,7 @@ func foldAll(id TraceID, spans []Span, rootless Status, notes notes) *Record {
 	r.HasRAG = slices.ContainsFunc(r.Steps, func(s Step) bool { return s.Kind == KindRetrieval && s.Operation == OperationQuery })
 	r.ToolCalls = len(r.Tools)
 	r.addCalls()
+	r.addToolSets(t)
 	r.addAttributes(t, root)
 	r.addStatus(t, rootless)
 	r.addErrors(t)
@@ -74,6 +75,7 @@ func (r *Record) addRows(t *tree, notes notes) {
 	r.Tools = toolCalls(t, r.Steps, notes)
 	calls := modelGroups(t, notes)
 	r.Calls = modelCalls(calls)
+	r.addDocuments(t)
 	r.addRequests(calls)
 	r.addOwners(t)
 }

@@ -52,6 +52,8 @@ type Record struct {
 	// AgentRuns has a step of KindAgent for each run of a named agent, whose Agent is the one that started it.
 	AgentRuns   []Step       `json:"agent_runs,omitempty"`
 	ErrorCauses []ErrorCause `json:"error_causes,omitempty"`
+	// ToolSets holds the definitions that calls were offered and that servers listed, by the id of each list.
+	ToolSets map[string][]Definition `json:"tool_sets,omitempty"`
 
 	// Scores are the turn's own, and ConversationScores those of its conversation, oldest first. A store adds them.
 	Scores             []Score `json:"scores,omitempty"`
@@ -109,6 +111,9 @@ type Call struct {
 	// UsageInLaterCall is set when the emitter gave only a total for several rounds, which the last of them holds.
 	UsageInLaterCall bool   `json:"usage_in_later_call,omitempty"`
 	Doubts           Doubts `json:"doubts,omitempty"`
+	ToolSet          string `json:"tool_set,omitempty"`
+	// Context is nil when all of the input is unseen.
+	Context *Context `json:"context,omitempty"`
 }
 
 // CostsNothing reports whether the call adds nothing to its turn's cost, whatever its model's price.
@@ -146,6 +151,8 @@ type Step struct {
 	TopK      Count   `json:"top_k,omitzero"`
 	Documents Count   `json:"documents,omitzero"`
 	Threshold float64 `json:"similarity_threshold,omitempty"`
+	// ToolSet is what a server answered to tools/list.
+	ToolSet string `json:"tool_set,omitempty"`
 }
 
 // outcomes yields what each of the turn's rows has.

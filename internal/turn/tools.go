@@ -146,7 +146,7 @@ func steps(t *tree, notes notes) []Step {
 			all = append(all, Step{
 				Outcome: g.outcome(), Kind: kind, Operation: g.counted().Operation, Name: target.Name,
 				Server: target.Server, Transport: target.Transport, Result: target.Outcome,
-				TopK: target.TopK, Documents: target.Documents, Threshold: target.Threshold,
+				TopK: target.TopK, Documents: target.Documents, Threshold: target.Threshold, ToolSet: g.tools().id(),
 			})
 		}
 	}

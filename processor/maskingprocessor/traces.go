@@ -75,6 +75,7 @@ func (w *worker) carriesContent(span ptrace.Span) bool {
 
 func (w *worker) span(span ptrace.Span) {
 	drop := w.item.policy == PolicyDrop
+	w.saltContext(span.Attributes())
 	w.attributes(span.Attributes())
 	w.field(span.Name(), span.SetName)
 	w.field(span.TraceState().AsRaw(), span.TraceState().FromRaw)

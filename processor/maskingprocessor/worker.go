@@ -23,6 +23,8 @@ type worker struct {
 	*maskingProcessor
 	scanner *mask.Scanner
 	hasher  *mask.Hasher
+	// shuffle is the salt's own order of the short hashes of a prompt.
+	shuffle []int
 	keys    map[string]*keyInfo
 	item    item
 	found   []finding

@@ -1,4 +1,4 @@
-"""Prints the built-in catalogue: the pinned package's ids, match rules and rates, without its prose."""
+"""Prints the built-in catalogue: the pinned package's ids, match rules, context windows and rates, without its prose."""
 
 import dataclasses
 import json
@@ -66,7 +66,8 @@ def model_line(model: types.ModelInfo) -> str:
         present(when=v.when, constraint=constraint(v.constraint), prices=rates(v.prices))
         for v in model.price_variants or ()
     ]
-    return compact(present(id=model.id, match=rule(model.match), prices=prices, price_variants=variants or None))
+    head = present(id=model.id, match=rule(model.match), context_window=model.context_window)
+    return compact(head | present(prices=prices, price_variants=variants or None))
 
 
 def with_list(head: Json, key: str, lines: list[str]) -> str:

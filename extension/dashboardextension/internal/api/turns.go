@@ -31,6 +31,9 @@ type turnView struct {
 	JudgeCost          *string      `json:"judge_cost_usd,omitempty"`
 	Cases              []turn.Case  `json:"cases,omitempty"`
 
+	// ToolSets is never set, and so leaves out the record's.
+	ToolSets any `json:"tool_sets,omitempty"`
+
 	Fields map[store.Dimension][]string `json:"fields,omitempty"`
 	approximation
 	preview
@@ -43,6 +46,8 @@ type callView struct {
 	// Lines and Match are only in the detail of a turn.
 	Lines []pricing.Line `json:"cost_lines,omitempty"`
 	Match *pricing.Match `json:"price_match,omitempty"`
+	// Context is never set, and so leaves out the record's, which has a route of its own.
+	Context any `json:"context,omitempty"`
 }
 
 func viewCall(call *turn.Call, spend *store.Spend) callView {

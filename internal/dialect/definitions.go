@@ -1,0 +1,158 @@
+package dialect
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+
+	lru "github.com/hashicorp/golang-lru/v2"
+	"github.com/zeebo/xxh3"
+	"go.opentelemetry.io/collector/pdata/ptrace"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/message"
+	"github.com/otelcolgenai/otelcol-genai/internal/turn"
+)
+
+const (
+	methodListTools = "tools/list"
+	factTools       = "tools"
+)
+
+const (
+	// maxDefinitions bounds the tools of one span. What the others take is unseen.
+	maxDefinitions = 512
+	// definitionFrame is the tokens that a request spends around one definition.
+	definitionFrame = 15
+)
+
+// DefinitionsOf returns the tools that a stored model span offers, or that a tools/list span lists.
+func DefinitionsOf(span ptrace.Span, kind turn.Kind) []message.Definition {
+	if kind == turn.KindMCP {
+		return message.Definitions(nil, listingOf(span))
+	}
+	var in input
+	in.read(span)
+	return message.Definitions(nil, in.definitions())
+}
+
+// definitions returns those of the request, as JSON.
+func (in *input) definitions() string {
+	var lists []string
+	for i := range in.pieces {
+		if isDefinitions(&in.pieces[i]) {
+			lists = append(lists, in.pieces[i].Text)
+		}
+	}
+	if len(lists) > 1 {
+		return "[" + strings.Join(lists, ",") + "]"
+	}
+	return strings.Join(lists, "")
+}
+
+// listingOf returns a server's answer to tools/list.
+func listingOf(span ptrace.Span) string {
+	for _, s := range []slot{slotResult, slotOutput, slotOtherResult} {
+		for _, k := range index.slots[s] {
+			if value, ok := span.Attributes().Get(k.key); ok {
+				return documentOf(value)
+			}
+		}
+	}
+	return ""
+}
+
+// toolSets remembers each set by the hash of the JSON or the stamp that it was read from, since most calls repeat theirs.
+// toolStamps remembers the stamp of each set.
+var (
+	toolSets, _   = lru.New[uint64, *turn.ToolSet](256) // a positive size cannot fail
+	toolStamps, _ = lru.New[*turn.ToolSet, string](256)
+)
+
+func rememberedSet(text string, seed uint64, read func(string) []turn.Definition) *turn.ToolSet {
+	if text == "" {
+		return nil
+	}
+	hash := xxh3.HashStringSeed(text, seed)
+	set, known := toolSets.Get(hash)
+	if !known {
+		set = newToolSet(read(text))
+		toolSets.Add(hash, set)
+	}
+	return set
+}
+
+func newToolSet(tools []turn.Definition) *turn.ToolSet {
+	if len(tools) == 0 {
+		return nil
+	}
+	hash := xxh3.New()
+	for _, tool := range tools {
+		_, _ = fmt.Fprintln(hash, tool.Name, tool.Version) // a hash cannot fail
+	}
+	return &turn.ToolSet{ID: fmt.Sprintf("%012x", hash.Sum64()>>16), Tools: tools}
+}
+
+func toolSetOf(json string) *turn.ToolSet { return rememberedSet(json, 0, measureDefinitions) }
+
+func measureDefinitions(json string) []turn.Definition {
+	found := message.Definitions(nil, json)
+	tools := make([]turn.Definition, min(len(found), maxDefinitions))
+	for i := range tools {
+		d := &found[i]
+		tools[i].Name = listedName(d.Name)
+		if text := d.Description + d.Schema; !message.Withheld(text) {
+			tools[i].Version = fmt.Sprintf("%08x", uint32(xxh3.HashString(text)))
+			tools[i].Tokens = int64(definitionFrame + message.TokensOfAll(d.Name) + message.TokensOfAll(text))
+		}
+	}
+	return tools
+}
+
+// A stamped list is its figures, a bar and its names, each separated by commas. With a figure after its name, masking
+// would take get_token's for a secret.
+var listMarks = strings.NewReplacer(",", "_", "|", "_")
+
+// listedName returns a copy of a tool's name that fits in a stamped list.
+func listedName(name string) string { return strings.Clone(listMarks.Replace(bounded(name))) }
+
+func stampOfTools(set *turn.ToolSet) string {
+	if set == nil {
+		return ""
+	}
+	stamp, known := toolStamps.Get(set)
+	if !known {
+		figures, names := make([]string, len(set.Tools)), make([]string, len(set.Tools))
+		for i, tool := range set.Tools {
+			figures[i], names[i] = fmt.Sprint(tool.Tokens, "v", tool.Version), tool.Name
+		}
+		stamp = strings.Join(figures, ",") + "|" + strings.Join(names, ",")
+		toolStamps.Add(set, stamp)
+	}
+	return stamp
+}
+
+func unstampTools(stamp string) *turn.ToolSet {
+	return rememberedSet(stamp, 1, func(stamp string) (tools []turn.Definition) {
+		figures, names, _ := strings.Cut(stamp, "|")
+		for names != "" && len(tools) < maxDefinitions {
+			size, version, _ := strings.Cut(nextOf(&figures), "v")
+			tools = append(tools, turn.Definition{Name: listedName(nextOf(&names)), Version: listedName(version), Tokens: sizeOf(size)})
+		}
+		return tools
+	})
+}
+
+// nextOf takes the first item of a stamped list.
+func nextOf(list *string) (item string) {
+	item, *list, _ = strings.Cut(*list, ",")
+	return item
+}
+
+// sizeOf reads a stamped size. What is none, or is too large, gives 0.
+func sizeOf(text string) int64 {
+	size, err := strconv.ParseUint(text, 10, 31)
+	if err != nil {
+		return 0
+	}
+	return int64(size)
+}
