@@ -1047,7 +1047,7 @@ export interface components {
          * @description A field of text with a fixed name. multi_turn only groups conversations.
          * @enum {string}
          */
-        Dimension: "service" | "status" | "model" | "provider" | "tool" | "mcp_server" | "user_id" | "tenant_id" | "api_key" | "conversation_id" | "environment" | "version" | "agent" | "called_by" | "run_agent" | "run_start" | "prompt" | "prompt_version" | "name" | "session_id" | "run_id" | "trace_id" | "response_id" | "score_name" | "score_source" | "evaluator" | "experiment" | "case" | "finish_reason" | "failure" | "error_cause" | "doubt" | "setup_only" | "attributes_cut" | "shared" | "operation" | "call_error" | "has_tools" | "has_rag" | "tool_band" | "duration_band" | "tool_kind" | "sandbox_level" | "mcp_transport" | "mcp_method" | "vector_db" | "vector_operation" | "top_k" | "threshold_band" | "guardrail" | "outcome" | "multi_turn";
+        Dimension: "service" | "status" | "model" | "provider" | "tool" | "mcp_server" | "user_id" | "tenant_id" | "api_key" | "conversation_id" | "environment" | "version" | "agent" | "called_by" | "run_agent" | "run_start" | "prompt" | "prompt_version" | "name" | "session_id" | "run_id" | "trace_id" | "response_id" | "score_name" | "score_source" | "evaluator" | "experiment" | "case" | "tool_set" | "finish_reason" | "failure" | "error_cause" | "doubt" | "setup_only" | "attributes_cut" | "shared" | "operation" | "call_error" | "has_tools" | "has_rag" | "tool_band" | "duration_band" | "tool_kind" | "sandbox_level" | "mcp_transport" | "mcp_method" | "vector_db" | "vector_operation" | "top_k" | "threshold_band" | "guardrail" | "outcome" | "multi_turn";
         Filter: {
             service?: string;
             status?: string;
@@ -1077,6 +1077,7 @@ export interface components {
             evaluator?: string;
             experiment?: string;
             case?: string;
+            tool_set?: string;
             finish_reason?: string;
             failure?: string;
             error_cause?: string;
@@ -1197,6 +1198,8 @@ export interface components {
             gateway_cached?: boolean;
             doubts?: components["schemas"]["Doubts"];
             prompt_hash?: number;
+            /** @description A hash of the tools that it offered. */
+            tool_set?: string;
             /** @description Its usage is that of several calls. */
             summed?: boolean;
             approximate?: components["schemas"]["Fallbacks"];
@@ -1230,6 +1233,8 @@ export interface components {
             top_k?: number;
             documents?: number;
             similarity_threshold?: number;
+            /** @description A hash of the tools that a server listed. */
+            tool_set?: string;
         };
         Turn: components["schemas"]["Identity"] & components["schemas"]["Tokens"] & {
             trace_id: string;
