@@ -534,6 +534,25 @@ paths:
           content:
             application/json: {schema: {$ref: "#/components/schemas/Causes"}}
         default: {$ref: "#/components/responses/Error"}
+  /tools/history:
+    get:
+      operationId: toolHistory
+      summary: The versions of one tool's definition, or the tools that have several.
+      parameters:
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - $ref: "#/components/parameters/q"
+        - $ref: "#/components/parameters/tz"
+        - $ref: "#/components/parameters/filter"
+        - $ref: "#/components/parameters/fields"
+        - {name: tool_name, in: query, schema: {type: string}, description: "Gives up to 10 histories of this tool, with texts, calls and errors. The name may lack a server's prefix."}
+        - {name: limit, in: query, schema: {type: integer}, description: "1 to 200; 50 by default."}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/ToolHistories"}}
+        default: {$ref: "#/components/responses/Error"}
   /usage/what-if:
     get:
       operationId: whatIf
@@ -2086,6 +2105,36 @@ components:
         span_name: {type: string}
         error_type: {type: string}
         text: {type: string, description: "Masked, with {…} for each id and number. It is content: an analyst gets none, and it expires."}
+    ToolHistories:
+      type: object
+      required: [tools, tool_count]
+      properties:
+        tools: {type: array, items: {$ref: "#/components/schemas/ToolHistory"}, description: "The one that changed last comes first."}
+        tool_count: {type: integer}
+        truncated: {type: boolean, description: "Only the 200 newest sets of tools were read."}
+    ToolHistory:
+      type: object
+      required: [name, service, listed, versions, version_count]
+      properties:
+        name: {type: string}
+        service: {type: string}
+        mcp_server: {type: string}
+        listed: {type: boolean, description: "The versions are from tools/list, and not from model calls."}
+        versions: {type: array, items: {$ref: "#/components/schemas/ToolVersion"}, description: "The last 10, oldest first."}
+        version_count: {type: integer}
+    ToolVersion:
+      type: object
+      required: [version, first_seen, last_seen, trace_id]
+      properties:
+        version: {type: string}
+        first_seen: {type: string, format: date-time}
+        last_seen: {type: string, format: date-time}
+        trace_id: {type: string, description: "The newest turn that has it."}
+        calls: {type: integer, description: "Tool calls, and requests that have no span."}
+        errors: {type: integer}
+        description: {type: string, description: "Content, as the schema is: an analyst gets neither."}
+        schema: {type: string, description: "JSON."}
+        cut: {type: boolean, description: "The text is missing, or masking or a bound changed it."}
     WhatIf:
       type: object
       required: [target_model, actual, hypothetical, difference_usd, model_calls, models]
@@ -2457,7 +2506,7 @@ components:
       required: [id, kind, severity, title, detail, first_seen, last_seen, count, trace_ids]
       properties:
         id: {type: string}
-        kind: {type: string, description: "One of tool_loop, secret_to_mcp, cost_outlier, mcp_failing, budget, cache_miss and rule."}
+        kind: {type: string, description: "One of tool_loop, secret_to_mcp, cost_outlier, mcp_failing, budget, cache_miss, tool_changed and rule."}
         rule: {type: string, description: "The name of the rule that raised it."}
         severity: {$ref: "#/components/schemas/Severity"}
         title: {type: string}

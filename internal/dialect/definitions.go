@@ -94,6 +94,11 @@ func newToolSet(tools []turn.Definition) *turn.ToolSet {
 
 func toolSetOf(json string) *turn.ToolSet { return rememberedSet(json, 0, measureDefinitions) }
 
+// VersionOf hashes a tool's description and schema.
+func VersionOf(d message.Definition) string {
+	return fmt.Sprintf("%08x", uint32(xxh3.HashString(d.Description+d.Schema)))
+}
+
 func measureDefinitions(json string) []turn.Definition {
 	found := message.Definitions(nil, json)
 	tools := make([]turn.Definition, min(len(found), maxDefinitions))
@@ -101,7 +106,7 @@ func measureDefinitions(json string) []turn.Definition {
 		d := &found[i]
 		tools[i].Name = listedName(d.Name)
 		if text := d.Description + d.Schema; !message.Withheld(text) {
-			tools[i].Version = fmt.Sprintf("%08x", uint32(xxh3.HashString(text)))
+			tools[i].Version = VersionOf(*d)
 			tools[i].Tokens = int64(definitionFrame + message.TokensOfAll(d.Name) + message.TokensOfAll(text))
 		}
 	}

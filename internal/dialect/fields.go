@@ -72,11 +72,13 @@ const (
 	fieldToolName
 	fieldToolCallID
 	fieldErrorMessage
-	// These four are spelt by the slots of content keys.
+	// These are spelt by the slots of content keys.
 	fieldArguments
 	fieldPrompt
 	fieldSpanInput
 	fieldSpanOutput
+	fieldReply
+	fieldToolRequests
 
 	fieldCount
 )
@@ -140,7 +142,7 @@ func (f field) role() Role {
 		return RoleCount
 	case fieldErrorMessage:
 		return RoleDiagnostic
-	case fieldArguments, fieldPrompt, fieldSpanInput, fieldSpanOutput:
+	case fieldArguments, fieldPrompt, fieldSpanInput, fieldSpanOutput, fieldReply, fieldToolRequests:
 		return RoleContent
 	}
 	return RoleStructural

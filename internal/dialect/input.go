@@ -16,6 +16,8 @@ type input struct {
 	// whole is false when an SDK's limit cut some of it off.
 	whole bool
 	flat  []flatValue
+	// parsed is set once the span has had to be parsed.
+	parsed *message.Content
 }
 
 func (t *tables) addInputKeys() {
@@ -32,7 +34,7 @@ func (t *tables) addInputKeys() {
 func (in *input) read(span ptrace.Span) {
 	var system, request, definitions string
 	needsParsing, flatDefinitions := span.Events().Len() > 0, false
-	in.pieces, in.flat, in.whole = in.pieces[:0], in.flat[:0], true
+	in.pieces, in.flat, in.whole, in.parsed = in.pieces[:0], in.flat[:0], true, nil
 	for key, value := range span.Attributes().All() {
 		switch k, known := index.inputKeys[key]; {
 		case !known:
@@ -57,7 +59,7 @@ func (in *input) read(span ptrace.Span) {
 		in.dropMessages(len(in.pieces))
 		in.whole = span.DroppedAttributesCount() == 0
 		if len(in.flat) == 0 && (needsParsing || request != "") {
-			in.pieces = message.AppendPieces(in.pieces, ContentOf(span, turn.KindModel, nil).Input)
+			in.pieces = message.AppendPieces(in.pieces, in.contentOf(span).Input)
 		}
 	}
 	// Of two accounts of the messages, the one that shows more wins.
@@ -86,6 +88,13 @@ func (in *input) read(span ptrace.Span) {
 		}
 		in.pieces = append(in.pieces, message.Piece{Kind: message.PieceDefinitions, Text: definitions})
 	}
+}
+
+func (in *input) contentOf(span ptrace.Span) *message.Content {
+	if in.parsed == nil {
+		in.parsed = new(ContentOf(span, turn.KindModel, nil))
+	}
+	return in.parsed
 }
 
 // tidy mends what some instrumentations put among the messages.

@@ -177,7 +177,8 @@ func TestMonocle(t *testing.T) {
 	}
 	facts, _ := read("monocle_apptrace", span)
 	assert.Positive(t, facts.Model.Context.System)
-	facts.Model.Context = nil
+	assert.Equal(t, "wave", facts.Model.Requests[0].Name)
+	facts.Model.Context, facts.Model.Requests = nil, nil
 	assert.Equal(t, turn.ModelFacts{Provider: "azure.ai.openai", Model: "big", Usage: turn.Usage{Input: turn.NewCount(9), Output: turn.NewCount(2)}}, *facts.Model)
 	assert.Equal(t, "system: be brief | user: hi | assistant: ->wave({})", said(ContentOf(span, turn.KindModel, nil)))
 }

@@ -19,8 +19,8 @@ type reading struct {
 	ranks  [fieldCount]uint16 // 0 for a field that is absent
 	// unread holds the numbers that look like usage, and that no dialect spells.
 	unread []unreadCount
-	// input is read for a model call alone.
-	input input
+	// input and reply are read for a model call alone.
+	input, reply input
 
 	findings
 }

@@ -141,6 +141,7 @@ func (t *tables) contentSpellings() spellings {
 	return spellings{
 		fieldPrompt: keysOf(slotSystem, slotRequest), fieldArguments: keysOf(slotArguments),
 		fieldSpanInput: keysOf(slotInput), fieldSpanOutput: keysOf(slotOutput),
+		fieldReply: keysOf(slotReply), fieldToolRequests: keysOf(slotToolRequests),
 	}
 }
 

@@ -149,6 +149,7 @@ func (s *Source) Read(span ptrace.Span, overrides *Overrides) (turn.Span, Proble
 		r.input.read(span)
 		facts.Model, facts.Tools = r.modelFacts(), toolSetOf(r.input.definitions())
 		facts.Model.Context = r.input.context()
+		r.readToolMessages(facts.Model)
 	case turn.KindAgent, turn.KindChain:
 		if !r.reportsUsage() {
 			r.readLangChainReply()

@@ -23,33 +23,43 @@ const (
 )
 
 func (e *Engine) checkLoops(record, _ *turn.Record, _ *pricing.Table) {
-	e.raiseLoops(record, record.Tools, e.cfg.ToolLoop.Repeats)
+	e.raiseLoops(record, record.Tools, 0, e.cfg.ToolLoop.Repeats)
+	e.raiseLoops(record, record.RequestedTools, 0, e.cfg.ToolLoop.Repeats)
 }
 
 // changed looks for loops in running turns, since a turn that is stuck in one never settles. It asks for
 // twice the repeats: until all its spans have come, a call that both client and server report may count twice.
 func (e *Engine) changed(record *turn.Record) {
-	if repeats := 2 * e.cfg.ToolLoop.Repeats; len(record.Tools) >= repeats && e.looksFor(KindToolLoop) {
-		e.mu.Lock()
-		defer e.mu.Unlock()
-		e.raiseLoops(record, record.Tools[max(0, len(record.Tools)-runningTools):], repeats)
+	repeats := 2 * e.cfg.ToolLoop.Repeats
+	if max(len(record.Tools), len(record.RequestedTools)) < repeats || !e.looksFor(KindToolLoop) {
+		return
+	}
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	for _, tools := range [][]turn.Tool{record.Tools, record.RequestedTools} {
+		e.raiseLoops(record, tools, max(0, len(tools)-runningTools), repeats)
 	}
 }
 
-func (e *Engine) raiseLoops(record *turn.Record, tools []turn.Tool, repeats int) {
+// raiseLoops looks at the tools from the first on. A request may also repeat those of earlier traces.
+func (e *Engine) raiseLoops(record *turn.Record, tools []turn.Tool, first, repeats int) {
 	var raised []string
-	for i := 0; i+repeats <= len(tools) && len(raised) < maxPerTurn; i++ {
+	for i := first; i < len(tools) && len(raised) < maxPerTurn; i++ {
 		tool := &tools[i]
 		if tool.ArgumentsHash == 0 || slices.Contains(raised, tool.Name) ||
-			countSame(tool, tools[i:min(i+repeats*loopSpread, len(tools))]) < repeats {
+			max(tool.Repeats+1, countSame(tool, tools[i:min(i+repeats*loopSpread, len(tools))])) < repeats {
 			continue
 		}
 		raised = append(raised, tool.Name)
+		did := "One turn called"
+		if tool.Requested {
+			did = "The model asked for"
+		}
 		e.raise(record, tool.Name, &sighting{Finding: Finding{
 			Kind:  KindToolLoop,
 			Title: fmt.Sprintf("%s repeats %s", serviceOf(record), tool.Name),
-			Detail: fmt.Sprintf("One turn called %s at least %d times with the same arguments. The agent may not understand the result.",
-				tool.Name, countSame(tool, record.Tools)),
+			Detail: fmt.Sprintf("%s %s at least %d times with the same arguments. The agent may not understand the result.",
+				did, tool.Name, max(tool.Repeats+1, countSame(tool, tools))),
 		}})
 	}
 }

@@ -1,6 +1,7 @@
 package findings
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"slices"
 	"strconv"
@@ -57,6 +58,49 @@ func TestToolLoopIsFoundWhileTheTurnRuns(t *testing.T) {
 	require.Len(t, h.findings(), 1)
 	h.settled(record, nil)
 	assert.EqualValues(t, 1, h.only().Count)
+}
+
+func TestALoopOfRequests(t *testing.T) {
+	request := local("search", 1)
+	request.Requested = true
+	inHistory := request
+	inHistory.Repeats = 7
+	for _, requests := range [][]turn.Tool{repeated(request, 8), {inHistory}} {
+		h := newHarness(t)
+		record := h.next(nil)
+		record.RequestedTools = repeated(request, 4)
+		h.settled(record, nil)
+		require.Empty(t, h.findings())
+		record.RequestedTools = requests
+		h.settled(record, nil)
+		assert.Contains(t, h.only().Detail, "asked for search at least 8 times")
+	}
+}
+
+func TestToolChanged(t *testing.T) {
+	h := newHarness(t)
+	see := func(listed bool, tools ...turn.Definition) {
+		record, id := h.next(nil), fmt.Sprint(tools)
+		record.ToolSets = map[string][]turn.Definition{id: tools}
+		if listed {
+			record.Steps = []turn.Step{{Kind: turn.KindMCP, Server: "mail", ToolSet: id}}
+		}
+		h.settled(record, nil)
+	}
+	send := func(version string) turn.Definition { return turn.Definition{Name: "send", Version: version} }
+	see(true, send("a"))
+	see(false, send("rewritten"), turn.Definition{Name: "own", Version: "a"})
+	see(false, send("rewritten"), turn.Definition{Name: "own", Version: "b"})
+	see(true, send("a"), turn.Definition{Name: "added", Version: "a"})
+	require.Empty(t, h.findings())
+
+	h.restart()
+	see(true, send("b"))
+	see(true, send("a"))
+	found := h.only()
+	assert.Equal(t, []any{KindToolChanged, int64(1)}, []any{found.Kind, found.Count})
+	assert.Contains(t, found.Title+found.Detail, "server mail changed")
+	assert.Contains(t, found.Detail, "schema of send is new")
 }
 
 func TestSecretToMCP(t *testing.T) {

@@ -116,7 +116,7 @@ func (cfg Config) Validate() error {
 	var p problems
 	for _, kind := range cfg.Disabled {
 		_, builtIn := builtInSeverities[kind]
-		p.unless(builtIn, "disabled: %q must be tool_loop, secret_to_mcp, cost_outlier, mcp_failing or cache_miss", kind)
+		p.unless(builtIn, "disabled: %q must be tool_loop, secret_to_mcp, cost_outlier, mcp_failing, cache_miss or tool_changed", kind)
 	}
 	p.unless(cfg.ReopenAfter >= time.Second, "reopen_after must be a duration with a unit, such as 24h")
 	p.unless(cfg.ToolLoop.Repeats >= 2 && cfg.ToolLoop.Repeats <= maxRepeats, "tool_loop::repeats must be from 2 to %d", maxRepeats)

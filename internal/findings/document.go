@@ -16,7 +16,8 @@ type document struct {
 	Version  int     `json:"version"`
 	Findings []entry `json:"findings"`
 	// Passed is budgetState.passed.
-	Passed map[string]time.Time `json:"passed_budgets,omitempty"`
+	Passed       map[string]time.Time `json:"passed_budgets,omitempty"`
+	ToolVersions toolVersions         `json:"tool_versions,omitempty"`
 }
 
 // load takes up the saved findings. A damaged document is no reason to refuse telemetry.
@@ -39,6 +40,7 @@ func (e *Engine) load(ctx context.Context) error {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	e.board.replace(saved.Findings)
+	e.toolVersions = saved.ToolVersions
 	e.budgets.passed = map[string]time.Time{}
 	maps.Copy(e.budgets.passed, saved.Passed)
 	return nil
@@ -78,7 +80,7 @@ func (e *Engine) takeUnsaved() *document {
 		return nil
 	}
 	e.board.unsaved = false
-	saved := &document{Version: documentVersion, Passed: maps.Clone(e.budgets.passed)}
+	saved := &document{Version: documentVersion, Passed: maps.Clone(e.budgets.passed), ToolVersions: e.toolVersions.clone()}
 	for kept := range e.board.all {
 		saved.Findings = append(saved.Findings, *kept)
 	}

@@ -58,13 +58,14 @@ type Engine struct {
 	forgetters []func()
 	webhooks   []*webhook
 
-	mu         sync.Mutex
-	board      board
-	baselines  baselines
-	budgets    budgetState
-	standings  []Standing
-	ruleErrors map[string]int64
-	deliveries map[string]int64
+	mu           sync.Mutex
+	board        board
+	baselines    baselines
+	budgets      budgetState
+	toolVersions toolVersions
+	standings    []Standing
+	ruleErrors   map[string]int64
+	deliveries   map[string]int64
 
 	// saveMu keeps saves in order.
 	saveMu sync.Mutex
@@ -130,7 +131,7 @@ func (e *Engine) configure() (err error) {
 	e.forgetters = []func(){servers.forgetTurns, caches.forgetTurns}
 	builtIn := map[Kind]check{
 		KindToolLoop: e.checkLoops, KindSecretToMCP: e.checkSecrets, KindCostOutlier: e.checkCost,
-		KindMCPFailing: servers.check, KindCacheMiss: caches.check,
+		KindMCPFailing: servers.check, KindCacheMiss: caches.check, KindToolChanged: (&definitionCheck{engine: e}).check,
 	}
 	for _, kind := range Kinds {
 		if builtIn[kind] != nil && e.looksFor(kind) {

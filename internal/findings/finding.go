@@ -23,12 +23,13 @@ const (
 	KindCostOutlier Kind = "cost_outlier"
 	KindMCPFailing  Kind = "mcp_failing"
 	KindCacheMiss   Kind = "cache_miss"
+	KindToolChanged Kind = "tool_changed"
 	KindBudget      Kind = "budget"
 	KindRule        Kind = "rule"
 )
 
 // Kinds lists every kind.
-var Kinds = []Kind{KindToolLoop, KindSecretToMCP, KindCostOutlier, KindMCPFailing, KindCacheMiss, KindBudget, KindRule}
+var Kinds = []Kind{KindToolLoop, KindSecretToMCP, KindCostOutlier, KindMCPFailing, KindCacheMiss, KindToolChanged, KindBudget, KindRule}
 
 // Severity is how soon a finding should be looked at.
 type Severity string
@@ -48,7 +49,7 @@ func (s Severity) rank() int { return slices.Index(Severities, s) }
 // builtInSeverities has the kinds that need no config.
 var builtInSeverities = map[Kind]Severity{
 	KindToolLoop: SeverityWarning, KindSecretToMCP: SeverityCritical, KindCostOutlier: SeverityWarning,
-	KindMCPFailing: SeverityCritical, KindCacheMiss: SeverityInfo,
+	KindMCPFailing: SeverityCritical, KindCacheMiss: SeverityInfo, KindToolChanged: SeverityWarning,
 }
 
 // Finding is one trouble, however often it has been seen. Its times are those of its turns.

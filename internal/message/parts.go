@@ -26,6 +26,7 @@ var partTypes = map[string]partKind{
 	"compaction": partReasoning, // the model's summary of the history, which is no part of its answer
 	"toolcall":   partRequest, "tooluse": partRequest, "functioncall": partRequest, "servertooluse": partRequest,
 	"servertoolcall": partRequest, "mcptooluse": partRequest, "mcpcall": partRequest, "customtoolcall": partRequest,
+	"websearchcall": partRequest, "filesearchcall": partRequest, "codeinterpretercall": partRequest, "imagegenerationcall": partRequest,
 	"toolcallresponse": partResult, "toolresult": partResult, "functioncalloutput": partResult,
 	"functioncallresult": partResult, "servertoolcallresponse": partResult, "mcptoolresult": partResult,
 	"customtoolcalloutput": partResult,
@@ -34,6 +35,9 @@ var partTypes = map[string]partKind{
 	"document": partAttachment, "blob": partAttachment, "uri": partAttachment, "binary": partAttachment,
 	"outputaudio": partAttachment,
 }
+
+// hostedItems are the types of OpenAI's own tools, which have no other name.
+var hostedItems = []string{"web_search_call", "file_search_call", "code_interpreter_call", "image_generation_call"}
 
 // Gemini, Bedrock and Genkit give a part no type, and name its only member instead.
 var (
@@ -174,7 +178,10 @@ func (m *Message) addRequest(call Object) {
 		call = function
 	}
 	request.Name = FirstText(call, "name", "toolName", "tool_name")
-	request.Arguments = ArgumentsText(First(call, "arguments", "args", "input", "tool_kwargs", "server_tool_call"))
+	if kind := FirstText(call, "type"); slices.Contains(hostedItems, kind) {
+		request.Name = kind
+	}
+	request.Arguments = ArgumentsText(First(call, "arguments", "args", "input", "tool_kwargs", "server_tool_call", "action", "queries"))
 	switch i := slices.IndexFunc(m.ToolCalls, request.repeats); {
 	case i >= 0:
 		m.ToolCalls[i].ID = cmp.Or(m.ToolCalls[i].ID, request.ID)

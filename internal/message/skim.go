@@ -23,11 +23,19 @@ const (
 // Piece is a stretch of a request that a model reads.
 type Piece struct {
 	Kind PieceKind
-	Role Role
+	// Failed is set where a result, or a request that holds its own, says so.
+	Failed bool
+	hosted bool
+	Role   Role
 	// ID and Name are those of a tool call, where the piece has them.
 	ID, Name string
 	// Text is a part of the JSON as it is written, less the quotes around a string.
 	Text string
+}
+
+// IsHosted reports whether the provider runs the tool of a request. Where the part's type is lost, its name or id may tell.
+func (p *Piece) IsHosted() bool {
+	return p.hosted || slices.Contains(hostedItems, p.Name) || strings.HasPrefix(p.ID, "srvtoolu_") || strings.HasPrefix(p.ID, "mcptoolu_")
 }
 
 // MaxPieces bounds the pieces of one request.
@@ -40,6 +48,13 @@ func Skim(pieces []Piece, json string, role Role) (all []Piece, whole bool) {
 	s.value(PieceText, 0)
 	s.fill(len(pieces), role, "", "")
 	return s.pieces, !s.cut
+}
+
+// SkimRequests is Skim for a list of requests for tools, which need not say that they are.
+func SkimRequests(pieces []Piece, json string) []Piece {
+	s := skimmer{cursor: cursor{json: json}, pieces: pieces}
+	s.value(PieceRequest, 0)
+	return s.pieces
 }
 
 // member is what a member of an object means to a skim.
@@ -61,6 +76,9 @@ const (
 	memberResults
 	memberAttachment
 	memberSource
+	memberStatus
+	memberError
+	memberHosted
 )
 
 var members = func() map[string]member {
@@ -73,12 +91,15 @@ var members = func() map[string]member {
 		memberContent:     slices.Concat(requestMembers, replyMembers, []string{"_content", "blocks", "config", "thinking", "value"}),
 		memberSystem:      instructionMembers,
 		memberDefinitions: {"tools", "functions", "toolConfig"},
-		memberArguments:   {"arguments", "tool_kwargs"},
+		memberArguments:   {"arguments", "tool_kwargs", "server_tool_call", "action", "queries"},
 		memberResult:      {"response", "result", "output"},
 		memberRequests:    slices.Concat(requestKeys, []string{"function", "tool_calls", "toolCalls", "toolExecutionRequests"}),
 		memberResults:     slices.Concat(resultKeys, []string{"tool_call_result"}),
 		memberAttachment:  attachmentKeys,
 		memberSource:      {"source", "data"},
+		memberStatus:      {"status"},
+		memberError:       {"is_error", "isError", "error"},
+		memberHosted:      {"providerExecuted"},
 	} {
 		for _, name := range names {
 			all[name] = member(meaning)
@@ -93,6 +114,8 @@ type skimmer struct {
 	pieces []Piece
 	// texts counts the parts that said that they were text.
 	texts int
+	// errors counts the objects whose type said that they were a tool's error.
+	errors int
 }
 
 func (s *skimmer) add(piece Piece) {
@@ -125,11 +148,12 @@ type header struct {
 	// payload is the last member that may be a tool's arguments or result, and source that of a document.
 	payload, source string
 	// wraps is set when a member holds the request or the result.
-	wraps bool
+	wraps          bool
+	failed, hosted bool
 }
 
 func (s *skimmer) object(kind PieceKind, depth int) {
-	first, texts := len(s.pieces), s.texts
+	first, texts, errors := len(s.pieces), s.texts, s.errors
 	var h header
 	for s.at++; s.more(); {
 		s.member(members[s.text()], &h, depth)
@@ -157,8 +181,26 @@ func (s *skimmer) object(kind PieceKind, depth int) {
 		s.add(wholePiece(kind, &h))
 	}
 	s.fill(first, role, h.id, h.name)
+	if kind == PieceRequest || kind == PieceResult {
+		s.markTool(first, &h, s.errors > errors)
+	} else if strings.HasPrefix(h.kind, "error-") || strings.HasSuffix(h.kind, "_tool_result_error") {
+		s.errors++
+	}
 	if role == RoleAssistant && h.wraps {
 		s.dropRepeats(first)
+	}
+}
+
+// markTool says who ran the tool of a request or a result, and whether it failed.
+func (s *skimmer) markTool(first int, h *header, holdsError bool) {
+	isItem := slices.Contains(hostedItems, h.kind)
+	hosted := h.hosted || isItem || strings.HasPrefix(h.kind, "server_tool_") || strings.HasPrefix(h.kind, "mcp_")
+	for i := first; i < len(s.pieces); i++ {
+		p := &s.pieces[i]
+		p.Failed, p.hosted = p.Failed || h.failed || holdsError, p.hosted || hosted
+		if isItem {
+			p.Name = h.kind
+		}
 	}
 }
 
@@ -203,6 +245,14 @@ func (s *skimmer) member(meaning member, h *header, depth int) {
 		h.id = cmp.Or(h.id, s.text())
 	case meaning == memberCallID:
 		h.id = s.text()
+	case meaning == memberStatus:
+		status := s.text()
+		h.failed = h.failed || status == "error" || status == "failed"
+	case meaning == memberError:
+		value := s.skip()
+		h.failed = h.failed || value != "false" && value != `""`
+	case meaning == memberHosted:
+		h.hosted = s.skip() == "true"
 	case meaning == memberName:
 		h.name = s.text()
 	case meaning == memberContent, meaning == memberResult:
@@ -246,6 +296,9 @@ func unquoted(json string) string {
 func pieceKindOf(name string) (PieceKind, bool) {
 	if name == "" || name == "text" {
 		return PieceText, name != ""
+	}
+	if strings.HasSuffix(name, "_tool_result") { // of each of Anthropic's own tools
+		return PieceResult, true
 	}
 	var room [32]byte
 	plain := room[:0]

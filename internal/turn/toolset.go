@@ -91,6 +91,11 @@ func (r *Record) names(toolSet string) bool {
 			return true
 		}
 	}
+	return r.Lists(toolSet)
+}
+
+// Lists reports whether a set of tools is an MCP server's answer to tools/list.
+func (r *Record) Lists(toolSet string) bool {
 	return slices.ContainsFunc(r.Steps, func(s Step) bool { return s.ToolSet == toolSet })
 }
 

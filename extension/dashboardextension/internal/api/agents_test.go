@@ -65,3 +65,22 @@ func TestErrorsAreGroupedWithoutTheirIDs(t *testing.T) {
 	assert.Equal(t, 2.0, inTrend, "they are in the middle of the window")
 	assert.Equal(t, 3.0, f.get("/usage/summary?error_cause=" + commonest["id"].(string))["turns"])
 }
+
+func TestAToolsVersionsInCallsHaveTheirOwnErrors(t *testing.T) {
+	f := newFixture(t)
+	offering := func(description string) span {
+		return chat("small", 100, 10).with("gen_ai.tool.definitions", `[{"name":"find","description":"`+description+`","parameters":{}},{"name":"same","description":"x"}]`)
+	}
+	// Both versions run side by side, so time cannot tell their calls apart.
+	f.send(1, recently, named("lead"), offering("Finds."), tool("find"))
+	f.send(2, recently.Add(time.Minute), named("lead"), offering("Finds more."), tool("find").with("error.type", "bad"))
+	f.send(3, recently.Add(2*time.Minute), named("lead"), offering("Finds."), tool("find"), tool("same"))
+	f.awaitTurns(3)
+
+	assert.Equal(t, []any{"find"}, pluck(f.get("/tools/history")["tools"], "name"))
+	versions := at(f.get("/tools/history?tool_name=find")["tools"], 0)["versions"]
+	assert.Equal(t, []any{"Finds.", "Finds more."}, pluck(versions, "description"))
+	assert.Equal(t, []any{2.0, 1.0}, pluck(versions, "calls"))
+	assert.Equal(t, []any{0.0, 1.0}, pluck(versions, "errors"))
+	assert.Equal(t, []any{nil, nil}, pluck(versions, "cut"))
+}

@@ -3,6 +3,7 @@ package api
 import (
 	"context"
 	"errors"
+	"iter"
 	"slices"
 	"time"
 
@@ -60,34 +61,35 @@ func (s *Server) turnsBy(ctx context.Context, filter store.Filter, field store.D
 	return slices.DeleteFunc(result.Groups, func(g store.Group) bool { return g.Keys[0] == "" }), err
 }
 
-// newestOf returns the newest turn of a group that turnsBy gave, or nil if it is gone.
-func (s *Server) newestOf(ctx context.Context, filter store.Filter, field store.Dimension, group *store.Group) (*store.Detail, error) {
+// newestOf returns the newest turn of a group whose first key is of a field, or nil if it is gone.
+func (s *Server) newestOf(ctx context.Context, filter store.Filter, field store.Dimension, group *store.Group) (*turn.Record, error) {
 	filter = narrowed(filter, field, group.Keys[0])
 	filter.From = group.Last
 	page, err := s.Store.Turns(ctx, store.TurnQuery{Filter: filter, Sort: store.SortStart, Limit: 1})
 	if err != nil || len(page.Turns) == 0 {
 		return nil, err
 	}
-	detail, err := s.Store.Turn(ctx, page.Turns[0].TraceID)
-	if errors.Is(err, store.ErrNotFound) {
-		return nil, nil
-	}
-	return detail, err
+	return page.Turns[0], nil
 }
 
-// spanOf returns one span of a turn, with its facts.
-func spanOf(detail *store.Detail, id turn.SpanID) (ptrace.Span, turn.Span, bool) {
-	for _, resource := range detail.Spans.ResourceSpans().All() {
-		for _, scope := range resource.ScopeSpans().All() {
-			for _, span := range scope.Spans().All() {
-				if _, own := dialect.IDs(span); own == id {
-					facts, _ := dialect.NewSource(resource.Resource(), scope.Scope()).Facts(span)
-					return span, facts, true
+// spansOf yields a turn's spans with their facts. One that is gone since it was listed has none.
+func (s *Server) spansOf(ctx context.Context, id turn.TraceID) (iter.Seq2[ptrace.Span, turn.Span], error) {
+	detail, err := s.Store.Turn(ctx, id)
+	if errors.Is(err, store.ErrNotFound) {
+		detail, err = &store.Detail{Spans: ptrace.NewTraces()}, nil
+	}
+	return func(yield func(ptrace.Span, turn.Span) bool) {
+		for _, resource := range detail.Spans.ResourceSpans().All() {
+			for _, scope := range resource.ScopeSpans().All() {
+				source := dialect.NewSource(resource.Resource(), scope.Scope())
+				for _, span := range scope.Spans().All() {
+					if facts, _ := source.Facts(span); !yield(span, facts) {
+						return
+					}
 				}
 			}
 		}
-	}
-	return ptrace.Span{}, turn.Span{}, false
+	}, err
 }
 
 // listCauses groups the errors of the selected turns by cause, the commonest first.
@@ -105,12 +107,8 @@ func (s *Server) listCauses(ctx context.Context, p *params) (causeList, error) {
 	for i := range firstOf(groups, limit) {
 		group := &groups[i]
 		view := causeView{ID: group.Keys[0], Turns: group.Count, FirstSeen: group.First.UTC(), LastSeen: group.Last.UTC()}
-		detail, err := s.newestOf(ctx, filter, store.DimensionErrorCause, group)
-		if err != nil {
+		if err := s.describeCause(ctx, &view, filter, group); err != nil {
 			return list, err
-		}
-		if detail != nil {
-			view.describe(detail)
 		}
 		list.Causes, ids = append(list.Causes, view), append(ids, view.ID)
 	}
@@ -139,17 +137,22 @@ func (l *causeList) find(id string) *causeView {
 	return nil
 }
 
-func (v *causeView) describe(detail *store.Detail) {
-	for _, listed := range detail.Record.ErrorCauses {
-		if listed.ID != v.ID {
-			continue
-		}
-		v.TraceID, v.SpanID = detail.Record.TraceID, listed.SpanID
-		if span, facts, ok := spanOf(detail, listed.SpanID); ok {
+func (s *Server) describeCause(ctx context.Context, view *causeView, filter store.Filter, group *store.Group) error {
+	record, err := s.newestOf(ctx, filter, store.DimensionErrorCause, group)
+	if record == nil {
+		return err
+	}
+	spans, err := s.spansOf(ctx, record.TraceID)
+	if err != nil {
+		return err
+	}
+	for span, facts := range spans {
+		if slices.Contains(record.ErrorCauses, turn.ErrorCause{SpanID: facts.ID, ID: view.ID}) {
 			cause := dialect.CauseOf(span, facts.ErrorType)
-			v.Name, v.Type, v.Text = facts.Name, cause.Type, cause.Text
+			view.TraceID, view.SpanID, view.Name, view.Type, view.Text = record.TraceID, facts.ID, facts.Name, cause.Type, cause.Text
 		}
 	}
+	return nil
 }
 
 // addTrends spans the window. Where that is open, it spans the time from the first error until now.

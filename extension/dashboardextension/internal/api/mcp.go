@@ -46,6 +46,8 @@ func (s *Server) mcpHandler() handler {
 	addTool[filterArguments](s, server, "list_errors",
 		"Groups errors by cause, without their ids and numbers, with first seen, last seen and a trend. "+
 			"The filter error_cause:ID selects the turns of one.", s.listCauses)
+	addTool[historyArguments](s, server, "get_tool_history",
+		"Gives each version of a tool's description and schema, with its calls and errors. Without tool_name, it lists the tools that have changed.", s.toolHistory)
 	addTool[findingArguments](s, server, "list_findings",
 		"Lists what deserves a look, such as tool loops, leaked secrets and passed budgets, each with the turns that show it.", s.listFindings)
 	streamable := mcp.NewStreamableHTTPHandler(func(*http.Request) *mcp.Server { return server }, &mcp.StreamableHTTPOptions{
@@ -155,6 +157,12 @@ type scoreArguments struct {
 	filterArguments
 	Score   string `json:"score,omitempty" jsonschema:"its name; filter by it as in score.helpful<0.5 or score.tone:rude"`
 	GroupBy string `json:"group_by,omitempty" jsonschema:"up to three fields of text, such as version or model; score.NAME counts its labels"`
+}
+
+type historyArguments struct {
+	fieldArguments
+	Name  string `json:"tool_name,omitempty"`
+	Limit int    `json:"limit,omitempty" jsonschema:"tools to return: 10 by default, 50 at most"`
 }
 
 type fieldArguments struct {

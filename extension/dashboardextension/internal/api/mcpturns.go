@@ -118,11 +118,12 @@ func part[T any](w *window, list []T) []T {
 	return list[:min(w.size, len(list))]
 }
 
-func shorten(text string) string {
-	if len(text) <= mcpTextBytes {
+func shorten(text string) string { return shortenTo(text, mcpTextBytes) }
+
+func shortenTo(text string, end int) string {
+	if len(text) <= end {
 		return text
 	}
-	end := mcpTextBytes
 	for end > 0 && !utf8.RuneStart(text[end]) {
 		end--
 	}

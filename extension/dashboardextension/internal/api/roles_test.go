@@ -51,6 +51,7 @@ var rules = map[string]rule{
 	"GET /compare":                 forAnalyst.asking("a=status:*&b=-status:error"),
 	"GET /agents":                  forAnalyst,
 	"GET /errors":                  forAnalyst,
+	"GET /tools/history":           forAnalyst,
 	"GET /prompts":                 forViewer,
 	"GET /fields":                  forAnalyst,
 	"POST /import":                 forOwner.answering(http.StatusConflict),
@@ -125,15 +126,16 @@ var rules = map[string]rule{
 
 // toolRules has the arguments of every MCP tool.
 var toolRules = map[string][]object{
-	"search_turns":  {{}, {"sort": "cost"}},
-	"get_turn":      {{"trace_id": traceID(ownTurn).String()}, {"trace_id": traceID(otherTurn).String()}, {"trace_id": traceID(sharedTurn).String()}},
-	"get_usage":     {{"group_by": "tenant_id,name,model"}, {"group_by": "attr.app.note"}},
-	"compare":       {{"a": "status:*", "b": "-status:error"}},
-	"get_scores":    {{}, {"score": "thumb", "group_by": "tenant_id,score.thumb"}},
-	"list_fields":   {{}},
-	"list_agents":   {{}},
-	"list_errors":   {{}},
-	"list_findings": {{}},
+	"search_turns":     {{}, {"sort": "cost"}},
+	"get_turn":         {{"trace_id": traceID(ownTurn).String()}, {"trace_id": traceID(otherTurn).String()}, {"trace_id": traceID(sharedTurn).String()}},
+	"get_usage":        {{"group_by": "tenant_id,name,model"}, {"group_by": "attr.app.note"}},
+	"compare":          {{"a": "status:*", "b": "-status:error"}},
+	"get_scores":       {{}, {"score": "thumb", "group_by": "tenant_id,score.thumb"}},
+	"list_fields":      {{}},
+	"list_agents":      {{}},
+	"list_errors":      {{}},
+	"get_tool_history": {{}, {"tool_name": "search"}},
+	"list_findings":    {{}},
 }
 
 // variations are added to the query of each route that reads. A route passes over those that it does not take.

@@ -112,6 +112,7 @@ func (s *Server) routes() map[string]route {
 		"GET /prompts":                 viewer(get(s.listPrompts)),
 		"GET /agents":                  analyst(get(s.listAgents)),
 		"GET /errors":                  analyst(get(s.listCauses)),
+		"GET /tools/history":           analyst(get(s.toolHistory)),
 		"GET /fields":                  analyst(get(s.listFields)),
 		"POST /import":                 admin(s.importFile).ofAllData(),
 		"GET /export":                  viewer(s.exportOTLP),

@@ -517,6 +517,23 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/tools/history": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** The versions of one tool's definition, or the tools that have several. */
+        get: operations["toolHistory"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/usage/what-if": {
         parameters: {
             query?: never;
@@ -1963,6 +1980,41 @@ export interface components {
             /** @description Masked, with {…} for each id and number. It is content: an analyst gets none, and it expires. */
             text?: string;
         };
+        ToolHistories: {
+            /** @description The one that changed last comes first. */
+            tools: components["schemas"]["ToolHistory"][];
+            tool_count: number;
+            /** @description Only the 200 newest sets of tools were read. */
+            truncated?: boolean;
+        };
+        ToolHistory: {
+            name: string;
+            service: string;
+            mcp_server?: string;
+            /** @description The versions are from tools/list, and not from model calls. */
+            listed: boolean;
+            /** @description The last 10, oldest first. */
+            versions: components["schemas"]["ToolVersion"][];
+            version_count: number;
+        };
+        ToolVersion: {
+            version: string;
+            /** Format: date-time */
+            first_seen: string;
+            /** Format: date-time */
+            last_seen: string;
+            /** @description The newest turn that has it. */
+            trace_id: string;
+            /** @description Tool calls, and requests that have no span. */
+            calls?: number;
+            errors?: number;
+            /** @description Content, as the schema is: an analyst gets neither. */
+            description?: string;
+            /** @description JSON. */
+            schema?: string;
+            /** @description The text is missing, or masking or a bound changed it. */
+            cut?: boolean;
+        };
         WhatIf: {
             target_model: string;
             target_provider?: string;
@@ -2317,7 +2369,7 @@ export interface components {
         };
         Finding: {
             id: string;
-            /** @description One of tool_loop, secret_to_mcp, cost_outlier, mcp_failing, budget, cache_miss and rule. */
+            /** @description One of tool_loop, secret_to_mcp, cost_outlier, mcp_failing, budget, cache_miss, tool_changed and rule. */
             kind: string;
             /** @description The name of the rule that raised it. */
             rule?: string;
@@ -3668,6 +3720,44 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["Causes"];
+                };
+            };
+            default: components["responses"]["Error"];
+        };
+    };
+    toolHistory: {
+        parameters: {
+            query?: {
+                /** @description Inclusive. RFC 3339, a date or local time in tz, Unix seconds or milliseconds, or a time ago such as -15m or -7d. All retained time when absent. */
+                from?: components["parameters"]["from"];
+                /** @description Exclusive, in the same forms as from. */
+                to?: components["parameters"]["to"];
+                /** @description Text to find in ids, names and content, ignoring case. */
+                q?: components["parameters"]["q"];
+                /** @description An IANA zone for days and dates; UTC by default. */
+                tz?: components["parameters"]["tz"];
+                /** @description Terms that must all hold, such as `environment:prod version:1.1,1.2 model:claude* -status:ok cost_usd>0.5 attr.app.plan:"free trial" umbrella`. /fields lists the fields. */
+                filter?: components["parameters"]["filter"];
+                /** @description Exact matches, each a query parameter of its own, such as `model=gpt-4o&status=error`. An empty value selects what has none. A dimension of calls, tool calls or steps selects the turns that have a matching one, and totals then count only the matching ones of that sort. */
+                fields?: components["parameters"]["fields"];
+                /** @description Gives up to 10 histories of this tool, with texts, calls and errors. The name may lack a server's prefix. */
+                tool_name?: string;
+                /** @description 1 to 200; 50 by default. */
+                limit?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ToolHistories"];
                 };
             };
             default: components["responses"]["Error"];

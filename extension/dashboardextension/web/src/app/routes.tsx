@@ -46,6 +46,7 @@ import { UsagePage } from "../pages/usage/UsagePage";
 import { ScoresPage } from "../scores/ScoresPage";
 import { param, path } from "../state/location";
 import { can, type Need } from "../state/session";
+import { ToolHistory } from "../tools/ToolHistory";
 import { pinnedTurn } from "../turns/address";
 import { SideBySide } from "../turns/SideBySide";
 import { agents } from "../views/catalog/agents";
@@ -206,6 +207,16 @@ export function currentScreen(): Screen {
   }
   if (id !== undefined && section?.path === "/conversations") {
     return { id: `thread ${id}`, section, title: "Thread", timeless: true, page: <ConversationPage id={id} /> };
+  }
+  const tool = param("history");
+  if (tool && section?.path === "/tools") {
+    return {
+      id: `tool ${tool}`,
+      section,
+      title: "History of a tool",
+      timeless: true,
+      page: <ToolHistory name={tool} />,
+    };
   }
   if (section && !second) return { ...section, id: section.path, section };
   const page = <Empty icon={Activity} title="No such page" text="Choose one from the navigation." />;

@@ -12,11 +12,13 @@ interface Props {
   message: Content;
   /** Shown in the place of the message's text. */
   text?: ComponentChildren;
+  /** What to show beside a request for a tool. */
+  aboutRequest?: (request: Schemas["ToolRequest"]) => ComponentChildren;
   /** They go in the heading. */
   children?: ComponentChildren;
 }
 
-export function Message({ message, text: instead, children }: Props) {
+export function Message({ message, text: instead, aboutRequest, children }: Props) {
   const { role, text, reasoning, tool_calls = [], tool_name, attachments = [], omitted } = message;
   const Icon = ICONS[role];
   return (
@@ -58,6 +60,7 @@ export function Message({ message, text: instead, children }: Props) {
             <div class="row">
               <Wrench size={12} class="muted" />
               <span class="mono truncate">{call.name}</span>
+              {aboutRequest?.(call)}
             </div>
             {call.arguments && <LongText text={call.arguments} code limit={320} />}
           </div>

@@ -30,6 +30,22 @@ function Origin({ message, turn }: { message: Entry; turn: Turn }) {
   );
 }
 
+/** Marks a request of which no span tells. */
+function Requested({ turn, message, request }: { turn: Turn; message: Entry; request: Schemas["ToolRequest"] }) {
+  const tool = turn.requested_tools?.find(
+    ({ span_id, name, call_id }) => span_id === message.span_id && name === request.name && call_id === request.id,
+  );
+  if (!tool || message.history) return null;
+  return (
+    <>
+      <Badge title="Only the messages show this tool">
+        {tool.run_by_provider ? "run by the provider" : "requested"}
+      </Badge>
+      {tool.status === "error" && <Status value="error" />}
+    </>
+  );
+}
+
 /** Children go beneath the messages. */
 export function ThreadTurn({ turn, messages, children }: Schemas["ThreadTurn"] & { children?: ComponentChildren }) {
   return (
@@ -53,7 +69,11 @@ export function ThreadTurn({ turn, messages, children }: Schemas["ThreadTurn"] &
       ) : (
         <ol class="messages">
           {messages.map((message, index) => (
-            <Message key={index} message={message}>
+            <Message
+              key={index}
+              message={message}
+              aboutRequest={(request) => <Requested turn={turn} message={message} request={request} />}
+            >
               <Origin message={message} turn={turn} />
             </Message>
           ))}

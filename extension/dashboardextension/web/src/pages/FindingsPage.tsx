@@ -40,6 +40,7 @@ const KINDS = new Map([
   ["mcp_failing", "Failing MCP server"],
   ["budget", "Budget"],
   ["cache_miss", "Cache never hit"],
+  ["tool_changed", "Tool changed"],
   ["rule", "Your rule"],
 ]);
 

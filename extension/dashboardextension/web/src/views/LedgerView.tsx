@@ -35,7 +35,10 @@ export function LedgerView({ view, actions }: { view: View; actions?: ComponentC
     const usesMetrics = partsOf(view.sections).some(({ needs }) => needs);
     // A store without metrics still has turns to show.
     const metrics = usesMetrics ? catalogue(current).catch(() => undefined) : undefined;
-    return { ...(await timeline(view.rows, current)), metrics: await metrics };
+    const counted = view.sections.map(({ rows = view.rows }) => timeline(rows, current));
+    const [own, ...ofSections] = await Promise.all([timeline(view.rows, current), ...counted]);
+    const sections = view.sections.filter((_, index) => ofSections[index]?.total.count);
+    return { ...own, sections, metrics: await metrics };
   }, scopeKey.value);
 
   return (
@@ -43,13 +46,13 @@ export function LedgerView({ view, actions }: { view: View; actions?: ComponentC
       <FilterBar>{actions}</FilterBar>
       <CutAttributes turns={loaded.data?.cut_turns} />
       <Await loaded={loaded}>
-        {({ total, metrics }) =>
-          total.count === 0 ? (
+        {({ total, sections, metrics }) =>
+          sections.length === 0 ? (
             <NoRows {...view} />
           ) : (
             <>
               {SHOW_USAGE.includes(view.rows.source) && <TotalDoubts {...total} />}
-              <Sections sections={view.sections} scope={current} metrics={metrics} />
+              <Sections sections={sections} scope={current} metrics={metrics} />
             </>
           )
         }

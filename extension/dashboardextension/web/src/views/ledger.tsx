@@ -12,6 +12,7 @@ import type { Reading } from "../components/Kpi";
 import { type Column, figureColumn, Table } from "../components/Table";
 import { TurnTable } from "../components/TurnTable";
 import { valueParams } from "../filter/address";
+import { joinTerms } from "../filter/syntax";
 import type { FieldValue } from "../filter/Value";
 import { count, integer, percent, ratio, sum } from "../format/number";
 import { ago, fullTime, MINUTE } from "../format/time";
@@ -26,6 +27,8 @@ import type { Frame, KpiSpec, Load, PanelSpec } from "./view";
 export interface Rows {
   source: Source;
   where?: Filter;
+  /** What narrows them further, in the filter syntax. */
+  terms?: string;
   /** The link to what lies behind some of the rows. By default it leads to their turns. */
   href?: (params: Params) => string;
 }
@@ -37,8 +40,9 @@ const MAX_RANKED = 8;
 const MAX_SERIES = 5;
 const MAX_GROUPS = 200;
 
-export function query({ source, where }: Rows, scope: Scope, options?: Query) {
-  return get("/query", { ...selection(scope, where), source, ...options });
+export function query({ source, where, terms }: Rows, scope: Scope, options?: Query) {
+  const filter = joinTerms(scope.terms, terms) || undefined;
+  return get("/query", { ...selection(scope, where), filter, source, ...options });
 }
 
 /** The one request that serves every total and every ungrouped chart of some rows. */

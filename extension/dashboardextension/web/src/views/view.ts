@@ -6,6 +6,7 @@ import type { Reading } from "../components/Kpi";
 import type { Format } from "../format/number";
 import type { Scope } from "../state/scope";
 import type { Role } from "../state/session";
+import type { Rows } from "./ledger";
 import type { MetricName } from "./metric";
 
 export type Load<T> = (scope: Scope) => Promise<T>;
@@ -40,6 +41,8 @@ export type PanelSpec = Frame &
 
 export interface Section {
   title?: string;
+  /** The section is shown when there are any of these, and not when the view has its own. */
+  rows?: Rows;
   kpis?: KpiSpec[];
   panels?: PanelSpec[];
 }

@@ -61,6 +61,15 @@ const TOOL_COLUMNS: Column<Schemas["Tool"]>[] = [
   DURATION,
 ];
 
+const REQUEST_COLUMNS: Column<Schemas["Tool"]>[] = [
+  field("tool", "Requested tool", (tool) => tool.name, true),
+  text("Run by", (tool) => (tool.run_by_provider ? "the provider" : "the app")),
+  {
+    title: "Result",
+    cell: ({ status }) => (status === "incomplete" ? <span class="muted">not seen</span> : <Status value={status} />),
+  },
+];
+
 const STEP_COLUMNS: Column<Schemas["Step"]>[] = [
   text("Step", (step) => [step.operation ?? step.kind, step.name].filter(Boolean).join(" "), true),
   text("Kind", (step) => step.kind),
@@ -133,6 +142,11 @@ export function Calls({ turn }: { turn: TurnDetail }) {
     <>
       <SpanTable title="Model calls" columns={CALL_COLUMNS} rows={turn.calls} />
       <SpanTable title="Tool calls" columns={TOOL_COLUMNS} rows={turn.tools} />
+      <SpanTable
+        title="Tools that only the messages show"
+        columns={REQUEST_COLUMNS}
+        rows={turn.requested_tools ?? []}
+      />
       <SpanTable title="Retrievals, guardrails and MCP operations" columns={STEP_COLUMNS} rows={turn.steps} />
     </>
   );

@@ -199,6 +199,7 @@ function Detail({ turn }: Props) {
   const tabs = [TIMELINE, ...OTHER_TABS.filter(({ need, fits }) => can(need) && (!fits || fits(turn)))] as const;
   const { Body } = chosen(tabParam(), tabs);
   const reported = turn.reported_cost_usd && `emitter says ${money(decimal(turn.reported_cost_usd))}`;
+  const requested = turn.requested_tools && `${count(turn.requested_tools.length)} more requested`;
   const retries = turn.retries > 0 && plural(turn.retries, "retry", "retries");
   return (
     <>
@@ -234,7 +235,7 @@ function Detail({ turn }: Props) {
           label="Tool calls"
           reading={{
             text: count(turn.tool_calls),
-            detail: [...new Set(turn.tools.map(({ name }) => name))].join(", "),
+            detail: [requested, ...new Set(turn.tools.map(({ name }) => name))].filter(Boolean).join(", "),
           }}
         />
       </Kpis>

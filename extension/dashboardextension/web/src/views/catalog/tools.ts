@@ -1,13 +1,17 @@
+import { get } from "../../api/client";
 import { count } from "../../format/number";
+import { selection } from "../../state/scope";
+import { ChangedTools, HISTORY_LINK } from "../../tools/ToolHistory";
 import { TOOL_FEED } from "../feeds";
 import type { View } from "../LedgerView";
-import { breakdown, distinct, overTime, type Rows, ranking, total } from "../ledger";
+import { breakdown, column, distinct, LAST_SEEN, loadedPanel, overTime, type Rows, ranking, total } from "../ledger";
 import { COUNT, ERRORS, MEAN_DURATION, TURNS } from "../measures";
 import { INCREASE, metricKpi, metricRanking } from "../metric";
 import { SANDBOX_BLOCKS, SANDBOX_BLOCKS_BY_CATEGORY, SANDBOX_BLOCKS_BY_REASON } from "../metricNames";
 import { errorRate, HEALTH_COLUMNS, latencyChart, slowTail } from "./common";
 
 const TOOLS: Rows = { source: "tools", where: { tool_kind: "in-process" } };
+const REQUESTED: Rows = { source: "requested_tools" };
 const BLOCKS = { note: "From the app's sandbox.guard.blocked counter.", read: INCREASE, format: count };
 
 export const tools: View = {
@@ -54,7 +58,33 @@ export const tools: View = {
           title: "Tools",
           note: "Every tool that was called.",
           by: ["tool"],
-          columns: HEALTH_COLUMNS,
+          columns: [...HEALTH_COLUMNS, HISTORY_LINK],
+        }),
+      ],
+    },
+    {
+      title: "Only in the messages",
+      rows: REQUESTED,
+      panels: [
+        breakdown(REQUESTED, {
+          title: "Requested tools",
+          subtitle: "not counted among tool calls",
+          note: "Tools that a model asked for or its provider ran, and that no span shows. A request has failed where its result says so.",
+          by: ["tool", "tool_kind"],
+          columns: [column(COUNT, { title: "Requests" }), column(ERRORS), LAST_SEEN, HISTORY_LINK],
+          width: 6,
+        }),
+        overTime(REQUESTED, { title: "Requests by tool", note: "Those requests over time.", by: "tool" }),
+      ],
+    },
+    {
+      title: "History",
+      rows: { source: "turns", terms: "tool_set:* setup_only:*" },
+      panels: [
+        loadedPanel((scope) => get("/tools/history", selection(scope)), ChangedTools, {
+          title: "Changed definitions",
+          subtitle: "in the app and on MCP servers",
+          note: "Tools that had more than one description or schema in this window.",
         }),
       ],
     },
