@@ -2,7 +2,8 @@
 package prompt
 
 import (
-	"fmt"
+	"encoding/binary"
+	"encoding/hex"
 	"regexp"
 	"strings"
 
@@ -14,14 +15,16 @@ const Placeholder = "{…}"
 
 // Version names a template.
 func Version(template string) string {
-	return fmt.Sprintf("%08x", uint32(xxh3.HashString(strings.Join(strings.Fields(template), " "))))
+	var room [2048]byte
+	return hex.EncodeToString(binary.BigEndian.AppendUint32(nil, uint32(xxh3.Hash(singleSpaced(room[:0], template)))))
 }
 
 // Template returns a prompt with a placeholder for each part that changes from call to call.
 func Template(text string) string {
-	tokens := tokenize(text)
+	// The first word after a label may be an id, and the second parts that from what follows.
+	tokens := tokenize(text, 2)
 	for i := range tokens {
-		if isVariableBeside(tokens, i) {
+		if isVariableBeside(text, tokens, i) {
 			tokens[i].class = classVariable
 		}
 	}
@@ -30,10 +33,11 @@ func Template(text string) string {
 
 // TemplateOfError is Template for an error's text, in which any number but an HTTP status may change.
 func TemplateOfError(text string) string {
-	tokens := tokenize(text)
+	tokens := tokenize(text, len(text))
 	for i, t := range tokens {
-		isStatus := httpFailure.MatchString(t.text) && (i == 0 || statusLabel.MatchString(tokens[i-1].text))
-		if !isStatus && (strings.ContainsAny(t.text, digits) || lettersID.MatchString(t.text) || isVariableBeside(tokens, i)) {
+		word := t.in(text)
+		isStatus := httpFailure.MatchString(word) && (i == 0 || statusLabel.MatchString(tokens[i-1].in(text)))
+		if !isStatus && (strings.ContainsAny(word, digits) || lettersID.MatchString(word) || isVariableBeside(text, tokens, i)) {
 			tokens[i].class = classVariable
 		}
 	}
@@ -50,6 +54,7 @@ var (
 func withoutVariables(text string, tokens []token) string {
 	spreadVariables(tokens)
 	var template strings.Builder
+	template.Grow(len(text))
 	written := 0
 	for i, t := range tokens {
 		if t.class != classVariable {
@@ -59,7 +64,7 @@ func withoutVariables(text string, tokens []token) string {
 			template.WriteString(text[written:t.start])
 			template.WriteString(Placeholder)
 		}
-		written = t.start + len(t.text)
+		written = t.end
 	}
 	template.WriteString(text[written:])
 	return strings.TrimSpace(template.String())
@@ -77,7 +82,7 @@ func TemplateOfCut(text string) string {
 }
 
 // isVariableBeside reports whether a token is a variable for what stands next to it: "May 5", "5 pm", "user id: 7".
-func isVariableBeside(tokens []token, i int) bool {
+func isVariableBeside(text string, tokens []token, i int) bool {
 	var before, after token
 	if i > 0 && tokens[i].joined {
 		before = tokens[i-1]
@@ -87,7 +92,7 @@ func isVariableBeside(tokens []token, i int) bool {
 	}
 	switch {
 	case before.class == classIDLabel:
-		return strings.ContainsAny(tokens[i].text, digits) || tokens[i].assigned
+		return tokens[i].assigned || strings.ContainsAny(tokens[i].in(text), digits)
 	case tokens[i].class == classSmallNumber:
 		numbersAList := !tokens[i].joined
 		return before.class == classMonth || after.class == classMonth && !numbersAList || after.class == classTimeUnit

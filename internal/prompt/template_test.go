@@ -2,7 +2,9 @@ package prompt
 
 import (
 	"fmt"
+	"maps"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -67,4 +69,43 @@ func FuzzTemplate(f *testing.F) {
 			require.Contains(t, text, kept)
 		}
 	})
+}
+
+func TestBlanksMakeNoVersion(t *testing.T) {
+	assert.Equal(t, Version("Be brief. Ask first."), Version("  Be  brief.\r\n\tAsk first.\n"))
+	assert.NotEqual(t, Version("Be brief."), Version("Bebrief."))
+}
+
+func TestAPlainWordIsOneByTheLongWayToo(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 2))
+	pieces := append(slices.Sorted(maps.Keys(words)), strings.Fields("id Id ID userId A Z a z @ [ ` { é 7 _ - order customers")...)
+	plain := 0
+	for range 20_000 {
+		text := pieces[r.IntN(len(pieces))] + pieces[len(pieces)-1-r.IntN(18)][:r.IntN(2)] + " and so on"
+		if r.IntN(2) == 0 {
+			text = strings.ToUpper(text)
+		}
+		if length := plainWordLength(text); length > 0 {
+			want, class := tokenAt(text)
+			require.Equal(t, [2]any{want, class}, [2]any{length, classWord}, text)
+			plain++
+		}
+	}
+	assert.Greater(t, plain, 1000)
+}
+
+func BenchmarkVersion(b *testing.B) {
+	r, text := rand.New(rand.NewPCG(1, 2)), ""
+	vocabulary := strings.Fields("the a of to and in for with that this order customer invoice refund shipping address please. check, 2026 19.99 id: über")
+	texts := make([]string, 200)
+	for i := range texts {
+		for text = ""; len(text) < 1200; {
+			text += vocabulary[r.IntN(len(vocabulary))] + " "
+		}
+		texts[i] = text
+	}
+	b.SetBytes(int64(len(text)))
+	for i := 0; b.Loop(); i++ {
+		Version(Template(texts[i%len(texts)]))
+	}
 }

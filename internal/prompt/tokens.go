@@ -25,13 +25,14 @@ const (
 func (c class) mayBeInDate() bool { return c >= classSmallNumber }
 
 type token struct {
-	text  string
-	start int
-	class class
+	start, end int
+	class      class
 	// joined is set when only a little punctuation, on one line, parts it from the token before.
 	// assigned is set when that has a colon or an equals sign.
 	joined, assigned bool
 }
+
+func (t *token) in(text string) string { return text[t.start:t.end] }
 
 // words has the names of days and months in English, German, French, Spanish, Portuguese, Italian and Russian,
 // and the units of Chinese, Japanese and Korean dates.
@@ -64,47 +65,64 @@ func wordsOf(lists map[class]string) map[string]class {
 // whole finds, at the start of a text, what masking left in place of a value, and weekdays in scripts without spaces.
 var whole = regexp.MustCompile(`^(\[(REDACTED|OMITTED):[^\]]{1,80}\]|(星期|周)[一二三四五六日天]|[月火水木金土日]曜日|[월화수목금토일]요일)`)
 
-func tokenize(text string) []token {
+const weekdayOpenings = "星周月火水木金土日월화수목금토일"
+
+// tokenize returns the tokens of a text. Of a run of plain words it returns at most the first wordsOfRun.
+func tokenize(text string, wordsOfRun int) []token {
 	const longestJoin = 4
-	tokens := make([]token, 0, len(text)/5)
+	tokens, run := make([]token, 0, len(text)/16), 0
 	for at, lastEnd := 0, 0; at < len(text); {
-		t := tokenAt(text[at:])
-		if t.text == "" {
+		if text[at] == ' ' {
+			at++
+			continue
+		}
+		length, class := plainWordLength(text[at:]), classWord
+		if length == 0 {
+			length, class = tokenAt(text[at:])
+		}
+		if length == 0 {
 			_, size := utf8.DecodeRuneInString(text[at:])
 			at += size
 			continue
 		}
-		gap := text[lastEnd:at]
-		t.start, t.joined, t.assigned = at, len(gap) <= longestJoin && !strings.Contains(gap, "\n"), strings.ContainsAny(gap, ":=")
-		tokens = append(tokens, t)
-		at += len(t.text)
+		if run++; class != classWord {
+			run = 0
+		}
+		if run <= wordsOfRun {
+			t := token{start: at, end: at + length, class: class, joined: at-lastEnd <= longestJoin}
+			for _, c := range []byte(text[lastEnd:at]) {
+				t.joined, t.assigned = t.joined && c != '\n', t.assigned || c == ':' || c == '='
+			}
+			tokens = append(tokens, t)
+		}
+		at += length
 		lastEnd = at
 	}
 	return tokens
 }
 
-// tokenAt returns the token that a text starts with, if any. A character of a script without spaces is one token.
-func tokenAt(text string) token {
+// tokenAt returns the length of the token that a text starts with, or 0. A character of a script without spaces is one token.
+func tokenAt(text string) (int, class) {
 	first, size := utf8.DecodeRuneInString(text)
-	if first == '[' || isUnspaced(first) {
+	if first == '[' || first > unicode.MaxLatin1 && strings.ContainsRune(weekdayOpenings, first) {
 		if found := whole.FindString(text); found != "" {
-			return token{text: found, class: classVariable}
+			return len(found), classVariable
 		}
 	}
 	if isUnspaced(first) {
-		return token{text: text[:size], class: words[text[:size]]}
+		return size, words[text[:size]]
 	}
 	const signs = "-_/.@+#"
 	end := 0
 	for at, r := range text {
-		inTime := r == ':' && at > 0 && strings.IndexByte(digits, text[at-1]) >= 0
+		inTime := r == ':' && at > 0 && text[at-1]-'0' < 10
 		if unicode.IsDigit(r) || unicode.IsLetter(r) && !isUnspaced(r) {
 			end = at + utf8.RuneLen(r)
 		} else if leads := at == 0 && strings.ContainsRune("$€£#", r); !leads && (at == 0 || !inTime && !strings.ContainsRune(signs, r)) {
 			break
 		}
 	}
-	return token{text: text[:end], class: classOf(text[:end])}
+	return end, rememberedClassOf(text[:end])
 }
 
 func isUnspaced(r rune) bool {
