@@ -1,6 +1,7 @@
 package requestlimiterextension
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -143,9 +144,25 @@ type nesting struct {
 	closed, trailing bool
 }
 
+// beforeQuote returns how much of a string's text can be passed over: all up to the backslashes before its next
+// quote, or before its last byte.
+func beforeQuote(text []byte) int {
+	end := bytes.IndexByte(text, '"')
+	if end < 0 {
+		end = len(text) - 1
+	}
+	for end > 0 && text[end-1] == '\\' {
+		end--
+	}
+	return end
+}
+
 func (n *nesting) allows(chunk []byte) bool {
-	for _, c := range chunk {
-		switch {
+	for i := 0; i < len(chunk); i++ {
+		if n.inString && !n.escaped {
+			i += beforeQuote(chunk[i:])
+		}
+		switch c := chunk[i]; {
 		case n.closed:
 			n.trailing = n.trailing || c > ' '
 		case n.escaped:

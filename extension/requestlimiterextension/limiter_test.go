@@ -2,10 +2,13 @@ package requestlimiterextension
 
 import (
 	"context"
+	"encoding/json"
 	"io"
+	"math/rand/v2"
 	"net"
 	"net/http"
 	"net/http/httptest"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -110,4 +113,23 @@ func TestGRPCRequestsWithNoRoomAreToldToRetry(t *testing.T) {
 func TestBadConfigNamesItsKey(t *testing.T) {
 	assert.ErrorContains(t, (&Config{MaxJSONDepth: 400}).Validate(), "max_in_flight_mib")
 	assert.ErrorContains(t, (&Config{MaxInFlightMiB: 1}).Validate(), "max_json_depth")
+}
+
+func TestNestingSeesThroughStringsInAnyChunks(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for range 2000 {
+		text := ""
+		for range random.IntN(12) {
+			text += []string{`"`, `\`, "[", "}", "word"}[random.IntN(5)]
+		}
+		document, err := json.Marshal([]any{text, []any{text, []string{text}}})
+		require.NoError(t, err)
+		for limit, want := range map[int]bool{2: false, 3: true} {
+			n, allowed := &nesting{limit: limit}, true
+			for chunk := range slices.Chunk(document, 1+random.IntN(9)) {
+				allowed = allowed && n.allows(chunk)
+			}
+			require.Equal(t, [...]bool{want, want, false}, [...]bool{allowed, n.closed, n.trailing}, string(document))
+		}
+	}
 }

@@ -66,7 +66,7 @@ func (r *reading) argumentsHash() uint16 {
 		text = unwrapArguments(documentOf(r.values[fieldArguments]))
 	case r.has(fieldSpanInput):
 		text = unwrapArguments(documentOf(r.values[fieldSpanInput]))
-	case r.span.Events().Len() > 0 || r.viaMCP:
+	case r.span.Events().Len() > 0 || r.viaMCP && hasContent(r.span.Attributes()):
 		text = ContentOf(r.span, r.kind, nil).Arguments
 	}
 	if message.Withheld(text) {

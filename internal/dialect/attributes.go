@@ -179,6 +179,16 @@ func isSelectable(key string) bool {
 	return selectable
 }
 
+// hasContent reports whether any attribute may be content.
+func hasContent(attributes pcommon.Map) bool {
+	for key := range attributes.All() {
+		if !strings.HasPrefix(key, recordPrefix) && !isSelectable(key) {
+			return true
+		}
+	}
+	return false
+}
+
 // speaksForTurn reports whether all of a span's attributes describe its turn: it may be the root, or is an agent's.
 func speaksForTurn(span ptrace.Span, facts *turn.Span) bool {
 	if facts.Parent.IsZero() || facts.Kind == turn.KindAgent {
@@ -194,6 +204,9 @@ func spanAttributes(span ptrace.Span, facts *turn.Span) []turn.Attribute {
 	}
 	whole := speaksForTurn(span, facts)
 	for key, value := range span.Attributes().All() {
+		if strings.HasPrefix(key, FactPrefix) {
+			continue
+		}
 		if fieldKeys[key] {
 			list.add(key, scalarOf(value))
 			continue

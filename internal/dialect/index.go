@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 
+	lru "github.com/hashicorp/golang-lru/v2"
+
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
@@ -47,6 +49,8 @@ type tables struct {
 	eventPrefixes, pauses, cancellations []string
 	// dialects is all, which the functions of its own entries cannot refer to.
 	dialects []*dialect
+	// ofScopes remembers dialectsOfScope, which an SDK that sends a span at a time asks for again and again.
+	ofScopes *lru.Cache[string, dialectSet]
 }
 
 var index tables
@@ -69,6 +73,7 @@ func newTables(dialects []*dialect) tables {
 		t.pauses = append(t.pauses, d.pauses...)
 		t.cancellations = append(t.cancellations, d.cancellations...)
 	}
+	t.ofScopes, _ = lru.New[string, dialectSet](256) // a positive size cannot fail
 	t.rankContent()
 	t.addSystemKeys()
 	t.addInputKeys()
@@ -126,12 +131,16 @@ func (t *tables) addMarks(d *dialect, bit dialectSet) {
 }
 
 func (t *tables) dialectsOfScope(lowerScope string) dialectSet {
-	var set dialectSet
+	set, known := t.ofScopes.Get(lowerScope)
+	if known {
+		return set
+	}
 	for i, d := range t.dialects {
 		if containsAny("^"+lowerScope+"$", d.scopes...) {
 			set |= 1 << i
 		}
 	}
+	t.ofScopes.Add(strings.Clone(lowerScope), set)
 	return set
 }
 

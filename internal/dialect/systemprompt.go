@@ -20,7 +20,7 @@ const KeyPromptVersion = recordPrefix + "prompt_version"
 type SystemPrompt struct {
 	Version  string `json:"version"`
 	Template string `json:"template"`
-	// Cut is set when only its start was stored, so that a change after that makes no version.
+	// Cut is set when not all of it was stored, so that only a change near its start makes a version.
 	Cut bool `json:"cut,omitempty"`
 }
 
@@ -40,7 +40,7 @@ func SystemPromptOf(span ptrace.Span) (SystemPrompt, bool) {
 }
 
 // promptVersions remembers the version of each source by its hash, since most calls repeat their prompt.
-var promptVersions, _ = lru.New[uint64, string](1024) // a positive size cannot fail
+var promptVersions, _ = lru.New[uint64, string](4096) // a positive size cannot fail
 
 func promptVersionOf(span ptrace.Span) string {
 	source := findSystemPrompt(span)
@@ -59,24 +59,39 @@ func promptVersionOf(span ptrace.Span) string {
 	return version
 }
 
-func (s promptSource) read() SystemPrompt {
+// texts returns the texts of the system messages.
+func (s promptSource) texts() (texts []string) {
+	if s.request == nil && isJSON(s.text) {
+		pieces, _ := message.Skim(make([]message.Piece, 0, 2), s.text, message.RoleSystem)
+		for _, p := range pieces {
+			if p.Role == message.RoleSystem && p.Kind == message.PieceText {
+				texts = append(texts, message.Unescaped(p.Text))
+			}
+		}
+	}
+	if len(texts) > 0 && !isJSON(texts[0]) {
+		return texts
+	}
 	var messages []message.Message
-	if s.request != nil {
+	if texts = nil; s.request != nil {
 		messages = asRequest(shaped{s.text, s.request.reshape}.reshaped())
 	} else {
 		messages = message.Parse(s.text, message.RoleSystem)
 	}
-	var texts []string
 	for _, m := range messages {
 		if m.Role == message.RoleSystem && m.Text != "" {
 			texts = append(texts, m.Text)
 		}
 	}
-	text := strings.Join(texts, "\n\n")
+	return texts
+}
+
+func (s promptSource) read() SystemPrompt {
+	text := strings.Join(s.texts(), "\n\n")
 	if strings.TrimSpace(text) == "" {
 		return SystemPrompt{}
 	}
-	// Masking ends a string that it cut within JSON in an ellipsis, and plain text in nothing.
+	// Masking leaves an ellipsis where it cuts. The first release left none in plain text.
 	opening, _, hasEllipsis := strings.Cut(text, "…")
 	found := SystemPrompt{Cut: s.truncated && (hasEllipsis || text == s.text)}
 	if found.Cut {
@@ -135,6 +150,9 @@ func systemPromptIn(attributes pcommon.Map) promptSource {
 	var room [4]string
 	keys := room[:0]
 	for key := range attributes.All() {
+		if strings.HasPrefix(key, FactPrefix) {
+			continue
+		}
 		if _, ok := index.systemKeys[key]; ok {
 			keys = append(keys, key)
 		}

@@ -16,7 +16,7 @@ const (
 	goalSeconds  = 1.5
 	goalBytes    = 185 << 20
 	minPercent   = 40
-	maxPercent   = 250
+	maxPercent   = 500
 	eagerPercent = 20
 )
 

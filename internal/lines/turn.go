@@ -1,9 +1,9 @@
 package lines
 
 import (
-	"encoding/json"
 	"strconv"
 
+	"github.com/segmentio/encoding/json"
 	"github.com/tidwall/gjson"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
@@ -168,7 +168,7 @@ func appendStep(b []byte, s *turn.Step) []byte {
 	return append(realMember(b, `,"similarity_threshold":`, s.Threshold), '}')
 }
 
-// ReadTurn returns the record of a line.
+// ReadTurn returns the record of a line. With encoding/json it took half of the time of a list of turns.
 func ReadTurn(line []byte) (*turn.Record, error) {
 	// A later version may give a member another type, so the version is read first.
 	if err := checkVersion(gjson.GetBytes(line, "v").Int()); err != nil {

@@ -1,6 +1,7 @@
 package message
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -12,56 +13,73 @@ var instructionMembers = []string{"system", "instructions", "system_instruction"
 
 // SystemPart returns the part of a request in JSON that holds its system prompt, for Parse to read, or "".
 // It decodes nothing, and reads no further than the first other message.
-func SystemPart(request string) string {
-	return systemPart(gjson.Parse(request), 0)
-}
+func SystemPart(request string) string { return systemPart(request, 0) }
 
-func systemPart(value gjson.Result, depth int) (part string) {
-	switch {
+func systemPart(json string, depth int) (part string) {
+	switch c := (cursor{json: json}); {
 	case depth > maxDepth:
-	case value.IsArray():
+	case c.peek() == '[':
 		var leading []string
-		value.ForEach(func(_, element gjson.Result) bool {
-			found := systemPart(element, depth+1)
-			if found != "" {
-				leading = append(leading, found)
+		for c.at++; c.more(); {
+			found := systemPart(c.skip(), depth+1)
+			if found == "" {
+				break
 			}
-			return found != ""
-		})
-		if len(leading) > 0 {
-			part = "[" + strings.Join(leading, ",") + "]"
+			leading = append(leading, found)
 		}
-	case value.IsObject():
-		if role, isMessage := roleOfJSON(value); isMessage {
+		if part = strings.Join(leading, ","); len(leading) > 1 {
+			part = "[" + part + "]"
+		}
+	case c.peek() == '{':
+		if role, isMessage := roleOfJSON(json); isMessage {
 			if role == RoleSystem {
-				part = value.Raw
+				part = json
 			}
 			break
 		}
-		value.ForEach(func(name, member gjson.Result) bool {
-			if slices.Contains(instructionMembers, name.Str) && member.Type != gjson.Null {
-				part = `{"role":"system","content":` + firstRaw(member.Get("parts"), member) + "}"
-			} else if name.Str == "config" || slices.Contains(requestMembers, name.Str) {
+		for c.at++; part == "" && c.more(); {
+			if name, member := c.text(), c.skip(); slices.Contains(instructionMembers, name) && member != "null" {
+				part = `{"role":"system","content":` + cmp.Or(gjson.Get(member, "parts").Raw, member) + "}"
+			} else if name == "config" || slices.Contains(requestMembers, name) {
 				part = systemPart(member, depth+1)
 			}
-			return part == ""
-		})
+		}
 	}
 	return part
 }
 
-func firstRaw(preferred, other gjson.Result) string {
-	if preferred.Exists() {
-		return preferred.Raw
-	}
-	return other.Raw
-}
-
-func roleOfJSON(object gjson.Result) (Role, bool) {
+func roleOfJSON(object string) (Role, bool) {
 	for _, path := range []string{"role", "messageType", "type", "kwargs.type", "id.@reverse.0"} {
-		if role, ok := RoleNamed(object.Get(path).Str); ok {
+		if role, ok := RoleNamed(gjson.Get(object, path).Str); ok {
 			return role, true
 		}
 	}
 	return "", false
+}
+
+// Unescaped returns the text of a JSON string, given what stands between its quotes.
+func Unescaped(body string) string {
+	if !strings.Contains(body, `\`) {
+		return body
+	}
+	var text strings.Builder
+	text.Grow(len(body))
+	for {
+		plain, rest, _ := strings.Cut(body, `\`)
+		text.WriteString(plain)
+		known := strings.IndexByte(`"\/nrt`, byteAt(rest, 0))
+		if known < 0 {
+			// What is left has rarer escapes, or none.
+			return text.String() + gjson.Parse(`"`+body[len(plain):]+`"`).Str
+		}
+		text.WriteByte("\"\\/\n\r\t"[known])
+		body = rest[1:]
+	}
+}
+
+func byteAt(text string, i int) byte {
+	if i < len(text) {
+		return text[i]
+	}
+	return 0
 }

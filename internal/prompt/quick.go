@@ -14,7 +14,7 @@ import (
 // from taking half of the collector's time.
 
 // plainWordLength returns the length of the word that a text starts with, if that is surely of classWord: ASCII
-// letters that a space follows, and that are not like any word with a meaning. Otherwise it returns 0.
+// letters that end a token, and that are not like any word with a meaning. Otherwise it returns 0.
 func plainWordLength(text string) int {
 	for at := 0; at+8 <= len(text); at += 8 {
 		const ones, highs = 0x0101010101010101, 0x8080808080808080
@@ -25,12 +25,21 @@ func plainWordLength(text string) int {
 			continue
 		}
 		length := at + bits.TrailingZeros64(letters^highs)/8
-		if length == 0 || text[length] != ' ' || meaningful[outline(text[:length])] || strings.HasSuffix(text[:length], "Id") {
+		if length == 0 || !endsToken(text[length:]) || meaningful[outline(text[:length])] || strings.HasSuffix(text[:length], "Id") {
 			break
 		}
 		return length
 	}
 	return 0
+}
+
+// endsToken reports whether a text starts with what no token goes on through.
+func endsToken(text string) bool {
+	if text[0] == '.' && len(text) > 1 {
+		text = text[1:]
+	}
+	c := text[0]
+	return c == ' ' || c == ',' || c == '\n' || c == '\'' || c == ')' || c == '"'
 }
 
 func outline(word string) int {

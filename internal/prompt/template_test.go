@@ -81,7 +81,7 @@ func TestAPlainWordIsOneByTheLongWayToo(t *testing.T) {
 	pieces := append(slices.Sorted(maps.Keys(words)), strings.Fields("id Id ID userId A Z a z @ [ ` { é 7 _ - order customers")...)
 	plain := 0
 	for range 20_000 {
-		text := pieces[r.IntN(len(pieces))] + pieces[len(pieces)-1-r.IntN(18)][:r.IntN(2)] + " and so on"
+		text := pieces[r.IntN(len(pieces))] + pieces[len(pieces)-1-r.IntN(18)][:r.IntN(2)] + []string{" ", ". ", ".", ", ", "'"}[r.IntN(5)] + "and so on"
 		if r.IntN(2) == 0 {
 			text = strings.ToUpper(text)
 		}

@@ -112,21 +112,35 @@ func tokenAt(text string) (int, class) {
 	if isUnspaced(first) {
 		return size, words[text[:size]]
 	}
-	const signs = "-_/.@+#"
+	if !isInWord(first) && first != '$' && first != '€' && first != '£' && first != '#' {
+		return 0, classWord
+	}
 	end := 0
 	for at, r := range text {
-		inTime := r == ':' && at > 0 && text[at-1]-'0' < 10
-		if unicode.IsDigit(r) || unicode.IsLetter(r) && !isUnspaced(r) {
+		if isInWord(r) {
 			end = at + utf8.RuneLen(r)
-		} else if leads := at == 0 && strings.ContainsRune("$€£#", r); !leads && (at == 0 || !inTime && !strings.ContainsRune(signs, r)) {
+		} else if at > 0 && !isSign(r) && (r != ':' || text[at-1]-'0' >= 10) {
 			break
 		}
 	}
 	return end, rememberedClassOf(text[:end])
 }
 
+func isInWord(r rune) bool {
+	if r < utf8.RuneSelf {
+		return 'a' <= r|0x20 && r|0x20 <= 'z' || '0' <= r && r <= '9'
+	}
+	return unicode.IsDigit(r) || unicode.IsLetter(r) && !isUnspaced(r)
+}
+
+// isSign reports whether a character may stand within a token.
+func isSign(r rune) bool {
+	return r == '-' || r == '_' || r == '/' || r == '.' || r == '@' || r == '+' || r == '#'
+}
+
 func isUnspaced(r rune) bool {
-	return r > unicode.MaxLatin1 && unicode.In(r, unicode.Han, unicode.Hiragana, unicode.Katakana, unicode.Hangul)
+	const firstUnspaced = 0x1100
+	return r >= firstUnspaced && unicode.In(r, unicode.Han, unicode.Hiragana, unicode.Katakana, unicode.Hangul)
 }
 
 var (

@@ -31,9 +31,9 @@ func (w *worker) attributes(attrs pcommon.Map) {
 		case role == dialect.RoleIdentity, role == dialect.RoleAPIKey, info.LikeIdentity:
 			w.identity(value, info)
 		case role == dialect.RoleOpaque, role == dialect.RoleCount:
-			w.structure(value, info, mask.ModeSecrets)
+			w.structure(value, mask.ModeSecrets)
 		case role == dialect.RoleStructural, role == dialect.RoleUsage:
-			w.structure(value, info, mask.ModeSensitive)
+			w.structure(value, mask.ModeSensitive)
 		default:
 			if size, wasCut := w.content(value, info); wasCut {
 				cuts = append(cuts, truncation{key, size})
@@ -51,19 +51,14 @@ func (w *worker) attributes(attrs pcommon.Map) {
 	}
 }
 
-// structure masks a value that is never cut or dropped. Most repeat from span to span.
-func (w *worker) structure(value pcommon.Value, info *keyInfo, mode mask.Mode) {
+// structure masks a value that is never cut or dropped.
+func (w *worker) structure(value pcommon.Value, mode mask.Mode) {
 	switch value.Type() {
 	case pcommon.ValueTypeInt, pcommon.ValueTypeDouble, pcommon.ValueTypeBool:
 	case pcommon.ValueTypeStr:
 		text := value.Str()
-		if text == info.lastClean {
-			return
-		}
 		if masked := w.leaf(text, &walk{mode: mode}, mask.NameOrdinary); masked != text {
 			value.SetStr(masked)
-		} else if len(text) <= maxCachedKeyBytes {
-			info.lastClean = text
 		}
 	default:
 		w.value(value, &walk{mode: mode}, mask.NameOrdinary, 0)

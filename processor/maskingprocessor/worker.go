@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/zeebo/xxh3"
 	"go.opentelemetry.io/collector/pdata/pcommon"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/dialect"
@@ -26,9 +27,11 @@ type worker struct {
 	// shuffle is the salt's own order of the short hashes of a prompt.
 	shuffle []int
 	keys    map[string]*keyInfo
-	item    item
-	found   []finding
-	counts  struct {
+	// clean holds short texts that had nothing to mask, by their hash. Names and ids come again and again.
+	clean  [1024]cleanText
+	item   item
+	found  []finding
+	counts struct {
 		found                 map[string]int64
 		truncated, ruleErrors int64
 	}
@@ -45,6 +48,11 @@ type item struct {
 	place dialect.Place
 }
 
+type cleanText struct {
+	text string
+	mode mask.Mode
+}
+
 type finding struct {
 	kind  string
 	place dialect.Place
@@ -57,8 +65,6 @@ type keyInfo struct {
 	// sensitive is set when the key itself holds something to mask.
 	sensitive bool
 	allowed   bool
-	// lastClean is the last structural value under the key that had nothing to mask.
-	lastClean string
 }
 
 func newWorker(p *maskingProcessor, salt []byte) *worker {
@@ -101,9 +107,18 @@ func (w *worker) scan(name mask.Name, text string, mode mask.Mode) (masked strin
 
 // text masks one string and notes what was in it.
 func (w *worker) text(name mask.Name, text string, mode mask.Mode, place dialect.Place) string {
+	var slot *cleanText
+	if name == mask.NameOrdinary && len(text) <= maxCachedKeyBytes {
+		if slot = &w.clean[xxh3.HashString(text)%uint64(len(w.clean))]; *slot == (cleanText{text, mode}) {
+			return text
+		}
+	}
 	masked, kinds := w.scan(name, text, mode)
 	for _, kind := range kinds {
 		w.note(kind, place)
+	}
+	if slot != nil && masked == text && len(kinds) == 0 {
+		*slot = cleanText{text, mode}
 	}
 	return masked
 }

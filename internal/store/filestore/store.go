@@ -141,6 +141,10 @@ func (s *Store) openFolder() error {
 			return fmt.Errorf("open the day %s: %w", number, err)
 		}
 		s.days = append(s.days, d)
+		// After an upgrade every day is indexed again, and all their rows would be on the heap at once.
+		if d.saved == 0 && d.indexedBytes() > saveEveryBytes/16 {
+			s.restDay(d, true)
+		}
 	}
 	if err := s.trail.resume(); err != nil {
 		return err
@@ -158,14 +162,19 @@ func (s *Store) openFolder() error {
 	s.reconcile()
 	for _, d := range s.days {
 		// A collector that keeps crashing would otherwise read ever more at each start.
-		if d.indexIsFarBehind() {
-			if err := s.saveIndex(d); err != nil {
-				s.warn("the day %s: %v", d.number, err)
-			}
-		}
-		d.table.Rest()
+		s.restDay(d, d.indexIsFarBehind())
 	}
 	return nil
+}
+
+// restDay frees the memory that reading a day took.
+func (s *Store) restDay(d *day, save bool) {
+	if save {
+		if err := s.saveIndex(d); err != nil {
+			s.warn("the day %s: %v", d.number, err)
+		}
+	}
+	d.table.Rest()
 }
 
 func (s *Store) lockFolder() error {
