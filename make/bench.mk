@@ -6,8 +6,8 @@ BENCH = $(GO) test ./test/bench -run '^$$' -benchtime 1x -timeout 90m
 bench: bench-ingest bench-history
 
 bench-ingest: build $(TOOLS)/stock/otelcol-stock
-	$(BENCH) -bench '^BenchmarkIngest' -count 5
-	$(BENCH) -bench 'TurnSize|Compression'
+	$(BENCH) -bench '^Benchmark(Ingest|Shapes)' -count 5
+	$(BENCH) -bench 'TurnSize|Compression|WholePrompts'
 
 bench-history: build
 	$(BENCH) -bench 'History|Search|Rootless'

@@ -178,5 +178,10 @@ func ReadTurn(line []byte) (*turn.Record, error) {
 	if err := json.Unmarshal(line, &stored); err != nil || stored.TraceID == (turn.TraceID{}) {
 		return nil, ErrGarbled
 	}
+	for key, values := range stored.Attributes {
+		if len(values) == 0 { // this decoder makes a list of null
+			stored.Attributes[key] = nil
+		}
+	}
 	return stored.Record, nil
 }

@@ -46,10 +46,7 @@ func BenchmarkHistory(b *testing.B) {
 			}
 			c := collectortest.Start(b)
 			pour(b, c, requests, func(number int) []byte { return templates[number*steps/requests].Request(number) })
-			require.Eventually(b, func() bool {
-				store := c.API("/status")["store"].(map[string]any)
-				return store["sealed_days"].(float64) >= store["days"].(float64)-1
-			}, 10*collectortest.Patience, time.Second)
+			awaitSealed(b, c, c.API("/status")["store"].(map[string]any)["days"].(float64)-1)
 			c.Stop()
 
 			began = time.Now()

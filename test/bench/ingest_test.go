@@ -62,6 +62,15 @@ func templated(shape workload.Shape) func(int) []byte {
 	return func(number int) []byte { return templates[number%len(templates)].Request(number) }
 }
 
+// distinct returns requests that share no text, since a text that comes again costs less.
+func distinct(requests int) func(int) []byte {
+	all := make([][]byte, requests)
+	for number := range all {
+		all[number] = workload.NewTemplate(number, workload.Shape{}).Request(number)
+	}
+	return func(number int) []byte { return all[number] }
+}
+
 // measure reports the collector's CPU time for each span, the work that follows its replies included.
 func measure(b *testing.B, c *collectortest.Collector, spans int, send func()) {
 	before := c.CPU()
@@ -80,26 +89,31 @@ func requireTotal(b *testing.B, c *collectortest.Collector, member string, want 
 
 func BenchmarkIngest(b *testing.B) {
 	const requests = 400
-	c := collectortest.Start(b)
-	measure(b, c, requests*workload.SpansPerRequest, func() { pour(b, c, requests, templated(workload.Shape{})) })
+	c, request := collectortest.Start(b), distinct(requests)
+	measure(b, c, requests*workload.SpansPerRequest, func() { pour(b, c, requests, request) })
 	requireTotal(b, c, "input_tokens", requests*workload.TurnsPerRequest*workload.InputTokensPerTurn)
 }
 
-func BenchmarkIngestStock(b *testing.B) {
+func startStock(b *testing.B, processors, exporters string) *collectortest.Collector {
 	stock := filepath.Join(collectortest.Root(b), ".tools", "stock", "otelcol-stock")
 	if _, err := os.Stat(stock); err != nil {
 		b.Skip("`make bench` builds the stock collector")
 	}
+	c := collectortest.New(b)
+	c.Command = []string{stock, "--config", filepath.Join("stock", "config.yaml")}
+	c.Env["PROCESSORS"], c.Env["EXPORTERS"] = processors, exporters
+	c.Start()
+	return c
+}
+
+func BenchmarkIngestStock(b *testing.B) {
 	for _, pipeline := range []struct {
 		name, processors, exporter string
 		requests                   int
 	}{{"drop", "[]", "[nop]", 400}, {"write", "[]", "[file]", 200}, {"redact_group_write", "[redaction, groupbytrace]", "[file]", 60}} {
 		b.Run(pipeline.name, func(b *testing.B) {
-			c := collectortest.New(b)
-			c.Command = []string{stock, "--config", filepath.Join("stock", "config.yaml")}
-			c.Env["PROCESSORS"], c.Env["EXPORTERS"] = pipeline.processors, pipeline.exporter
-			c.Start()
-			measure(b, c, pipeline.requests*workload.SpansPerRequest, func() { pour(b, c, pipeline.requests, templated(workload.Shape{})) })
+			c, request := startStock(b, pipeline.processors, pipeline.exporter), distinct(pipeline.requests)
+			measure(b, c, pipeline.requests*workload.SpansPerRequest, func() { pour(b, c, pipeline.requests, request) })
 		})
 	}
 }
@@ -111,7 +125,7 @@ func BenchmarkTurnSize(b *testing.B) {
 		b.Run(fmt.Sprint(size), func(b *testing.B) {
 			var requests [][]byte
 			for number := range spans / workload.SpansPerRequest {
-				traces := workload.Traces(number%10, workload.Shape{})
+				traces := workload.Traces(number, workload.Shape{})
 				for i, span := range casetest.Spans(traces) {
 					regroup(span, number*workload.SpansPerRequest+i, size)
 				}

@@ -23,6 +23,7 @@ import (
 )
 
 // BenchmarkInProcess runs the traces pipeline without the network, so that -cpuprofile shows where the time goes.
+// Run it with -benchtime 1x.
 func BenchmarkInProcess(b *testing.B) {
 	factory := jsonlexporter.NewFactory()
 	cfg := factory.CreateDefaultConfig().(*jsonlexporter.Config)
@@ -39,14 +40,15 @@ func BenchmarkInProcess(b *testing.B) {
 	for _, c := range components {
 		require.NoError(b, c.Start(b.Context(), componenttest.NewNopHost()))
 	}
-	template, requests := workload.NewTemplate(0, workload.Shape{}), 0
+	const requests = 200
+	request := distinct(requests)
+	b.ResetTimer()
 	var before, after syscall.Rusage
 	require.NoError(b, syscall.Getrusage(syscall.RUSAGE_SELF, &before))
-	for b.Loop() {
-		traces, err := (&ptrace.ProtoUnmarshaler{}).UnmarshalTraces(template.Request(requests))
+	for number := range requests {
+		traces, err := (&ptrace.ProtoUnmarshaler{}).UnmarshalTraces(request(number))
 		require.NoError(b, err)
 		require.NoError(b, next.ConsumeTraces(b.Context(), traces))
-		requests++
 	}
 	for _, c := range components {
 		require.NoError(b, c.Shutdown(b.Context()))
@@ -54,4 +56,5 @@ func BenchmarkInProcess(b *testing.B) {
 	require.NoError(b, syscall.Getrusage(syscall.RUSAGE_SELF, &after))
 	cpu := after.Utime.Nano() + after.Stime.Nano() - before.Utime.Nano() - before.Stime.Nano()
 	b.ReportMetric(float64(cpu)/1e3/float64(requests*workload.SpansPerRequest), "cpu-µs/span")
+	b.ReportMetric(0, "ns/op")
 }

@@ -33,12 +33,7 @@ func BenchmarkSearch(b *testing.B) {
 	casetest.Spans(rare)[0].Attributes().PutStr("note", "my Xylophonist saw a heron, order 8841907, 包裹丢了")
 	c.Send(rare)
 	pour(b, c, requests, func(number int) []byte { return templates[number*steps/requests].Request(number) })
-	// The collector has finished once it uses next to no CPU.
-	require.Eventually(b, func() bool {
-		before := c.CPU()
-		time.Sleep(3 * time.Second)
-		return c.API("/status")["store"].(map[string]any)["sealed_days"].(float64) == days && c.CPU()-before < 50*time.Millisecond
-	}, 10*collectortest.Patience, time.Second)
+	awaitSealed(b, c, days)
 
 	sealed, sealedBytes := filesLike(b, c, "*.zst")
 	_, indexBytes := filesLike(b, c, "*.search")
@@ -63,6 +58,15 @@ func BenchmarkSearch(b *testing.B) {
 		took := timeRoutes(b, c, []string{route}, 101)[0]
 		fmt.Printf("%7.1f ms, %5.1f of CPU: %s\n", took.ms, took.cpuMs, route)
 	}
+}
+
+// awaitSealed waits until some days are sealed and indexed, which is when the collector uses next to no CPU.
+func awaitSealed(b *testing.B, c *collectortest.Collector, days float64) {
+	require.Eventually(b, func() bool {
+		before := c.CPU()
+		time.Sleep(3 * time.Second)
+		return c.API("/status")["store"].(map[string]any)["sealed_days"].(float64) >= days && c.CPU()-before < 100*time.Millisecond
+	}, 10*collectortest.Patience, time.Second)
 }
 
 // filesLike returns the files of all days that match a pattern, and their size.

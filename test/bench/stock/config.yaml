@@ -2,6 +2,8 @@
 receivers:
   otlp:
     protocols:
+      grpc:
+        endpoint: ${env:OBS_OTLP_GRPC}
       http:
         endpoint: ${env:OBS_OTLP_HTTP}
 processors:
