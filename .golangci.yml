@@ -1,8 +1,5 @@
 version: "2"
 
-run:
-  timeout: 20m
-
 linters:
   default: standard
   enable:
@@ -13,6 +10,8 @@ linters:
     - nolintlint
     - unconvert
     - usestdlibvars
+  disable:
+    - govet # `make lint` runs go vet itself
   settings:
     depguard:
       rules:

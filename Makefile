@@ -1,16 +1,19 @@
 # One set of build flags everywhere, so that Go's build cache serves every target.
 export CGO_ENABLED := 0
 GO ?= go
+# `make lint` runs all of go vet. The part that go test runs would read every dependency again, once for each set of flags.
+GO_TEST = $(GO) test -vet=off
+MODULE = github.com/otelcolgenai/otelcol-genai
 TOOLS ?= $(CURDIR)/.tools
 COMPONENTS = $(patsubst %/metadata.yaml,%,$(wildcard */*/metadata.yaml))
 COMMIT ?= $(shell git describe --always --dirty --abbrev=12 --exclude='*' 2>/dev/null)
-STAMP = -X github.com/otelcolgenai/otelcol-genai/internal/version.commit=$(COMMIT)
+STAMP = -X $(MODULE)/internal/version.commit=$(COMMIT)
 GOLANGCI_LINT_VERSION := v2.15.0
 
 .DEFAULT_GOAL := build
 include $(wildcard make/*.mk)
 
-.PHONY: build binaries run test lint lint-go generate generate-collector generate-components
+.PHONY: build binaries run downloads tools test test-plain test-race compile-race lint lint-go generate generate-collector generate-components
 
 build: binaries
 
@@ -20,9 +23,31 @@ binaries:
 run: build
 	@bin/otelcol-genai
 
-# The race detector needs cgo, which the product does not. Tests of the whole product run bin/.
-test: build
-	CGO_ENABLED=1 $(GO) test -race -timeout 30m $$($(GO) list -f '{{if or .TestGoFiles .XTestGoFiles}}{{.ImportPath}}{{end}}' ./...)
+# What the targets install first, so that CI can do it side by side.
+downloads:
+	$(GO) mod download
+
+tools: $(TOOLS)/builder $(TOOLS)/mdatagen $(TOOLS)/golangci-lint
+
+# The race detector makes a test about eight times slower. It can find nothing in the tests of bin/, which is built without
+# it, nor in these packages, which start no goroutine.
+WITHOUT_RACE = test/% internal/monitoringtest $(addprefix internal/,compare demo otlpfile thread store/expiry)
+# A long test that runs in one goroutine skips itself under -short, so its package runs both ways.
+BOTH_WAYS = processor/genaitraceprocessor
+TESTED = $(patsubst $(MODULE)/%,%,$(shell $(GO) list -f '{{if or .TestGoFiles .XTestGoFiles}}{{.ImportPath}}{{end}}' ./...))
+WITH_RACE = $(addprefix ./,$(filter-out $(WITHOUT_RACE),$(TESTED)))
+
+test: test-plain test-race
+
+test-plain: build
+	$(GO_TEST) -timeout 30m $(addprefix ./,$(filter $(WITHOUT_RACE) $(BOTH_WAYS),$(TESTED)))
+
+# The race detector needs cgo, which the product does not.
+test-race: build
+	CGO_ENABLED=1 $(GO_TEST) -race -short -timeout 30m $(WITH_RACE)
+
+compile-race:
+	CGO_ENABLED=1 $(GO) build -race $(WITH_RACE)
 
 lint: lint-go
 

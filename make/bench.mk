@@ -1,6 +1,6 @@
 .PHONY: bench bench-ingest bench-history soak fuzz
 
-BENCH = $(GO) test ./test/bench -run '^$$' -benchtime 1x -timeout 90m
+BENCH = $(GO_TEST) ./test/bench -run '^$$' -benchtime 1x -timeout 90m
 
 # Linux only. It needs about 15 GB of free disk.
 bench: bench-ingest bench-history
@@ -24,6 +24,6 @@ FUZZ_TIME ?= 2m
 fuzz:
 	for file in $$(git grep -l '^func Fuzz' -- '*_test.go'); do \
 		for target in $$(grep -o '^func Fuzz[A-Za-z]*' $$file | cut -c6-); do \
-			$(GO) test ./$$(dirname $$file) -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZ_TIME) || exit 1; \
+			$(GO_TEST) ./$$(dirname $$file) -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZ_TIME) || exit 1; \
 		done; \
 	done

@@ -6,9 +6,11 @@ EXAMPLE_PACKAGES = $(PYTHON_EXAMPLES:=/.venv/installed) examples/vercel-ai/node_
 
 .PHONY: test-clients update-clients lint lint-examples
 
+downloads: $(EXAMPLE_PACKAGES)
+
 # CLIENT=name runs one example.
 test-clients: binaries $(EXAMPLE_PACKAGES)
-	TEST_CLIENTS=$(or $(CLIENTS_MODE),check) $(GO) test -count=1 -timeout 30m -v -run 'TestExamples/$(CLIENT)' ./test/clients/
+	TEST_CLIENTS=$(or $(CLIENTS_MODE),check) $(GO_TEST) -count=1 -timeout 30m -v -run 'TestExamples/$(CLIENT)' ./test/clients/
 
 # Also rewrites the golden cases in testdata/turns/clients.
 update-clients: CLIENTS_MODE = update

@@ -4,6 +4,8 @@ ENGINES = $(if $(TEST_CLICKHOUSE),,tools/engines/node_modules/.package-lock.json
 
 .PHONY: build-cluster cluster-binary test-cluster bench-cluster generate-cluster lint-cluster
 
+downloads: $(ENGINES)
+
 build-cluster: build
 	$(MAKE) cluster-binary
 
@@ -11,12 +13,13 @@ cluster-binary:
 	$(GO) build -ldflags '$(STAMP)' -o bin/ ./deploy/cluster/otelcol-genai-cluster
 
 test-cluster: build-cluster $(ENGINES)
-	TEST_CLUSTER=1 $(GO) test -count=1 -p 1 -timeout 40m ./internal/store/clickhousestore/ ./test/cluster/
-	TEST_CLUSTER=1 $(GO) test -count=1 -timeout 40m -run TestAccess/clickhouse ./extension/dashboardextension/internal/api/
+	TEST_CLUSTER=1 $(GO_TEST) -count=1 -p 1 -timeout 40m ./internal/store/clickhousestore/ ./test/cluster/
+	TEST_CLUSTER=1 $(GO_TEST) -count=1 -timeout 40m -run TestAccess/clickhouse ./extension/dashboardextension/internal/api/
+	TEST_CLUSTER=1 $(GO_TEST) -count=1 -run OfTheCluster ./test/manual/
 
 # TURNS=n sets the size. The default of 1,000,000 needs about 15 GB of free disk.
 bench-cluster: build-cluster $(ENGINES)
-	TEST_CLUSTER=1 $(GO) test -p 1 -run '^$$' -bench . -benchtime 1x -timeout 90m ./test/cluster/ ./internal/store/clickhousestore/
+	TEST_CLUSTER=1 $(GO_TEST) -p 1 -run '^$$' -bench . -benchtime 1x -timeout 90m ./test/cluster/ ./internal/store/clickhousestore/
 
 tools/engines/node_modules/.package-lock.json: tools/engines/package-lock.json
 	cd tools/engines && npm ci --ignore-scripts --no-audit --no-fund

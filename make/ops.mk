@@ -2,4 +2,4 @@
 
 # Needs prometheus and promtool on the PATH.
 test-prometheus: binaries
-	TEST_PROMETHEUS=1 $(GO) test -count=1 ./internal/monitoringtest/
+	TEST_PROMETHEUS=1 $(GO_TEST) -count=1 ./internal/monitoringtest/

@@ -2,6 +2,7 @@ PRICE_TOOLS = $(TOOLS)/prices
 
 .PHONY: generate-prices lint-prices test-prices
 
+downloads: $(PRICE_TOOLS)/installed
 generate: generate-prices
 lint: lint-prices
 
@@ -23,4 +24,4 @@ lint-prices: $(PRICE_TOOLS)/installed
 # Compares our quotes with those of the package that the catalogue comes from.
 test-prices: $(PRICE_TOOLS)/installed
 	$(PRICE_TOOLS)/bin/python -B tools/prices/quotes.py > $(PRICE_TOOLS)/quotes.jsonl
-	PACKAGE_QUOTES=$(PRICE_TOOLS)/quotes.jsonl $(GO) test -count=1 -v -run TestAgreesWithThePackage ./internal/pricing/
+	PACKAGE_QUOTES=$(PRICE_TOOLS)/quotes.jsonl $(GO_TEST) -count=1 -v -run TestAgreesWithThePackage ./internal/pricing/

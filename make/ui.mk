@@ -34,7 +34,9 @@ generate-api-types: $(WEB_MODULES)
 test-ui: $(WEB_MODULES)
 	cd $(WEB) && npm test
 
-# Needs Chromium on the PATH, or its path in CHROMIUM.
+downloads: $(WEB_MODULES) tools/oidc/node_modules/.package-lock.json
+
+# Needs nginx, and Chromium on the PATH or its path in CHROMIUM.
 test-browser: build test-ui tools/oidc/node_modules/.package-lock.json
 	cd $(WEB) && npm run test:browser
 

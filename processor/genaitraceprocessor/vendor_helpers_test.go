@@ -80,6 +80,9 @@ func (r *vendorRig) finish() []ptrace.Span {
 
 // vendorOrders runs a check on every golden case: as it was sent, at once, span by span, backwards, and shuffled.
 func vendorOrders(t *testing.T, shuffles int, check func(t *testing.T, c casetest.Case, requests []ptrace.Traces)) {
+	if testing.Short() {
+		t.Skip("it runs in one goroutine, so `make test` runs it without the race detector")
+	}
 	for _, c := range casetest.Load(t) {
 		if len(c.Traces) == 0 {
 			continue

@@ -111,7 +111,7 @@ func TestSIGKILLDuringRetention(t *testing.T) {
 	configure(c, "exporters::jsonl::retention_grace", "0s")
 	for before := remaining(); before > kept; before = remaining() {
 		c.Launch()
-		require.Eventually(t, func() bool { return remaining() < before }, collectortest.Patience, 100*time.Microsecond)
+		require.Eventually(t, func() bool { return remaining() < before }, collectortest.Patience, time.Millisecond)
 		c.Kill()
 	}
 	c.Start()
