@@ -9,9 +9,14 @@ import { Collector } from "./collector";
 export const LAPTOP = { width: 1440, height: 900 };
 export const PHONE = { width: 390, height: 800 };
 
+// A page is left before an optimising compiler pays.
+const ARGUMENTS = ["--disable-gpu", "--disable-quic", "--js-flags=--no-turbofan --no-maglev"];
+
 function chromiumPath(): string {
-  const names = ["chromium", "chromium-browser", "google-chrome"];
-  const onPath = (process.env.PATH ?? "").split(delimiter).flatMap((folder) => names.map((name) => join(folder, name)));
+  // The first is the same engine without the browser's own interface, and takes a quarter less CPU.
+  const names = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"];
+  const folders = (process.env.PATH ?? "").split(delimiter);
+  const onPath = names.flatMap((name) => folders.map((folder) => join(folder, name)));
   const found = process.env.CHROMIUM ?? onPath.find(existsSync);
   if (!found) throw new Error("Install Chromium, or set CHROMIUM to its path.");
   return found;
@@ -26,9 +31,9 @@ export class Dashboard {
   private browser?: Browser;
 
   async start(): Promise<void> {
-    const launch = chromium.launch({ executablePath: chromiumPath(), args: ["--disable-gpu", "--disable-quic"] });
+    const launch = chromium.launch({ executablePath: chromiumPath(), args: ARGUMENTS });
     [this.browser] = await Promise.all([launch, this.collector.start()]);
-    this.page = await this.browser.newPage({ viewport: LAPTOP, timezoneId: "Asia/Kolkata" });
+    this.page = await this.browser.newPage({ viewport: LAPTOP, timezoneId: "Asia/Kolkata", reducedMotion: "reduce" });
     this.page.on(
       "console",
       (message) => message.type() === "error" && this.problems.push(`${message.text()} ${message.location().url}`),
