@@ -8,7 +8,7 @@ TOOLS ?= $(CURDIR)/.tools
 COMPONENTS = $(patsubst %/metadata.yaml,%,$(wildcard */*/metadata.yaml))
 COMMIT ?= $(shell git describe --always --dirty --abbrev=12 --exclude='*' 2>/dev/null)
 STAMP = -X $(MODULE)/internal/version.commit=$(COMMIT)
-GOLANGCI_LINT_VERSION := v2.15.0
+GOLANGCI_LINT_VERSION := 2.12.2
 
 .DEFAULT_GOAL := build
 include $(wildcard make/*.mk)
@@ -24,16 +24,15 @@ run: build
 	@bin/otelcol-genai
 
 # What the targets install first, so that CI can do it side by side.
-downloads:
-	$(GO) mod download
+downloads: $(TOOLS)/golangci-lint
 
-tools: $(TOOLS)/builder $(TOOLS)/mdatagen $(TOOLS)/golangci-lint
+tools: $(TOOLS)/builder $(TOOLS)/mdatagen
 
 # The race detector makes a test about eight times slower. It can find nothing in the tests of bin/, which is built without
 # it, nor in these packages, which start no goroutine.
-WITHOUT_RACE = test/% internal/monitoringtest $(addprefix internal/,compare demo otlpfile thread store/expiry)
-# A long test that runs in one goroutine skips itself under -short, so its package runs both ways.
-BOTH_WAYS = processor/genaitraceprocessor
+WITHOUT_RACE = test/% %/metadata %/metadatatest $(addprefix internal/,monitoringtest compare demo otlpfile thread store/expiry)
+# These have long tests in one goroutine, which do less under -short. They run whole without the detector too.
+BOTH_WAYS = processor/genaitraceprocessor internal/store/filestore
 TESTED = $(patsubst $(MODULE)/%,%,$(shell $(GO) list -f '{{if or .TestGoFiles .XTestGoFiles}}{{.ImportPath}}{{end}}' ./...))
 WITH_RACE = $(addprefix ./,$(filter-out $(WITHOUT_RACE),$(TESTED)))
 
@@ -53,7 +52,7 @@ lint: lint-go
 
 lint-go: $(TOOLS)/golangci-lint
 	$(GO) vet ./...
-	$(TOOLS)/golangci-lint run
+	GOGC=200 $(TOOLS)/golangci-lint run
 
 generate: generate-collector generate-components
 
@@ -67,5 +66,7 @@ generate-components: $(TOOLS)/mdatagen
 $(TOOLS)/builder $(TOOLS)/mdatagen:
 	cd tools/go && GOBIN=$(TOOLS) $(GO) install go.opentelemetry.io/collector/cmd/$(@F)
 
+# Building it takes minutes, so conda-forge's build comes first.
 $(TOOLS)/golangci-lint:
-	GOBIN=$(TOOLS) $(GO) install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION)
+	{ micromamba create --yes --quiet --prefix $@.conda --channel conda-forge golangci-lint=$(GOLANGCI_LINT_VERSION) && cp $@.conda/bin/golangci-lint $@; } || \
+		GOBIN=$(TOOLS) $(GO) install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$(GOLANGCI_LINT_VERSION)

@@ -36,7 +36,7 @@ test-ui: $(WEB_MODULES)
 
 downloads: $(WEB_MODULES) tools/oidc/node_modules/.package-lock.json
 
-# Needs nginx, and Chromium on the PATH or its path in CHROMIUM.
+# Needs nginx, and Chromium or its headless shell on the PATH, or its path in CHROMIUM.
 test-browser: build test-ui tools/oidc/node_modules/.package-lock.json
 	cd $(WEB) && npm run test:browser
 

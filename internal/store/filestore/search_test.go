@@ -171,8 +171,11 @@ func TestSearchEqualsAScan(t *testing.T) {
 			}
 		}
 	}
-	hits := 0
-	for round := range 100 {
+	hits, rounds := 0, 100
+	if testing.Short() {
+		rounds = 10
+	}
+	for round := range rounds {
 		text := []rune(texts[rng.IntN(len(texts))])
 		text = text[rng.IntN(len(text)-20):][:4+rng.IntN(16)]
 		needle := strings.TrimSpace(string(text))
@@ -192,7 +195,7 @@ func TestSearchEqualsAScan(t *testing.T) {
 		require.ElementsMatch(t, wantLogs, logsWith(t, s, needle), "%q", needle)
 		hits += min(len(want), 1) + min(len(wantLogs), 1)
 	}
-	require.Greater(t, hits, 150, "most searches find something")
+	require.Greater(t, hits, rounds*3/2, "most searches find something")
 }
 
 // fillDay writes turns of random words. Turn 7 and its log record also say a word.

@@ -44,7 +44,11 @@ func TestAnyOrderSplitDuplicationOrRestartGivesTheSameRecords(t *testing.T) {
 	want := allRecords(t, reference)
 	require.Greater(t, len(want), 60)
 
-	for seed := range uint64(3) {
+	seeds := uint64(3)
+	if testing.Short() {
+		seeds = 1
+	}
+	for seed := range seeds {
 		random, opts := rand.New(rand.NewPCG(seed, 9)), Options{Directory: t.TempDir(), now: later}
 		spans := casetest.Singles(requests...)
 		for range len(spans) / 4 {
