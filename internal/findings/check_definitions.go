@@ -56,7 +56,7 @@ func (c *definitionCheck) check(record, _ *turn.Record, _ *pricing.Table) {
 		listed := strconv.FormatBool(record.Lists(id))
 		for _, tool := range tools {
 			server := cmp.Or(tool.Server, servers.Of(tool.Name))
-			if server != "" && tool.Version != "" && c.isChange(keyOf(record.Service, record.TenantID, server, tool.Name, listed), tool.Version) {
+			if server != "" && tool.Version != "" && c.isChange(keyOf(record.Service, server, tool.Name, listed), tool.Version) {
 				changed[server] = append(changed[server], tool.Name)
 			}
 		}

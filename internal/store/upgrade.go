@@ -22,16 +22,22 @@ func Upgraded(old *turn.Record, spans []turn.Span) *turn.Record {
 	}
 	r.Failure, r.Doubts = folded.Failure, folded.Doubts
 	r.SetupOnly = folded.SetupOnly && len(old.Calls)+len(old.Tools) == 0
-	owners := map[turn.SpanID]*turn.Owner{}
-	for _, part := range PartsOf(folded)[1:] {
+	r.RequestedTools, r.AgentRuns, r.ErrorCauses = folded.RequestedTools, folded.AgentRuns, folded.ErrorCauses
+	type rowID struct {
+		source Source
+		span   turn.SpanID
+	}
+	outcomes := map[rowID]turn.Outcome{}
+	for _, part := range PartsOf(folded) {
 		for _, row := range part.Rows {
-			owners[row.SpanID] = row.Owner
+			outcomes[rowID{row.Source, row.SpanID}] = *row.Outcome
 		}
 	}
 	r.Calls, r.Tools, r.Steps = slices.Clone(r.Calls), slices.Clone(r.Tools), slices.Clone(r.Steps)
 	for _, part := range PartsOf(&r) {
 		for _, row := range part.Rows {
-			row.Owner = owners[row.SpanID]
+			now := outcomes[rowID{row.Source, row.SpanID}]
+			row.Owner, row.Agent = now.Owner, now.Agent
 		}
 	}
 	return &r

@@ -50,7 +50,9 @@ func TestAHandoffGoesToTheNextAgent(t *testing.T) {
 		span(3, 2, KindTool, 10, 20, named("handoff_to_agent")),
 		span(3, 2, KindChain, 99, 100, func(s *Span) { s.Name = "Handoff: triage → billing" }),
 	} {
-		assert.Equal(t, want, runsOf(foldAnyOrder(t, root, triage, sign, billing, survey)))
+		r := foldAnyOrder(t, root, triage, sign, billing, survey)
+		assert.Equal(t, want, runsOf(r))
+		assert.Empty(t, r.RequestedTools)
 	}
 	assert.Equal(t, []string{">>triage", ">>billing"}, runsOf(foldAnyOrder(t, root, triage, billing)), "one after another is no handoff")
 	human := span(3, 2, KindTool, 10, 20, named("transfer_to_human"))

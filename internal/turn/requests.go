@@ -65,6 +65,20 @@ func (r *Record) addRequests(calls []*group) {
 			}
 		}
 	}
+	if len(requested) == 0 {
+		return
+	}
+	// The run that follows is what shows a handoff.
+	handedOver := map[string]bool{}
+	for i := range r.AgentRuns {
+		if run := &r.AgentRuns[i]; run.Operation == OperationHandoff {
+			handedOver[run.Agent] = true
+		}
+	}
+	requested = slices.DeleteFunc(requested, func(request Tool) bool {
+		_, isHandoff := handoffNamed(request.Name)
+		return isHandoff && handedOver[request.Agent]
+	})
 	if len(r.Tools) > 0 {
 		requested = r.withoutSpanned(requested)
 	}

@@ -46,6 +46,8 @@ func TestFormat1Opens(t *testing.T) {
 			assert.Equal(t, record.Usage, folded.Usage, "the stored facts still give the stored totals")
 			assert.Equal(t, record.Identity, folded.Identity)
 			assert.Equal(t, folded.Attributes, record.Attributes)
+			assert.Equal(t, folded.AgentRuns, record.AgentRuns)
+			assert.Equal(t, folded.ErrorCauses, record.ErrorCauses)
 			return true
 		}))
 		byAttribute, err := s.Aggregate(t.Context(), store.Query{Source: store.SourceTurns, GroupBy: []store.Dimension{"attr.service.name", "service"}})
@@ -54,6 +56,11 @@ func TestFormat1Opens(t *testing.T) {
 		for _, group := range byAttribute.Groups {
 			assert.Equal(t, group.Keys[1], group.Keys[0], "an old turn has the attributes of its spans")
 		}
+		byAgents, err := s.Aggregate(t.Context(), store.Query{Source: store.SourceCalls, Filter: store.Filter{Terms: []store.Term{
+			{Field: store.DimensionCalledBy, Tests: []store.Test{{Operator: store.OperatorIs}}, Not: true},
+		}}})
+		require.NoError(t, err)
+		assert.Positive(t, byAgents.Total.Count, "an old call has its agent")
 		logs, metrics := 0, 0
 		require.NoError(t, s.Logs(t.Context(), store.LogFilter{}, func(plog.Logs) bool { logs++; return true }))
 		require.NoError(t, s.Metrics(t.Context(), time.Time{}, time.Time{}, func(pmetric.Metrics) bool { metrics++; return true }))

@@ -46,12 +46,16 @@ export const tools: View = {
           measure: ERRORS,
           absent: "No call failed",
         }),
-        ranking(TOOLS, {
-          title: "Calls by sandbox level",
-          note: "From the sandbox.level of each tool's span.",
-          by: "sandbox_level",
-          ordered: true,
-        }),
+        ranking(
+          { ...TOOLS, terms: "sandbox_level:*" },
+          {
+            absent: "No span has a sandbox.level",
+            title: "Calls by sandbox level",
+            note: "From the sandbox.level of each tool's span.",
+            by: "sandbox_level",
+            ordered: true,
+          },
+        ),
         metricRanking({ title: "Sandbox blocks by category", names: SANDBOX_BLOCKS_BY_CATEGORY, ...BLOCKS }),
         metricRanking({ title: "Sandbox blocks by reason", names: SANDBOX_BLOCKS_BY_REASON, ...BLOCKS }),
         breakdown(TOOLS, {
@@ -72,9 +76,9 @@ export const tools: View = {
           note: "Tools that a model asked for or its provider ran, and that no span shows. A request has failed where its result says so.",
           by: ["tool", "tool_kind"],
           columns: [column(COUNT, { title: "Requests" }), column(ERRORS), LAST_SEEN, HISTORY_LINK],
-          width: 6,
+          width: 8,
         }),
-        overTime(REQUESTED, { title: "Requests by tool", note: "Those requests over time.", by: "tool" }),
+        overTime(REQUESTED, { title: "Requests by tool", note: "Those requests over time.", by: "tool", width: 4 }),
       ],
     },
     {
