@@ -1,9 +1,7 @@
 package api
 
 import (
-	"cmp"
 	"context"
-	"errors"
 	"net/http"
 	"net/url"
 	"time"
@@ -26,11 +24,11 @@ func (s *Server) newEvaluators() *evaluator.Engine {
 			return content, err
 		},
 		Send: func(ctx context.Context, scores []turn.Score) error {
-			target := cmp.Or(s.importTarget.Load(), &noImportTarget)
-			if target.Sender == nil {
-				return errors.New("scores cannot be stored: " + target.Lacking)
+			sender, err := s.sender("scores cannot be stored")
+			if err != nil {
+				return err
 			}
-			return target.Sender.Logs(ctx, dialect.ScoresAsLogs(scores))
+			return sender.Logs(ctx, dialect.ScoresAsLogs(scores))
 		},
 	})
 }
@@ -68,8 +66,8 @@ func (s *Server) saveEvaluator(ctx context.Context, definition evaluator.Definit
 	if err := s.evaluators.Validate(definition); err != nil {
 		return evaluatorList{}, err
 	}
-	if target := cmp.Or(s.importTarget.Load(), &noImportTarget); target.Sender == nil {
-		return evaluatorList{}, refuse(http.StatusConflict, "an evaluator's scores cannot be stored here: %s", target.Lacking)
+	if _, err := s.sender("an evaluator's scores cannot be stored here"); err != nil {
+		return evaluatorList{}, err
 	}
 	if err := s.auditEvaluator(ctx, "save", definition.Name); err != nil {
 		return evaluatorList{}, err

@@ -36,6 +36,15 @@ type ImportTarget struct {
 
 var noImportTarget = ImportTarget{Lacking: "set the dashboard's import_to::endpoint to an OTLP/HTTP receiver"}
 
+// sender returns what sends telemetry through the collector's pipeline, or refuses what cannot be done without it.
+func (s *Server) sender(refusal string) (*otlpsend.Sender, error) {
+	target := cmp.Or(s.importTarget.Load(), &noImportTarget)
+	if target.Sender == nil {
+		return nil, refuse(http.StatusConflict, "%s: %s", refusal, target.Lacking)
+	}
+	return target.Sender, nil
+}
+
 // SetImportTarget lets the server take files.
 func (s *Server) SetImportTarget(target ImportTarget) { s.importTarget.Store(&target) }
 
@@ -57,9 +66,9 @@ func (r *importReply) addProblem(err error) {
 }
 
 func (s *Server) importFile(w *response, r *http.Request) error {
-	target := cmp.Or(s.importTarget.Load(), &noImportTarget)
-	if target.Sender == nil {
-		return refuse(http.StatusConflict, "files cannot be imported here: %s", target.Lacking)
+	sender, err := s.sender("files cannot be imported here")
+	if err != nil {
+		return err
 	}
 	defer s.imports.Add(-1)
 	if s.imports.Add(1) > maxImports {
@@ -70,7 +79,7 @@ func (s *Server) importFile(w *response, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	reply, err := s.sendFile(r.Context(), target.Sender, file)
+	reply, err := s.sendFile(r.Context(), sender, file)
 	if err != nil {
 		return err
 	}

@@ -20,6 +20,8 @@ const (
 	maxPreviews     = 200
 	maxPreviewSpans = 10_000
 	maxPreviewTime  = 3 * time.Second
+	// The question and the answer are looked for in this many calls at each end of a turn.
+	previewCalls = 4
 )
 
 // preview is what a list shows of a turn's content.
@@ -52,6 +54,11 @@ func (s *Server) previewOf(ctx context.Context, id turn.TraceID, finders []finde
 		return preview{}, nil
 	} else if err != nil {
 		return preview{}, err
+	}
+	if calls := detail.Record.Calls; len(finders) == 0 && len(calls) > 2*previewCalls {
+		ends := *detail.Record
+		ends.Calls = slices.Concat(calls[:previewCalls], calls[len(calls)-previewCalls:])
+		detail.Record = &ends
 	}
 	content, _, err := s.contentOf(ctx, detail)
 	entries := thread.New().Add(content)

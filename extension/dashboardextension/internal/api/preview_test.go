@@ -1,6 +1,7 @@
 package api
 
 import (
+	"fmt"
 	"net/url"
 	"strings"
 	"testing"
@@ -53,6 +54,21 @@ func TestPreviewsOfTurns(t *testing.T) {
 		require.Len(t, turns, 1, filter)
 		assert.Equal(t, want, bracketed(at(turns, 0)), filter)
 	}
+}
+
+func TestThePreviewOfALongTurn(t *testing.T) {
+	f, history := newFixture(t), `{"role":"user","content":"Mend the build"}`
+	var calls []span
+	for i := range 20 {
+		reply := fmt.Sprintf(`{"role":"assistant","content":"Step %d"}`, i)
+		calls = append(calls, chat("small", 1, 1).with("gen_ai.input.messages", "["+history+"]").with("gen_ai.output.messages", "["+reply+"]"))
+		history += "," + reply + `,{"role":"tool","content":"done"}`
+	}
+	f.send(1, recently, append([]span{agent(nil)}, calls...)...)
+	f.awaitTurns(1)
+
+	shown := at(f.get("/turns?preview=true")["turns"], 0)
+	assert.Equal(t, [...]any{"Mend the build", "Step 19", 20.0}, [...]any{shown["question"], shown["answer"], shown["model_calls"]})
 }
 
 func TestPreviewsOfLogs(t *testing.T) {

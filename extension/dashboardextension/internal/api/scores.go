@@ -2,7 +2,6 @@ package api
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -92,9 +91,9 @@ type scoresReply struct {
 
 // postScores takes all of a list or none. The scores go through the collector's pipeline, which masks them.
 func (s *Server) postScores(ctx context.Context, body json.RawMessage) (scoresReply, error) {
-	target := cmp.Or(s.importTarget.Load(), &noImportTarget)
-	if target.Sender == nil {
-		return scoresReply{}, refuse(http.StatusConflict, "scores cannot be taken here: %s", target.Lacking)
+	sender, err := s.sender("scores cannot be taken here")
+	if err != nil {
+		return scoresReply{}, err
 	}
 	items := []json.RawMessage{body}
 	isList := bytes.HasPrefix(body, []byte("["))
@@ -119,7 +118,7 @@ func (s *Server) postScores(ctx context.Context, body json.RawMessage) (scoresRe
 			return scoresReply{}, &refused
 		}
 	}
-	if err := target.Sender.Logs(ctx, dialect.ScoresAsLogs(scores)); err != nil {
+	if err := sender.Logs(ctx, dialect.ScoresAsLogs(scores)); err != nil {
 		return scoresReply{}, refuse(http.StatusBadGateway, "the scores may not be stored, and can be sent again: the receiver of OTLP logs said: %v", err)
 	}
 	return scoresReply{len(scores)}, nil
