@@ -68,14 +68,14 @@ func addResults(facts *turn.ModelFacts, pieces []message.Piece) {
 	}
 }
 
-// replyPieces skims a reply in JSON or in flat keys. Any other is parsed only where it may hold a request.
+// replyPieces skims a reply in JSON or in flat keys. Parsing any other takes the history too, and so needs a sign of a request.
 func (r *reading) replyPieces(finishReason string) []message.Piece {
 	reply := &r.reply
 	reply.pieces, reply.flat = reply.pieces[:0], reply.flat[:0]
 	if r.has(fieldToolRequests) && isJSON(documentOf(r.values[fieldToolRequests])) {
 		reply.pieces = message.SkimRequests(reply.pieces, documentOf(r.values[fieldToolRequests]))
 	}
-	mayAsk := finishReason == "tool_calls"
+	mayAsk := finishReason == "tool_calls" && len(r.input.pieces) > 0
 	for _, f := range [...]field{fieldReply, fieldSpanOutput} {
 		if !r.has(f) || reply.has(isRequest) {
 			continue
@@ -83,7 +83,7 @@ func (r *reading) replyPieces(finishReason string) []message.Piece {
 		if text := documentOf(r.values[f]); isJSON(text) {
 			reply.pieces, _ = message.Skim(reply.pieces[:0], text, "")
 		} else {
-			mayAsk = mayAsk || strings.Contains(text, "name")
+			mayAsk = mayAsk || containsAny(text, `'name'`, `name=`, `"name\"`)
 		}
 	}
 	if reply.has(isRequest) || reply.has(isSaid) && !mayAsk {
@@ -95,7 +95,7 @@ func (r *reading) replyPieces(finishReason string) []message.Piece {
 		}
 	}
 	reply.readFlat()
-	if reply.has(isRequest) || !mayAsk && r.span.Events().Len() == 0 {
+	if _, hasChoice := r.event(eventChoice); reply.has(isRequest) || !mayAsk && !hasChoice && r.input.parsed == nil {
 		return reply.pieces
 	}
 	return message.AppendPieces(reply.pieces[:0], r.input.contentOf(r.span).Output)
@@ -108,7 +108,8 @@ func (in *input) repeatsOf(request *message.Piece) (repeats int) {
 		case p.Kind == message.PieceText && p.Role == message.RoleUser:
 			return repeats
 		case p.Kind == message.PieceRequest:
-			if compared++; p.Name == request.Name && sameArguments(p.Text, request.Text) {
+			compared++
+			if p.Name == request.Name && sameArguments(p.Text, request.Text) {
 				repeats++
 			}
 		}

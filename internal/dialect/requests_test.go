@@ -89,6 +89,8 @@ func TestToolMessages(t *testing.T) {
 		"result s failed=true", "web_search s hosted=true repeats=0")
 	f(question, `{"output":[{"type":"web_search_call","id":"w","status":"completed"},{"type":"mcp_call","id":"m","name":"ask","arguments":"{}","error":"down"}]}`,
 		"result m failed=true", "web_search_call w hosted=true repeats=0", "ask m hosted=true repeats=0")
+	f(`{"type":"mcp_call","id":"l","name":"ask","arguments":"{\"n\":1}","output":"ok"}`+`,{"role":"tool","content":"x"}`,
+		`{"output":[{"type":"mcp_call","id":"m","name":"ask","arguments":"{\"n\":2}","output":"ok"}]}`, "result  failed=false", "ask m hosted=true repeats=0")
 	f(question, `[{"role":"assistant","parts":[{"type":"tool_call","id":"b","name":"fi`, "fi b hosted=false repeats=0")
 	assert.Len(t, toolMessagesOf(t, "", "["+strings.Repeat(`{"type":"tool_call","name":"x"},`, 1000)+"{}]"), turn.MaxRequests)
 }

@@ -147,6 +147,8 @@ type header struct {
 	role, kind, id, name string
 	// payload is the last member that may be a tool's arguments or result, and source that of a document.
 	payload, source string
+	// arguments win over a payload, since the request for a tool that the provider runs may hold its result too.
+	arguments string
 	// wraps is set when a member holds the request or the result.
 	wraps          bool
 	failed, hosted bool
@@ -219,7 +221,7 @@ func (s *skimmer) dropRepeats(first int) {
 func wholePiece(kind PieceKind, h *header) Piece {
 	switch {
 	case kind == PieceRequest:
-		return Piece{Kind: kind, Role: RoleAssistant, Text: unquoted(h.payload)}
+		return Piece{Kind: kind, Role: RoleAssistant, Text: unquoted(cmp.Or(h.arguments, h.payload))}
 	case kind == PieceResult:
 		return Piece{Kind: kind, Role: RoleTool, Text: unquoted(h.payload)}
 	case kind == PieceDocument && strings.Contains(h.source, `"text/plain"`):
@@ -259,7 +261,7 @@ func (s *skimmer) member(meaning member, h *header, depth int) {
 		s.value(PieceText, depth)
 		h.payload = s.json[start:s.at]
 	case meaning == memberArguments:
-		h.payload = s.skip()
+		h.arguments = s.skip()
 	case meaning == memberSystem:
 		s.value(PieceText, depth)
 		for i := first; i < len(s.pieces); i++ {

@@ -65,26 +65,26 @@ func (r *Record) addRequests(calls []*group) {
 			}
 		}
 	}
-	if len(requested) == 0 {
-		return
+	if len(requested) > 0 {
+		requested = r.withoutSpanned(r.withoutHandoffs(requested))
 	}
-	// The run that follows is what shows a handoff.
+	if len(requested) > 0 {
+		r.RequestedTools = requested
+	}
+}
+
+// withoutHandoffs leaves out the requests for a handoff that took place, which the next run shows.
+func (r *Record) withoutHandoffs(requested []Tool) []Tool {
 	handedOver := map[string]bool{}
 	for i := range r.AgentRuns {
 		if run := &r.AgentRuns[i]; run.Operation == OperationHandoff {
 			handedOver[run.Agent] = true
 		}
 	}
-	requested = slices.DeleteFunc(requested, func(request Tool) bool {
+	return slices.DeleteFunc(requested, func(request Tool) bool {
 		_, isHandoff := handoffNamed(request.Name)
 		return isHandoff && handedOver[request.Agent]
 	})
-	if len(r.Tools) > 0 {
-		requested = r.withoutSpanned(requested)
-	}
-	if len(requested) > 0 {
-		r.RequestedTools = requested
-	}
 }
 
 // settleRequests gives each result to the last request that it may answer. Some providers use an id again.
