@@ -142,7 +142,7 @@ paths:
         - $ref: "#/components/parameters/tz"
         - $ref: "#/components/parameters/filter"
         - $ref: "#/components/parameters/fields"
-        - {name: source, in: query, schema: {type: string, enum: [turns, conversations, calls, tools, retrievals, mcp, guardrails, requested_tools, agent_runs]}, description: "turns by default."}
+        - {name: source, in: query, schema: {type: string, enum: [turns, conversations, calls, tools, retrievals, mcp, guardrails, requested_tools, agent_runs, context]}, description: "turns by default. A group of context has the tokens and cost of some parts of the input, counts the calls that have any of them, and has no durations."}
         - {name: group_by, in: query, schema: {type: string}, description: "Up to three fields of text, such as model or attr.app.plan, separated by commas."}
         - {name: bucket, in: query, schema: {type: string}, description: "Also groups by time: a step such as 30s, 5m, 1h or 1d counted from the Unix epoch, or day for calendar days in tz. Empty buckets are left out."}
         - {name: order, in: query, schema: {type: string, enum: [count, cost, tokens, errors, duration, last]}, description: "Ranks the groups; those with a time come in order of time first."}
@@ -300,6 +300,38 @@ paths:
           description: OK
           content:
             application/json: {schema: {$ref: "#/components/schemas/JudgeSpend"}}
+        default: {$ref: "#/components/responses/Error"}
+  /context:
+    get:
+      operationId: contextTotals
+      summary: An estimate of where the selected calls' input goes, by part, MCP server and tool.
+      parameters:
+        - $ref: "#/components/parameters/from"
+        - $ref: "#/components/parameters/to"
+        - $ref: "#/components/parameters/q"
+        - $ref: "#/components/parameters/tz"
+        - $ref: "#/components/parameters/filter"
+        - $ref: "#/components/parameters/fields"
+        - {name: limit, in: query, schema: {type: integer}, description: "Of servers, and of each one's tools. 1,000 by default and at most."}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/ContextTotals"}}
+        default: {$ref: "#/components/responses/Error"}
+  /turns/{trace_id}/context:
+    get:
+      operationId: turnContext
+      summary: An estimate of each model call's input by part, and why a call missed the prompt cache.
+      parameters:
+        - {name: trace_id, in: path, required: true, schema: {type: string}}
+        - {name: offset, in: query, schema: {type: integer}, description: "Calls to skip."}
+        - {name: limit, in: query, schema: {type: integer}, description: "1,000 by default and at most."}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/TurnContext"}}
         default: {$ref: "#/components/responses/Error"}
   /turns/{trace_id}/cases:
     get:
@@ -1163,7 +1195,7 @@ components:
     # fieldgen: start
     Dimension:
       type: string
-      description: A field of text with a fixed name. multi_turn only groups conversations.
+      description: A field of text with a fixed name. multi_turn only groups conversations, and context_part the context.
       enum:
         - service
         - status
@@ -1217,6 +1249,7 @@ components:
         - threshold_band
         - guardrail
         - outcome
+        - context_part
         - multi_turn
     Filter:
       type: object
@@ -2135,6 +2168,77 @@ components:
         description: {type: string, description: "Content, as the schema is: an analyst gets neither."}
         schema: {type: string, description: "JSON."}
         cut: {type: boolean, description: "The text is missing, or masking or a bound changed it."}
+    Load:
+      type: object
+      description: Some tokens of input, and what they cost.
+      required: [tokens, cost_usd]
+      properties:
+        tokens: {type: integer}
+        cost_usd: {$ref: "#/components/schemas/Cost"}
+        unpriced: {type: boolean, description: "Some of the calls have no price for their input, and add nothing to the cost."}
+    ContextPart:
+      allOf:
+        - $ref: "#/components/schemas/Load"
+        - type: object
+          required: [part]
+          properties:
+            part: {type: string, enum: [tool_definitions, system, unseen, history, tool_results, documents, attachments, new_message, embedded]}
+            tool: {type: string}
+            mcp_server: {type: string}
+    ToolFigures:
+      type: object
+      required: [name, definitions, results, offers, tool_calls, unused]
+      properties:
+        name: {type: string, description: "Empty for the tools of no known server, and for results that no message ties to a tool."}
+        definitions: {$ref: "#/components/schemas/Load"}
+        results: {$ref: "#/components/schemas/Load", description: "In every call that carried them."}
+        offers: {type: integer, description: "The model calls that offered the tool; of a server, the most of any of its tools."}
+        tool_calls: {type: integer}
+        unused: {type: boolean, description: "It was offered, and neither a call nor a result of it was seen."}
+    ServerFigures:
+      allOf:
+        - $ref: "#/components/schemas/ToolFigures"
+        - type: object
+          required: [offered_tools, unused_tools, tools]
+          properties:
+            offered_tools: {type: integer}
+            unused_tools: {type: integer}
+            tools: {type: array, items: {$ref: "#/components/schemas/ToolFigures"}}
+    ContextTotals:
+      type: object
+      required: [input, parts, servers]
+      properties:
+        input: {$ref: "#/components/schemas/Load"}
+        parts: {type: array, items: {$ref: "#/components/schemas/ContextPart"}, description: "They add up to the input."}
+        servers: {type: array, items: {$ref: "#/components/schemas/ServerFigures"}, description: "The most expensive first. Terms about mcp_server only choose among these."}
+        truncated: {type: boolean}
+    CallContext:
+      type: object
+      required: [span_id, input_tokens, parts]
+      properties:
+        span_id: {type: string}
+        model: {type: string}
+        agent: {type: string}
+        input_tokens: {type: integer}
+        cache_read_tokens: {type: integer}
+        context_window: {type: integer, description: "From the price catalogue."}
+        parts: {type: array, items: {$ref: "#/components/schemas/ContextPart"}, description: "They add up to the input."}
+        cache_break: {$ref: "#/components/schemas/CacheBreak"}
+    CacheBreak:
+      type: object
+      required: [cause, detail, mend, tokens, lost_usd]
+      properties:
+        cause: {type: string, enum: [model_changed, tools_changed, tools_reordered, time_in_system_prompt, system_prompt_changed, history_rewritten, pause, unknown]}
+        detail: {type: string}
+        mend: {type: string}
+        tokens: {type: integer, description: "Those that could have been read from the cache, and were not."}
+        lost_usd: {$ref: "#/components/schemas/Cost"}
+    TurnContext:
+      type: object
+      required: [calls]
+      properties:
+        calls: {type: array, items: {$ref: "#/components/schemas/CallContext"}, description: "Those that write a reply and report their input."}
+        next_offset: {type: integer}
     WhatIf:
       type: object
       required: [target_model, actual, hypothetical, difference_usd, model_calls, models]
@@ -2506,7 +2610,7 @@ components:
       required: [id, kind, severity, title, detail, first_seen, last_seen, count, trace_ids]
       properties:
         id: {type: string}
-        kind: {type: string, description: "One of tool_loop, secret_to_mcp, cost_outlier, mcp_failing, budget, cache_miss, tool_changed and rule."}
+        kind: {type: string, description: "One of tool_loop, secret_to_mcp, cost_outlier, mcp_failing, budget, cache_miss, cache_break, unused_server, oversized_result, context_full, tool_changed and rule."}
         rule: {type: string, description: "The name of the rule that raised it."}
         severity: {$ref: "#/components/schemas/Severity"}
         title: {type: string}

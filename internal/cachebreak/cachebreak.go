@@ -203,9 +203,9 @@ func compare(before, now *sent, r relation, tools Tools) (Break, bool) {
 func lost(prices *pricing.Table, call *turn.Call, tokens int64) (amount pricing.Amount, priced bool) {
 	meter := store.MeterOf(prices, call)
 	rates := prices.Tariff(call.Provider, call.Model, pricing.TermsOf(call)).RatesAt(call.Start.Unix(), call.Input.Value())
-	if !meter.Priced || rates == nil {
+	if !meter.Priced() || rates == nil {
 		return pricing.Amount{}, false
 	}
-	meter.CostOf(call.CacheRead.Value())
+	meter.Pass(call.CacheRead.Value())
 	return meter.CostOf(tokens).Sub(rates.Cost(pricing.Usage{Input: tokens, CacheRead: tokens}).CacheRead), true
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"net/url"
 	"slices"
 	"time"
@@ -27,6 +28,10 @@ type Config struct {
 	CostOutlier CostOutlierConfig `mapstructure:"cost_outlier"`
 	MCPFailing  MCPFailingConfig  `mapstructure:"mcp_failing"`
 	CacheMiss   CacheMissConfig   `mapstructure:"cache_miss"`
+
+	UnusedServer    UnusedServerConfig    `mapstructure:"unused_server"`
+	OversizedResult OversizedResultConfig `mapstructure:"oversized_result"`
+	ContextFull     ContextFullConfig     `mapstructure:"context_full"`
 
 	Budgets []BudgetConfig `mapstructure:"budgets"`
 	// TimeZone is where the days and months of budgets begin.
@@ -60,6 +65,22 @@ type MCPFailingConfig struct {
 type CacheMissConfig struct {
 	MinCalls  int   `mapstructure:"min_calls"`
 	MinTokens int64 `mapstructure:"min_tokens"`
+}
+
+// UnusedServerConfig says in how many turns a server of what size must go unused.
+type UnusedServerConfig struct {
+	MinTurns  int   `mapstructure:"min_turns"`
+	MinTokens int64 `mapstructure:"min_tokens"`
+}
+
+// OversizedResultConfig says from what size a tool's result is too large.
+type OversizedResultConfig struct {
+	MinTokens int64 `mapstructure:"min_tokens"`
+}
+
+// ContextFullConfig says what share of a model's context window is nearly all of it.
+type ContextFullConfig struct {
+	Ratio float64 `mapstructure:"ratio"`
 }
 
 // BudgetConfig limits what each tenant, service or user, or all together, should spend in a period.
@@ -99,6 +120,10 @@ func NewDefaultConfig() Config {
 		CostOutlier: CostOutlierConfig{Factor: 10, MinUSD: 0.10, MinTurns: 20},
 		MCPFailing:  MCPFailingConfig{MinFailures: 5, Ratio: 0.5, Window: 5 * time.Minute},
 		CacheMiss:   CacheMissConfig{MinCalls: 20, MinTokens: 1024},
+
+		UnusedServer:    UnusedServerConfig{MinTurns: 20, MinTokens: 500},
+		OversizedResult: OversizedResultConfig{MinTokens: 10_000},
+		ContextFull:     ContextFullConfig{Ratio: 0.85},
 	}
 }
 
@@ -116,7 +141,7 @@ func (cfg Config) Validate() error {
 	var p problems
 	for _, kind := range cfg.Disabled {
 		_, builtIn := builtInSeverities[kind]
-		p.unless(builtIn, "disabled: %q must be tool_loop, secret_to_mcp, cost_outlier, mcp_failing, cache_miss or tool_changed", kind)
+		p.unless(builtIn, "disabled: %q must be one of %v", kind, slices.Sorted(maps.Keys(builtInSeverities)))
 	}
 	p.unless(cfg.ReopenAfter >= time.Second, "reopen_after must be a duration with a unit, such as 24h")
 	p.unless(cfg.ToolLoop.Repeats >= 2 && cfg.ToolLoop.Repeats <= maxRepeats, "tool_loop::repeats must be from 2 to %d", maxRepeats)
@@ -128,6 +153,10 @@ func (cfg Config) Validate() error {
 	p.unless(cfg.MCPFailing.Window >= time.Second, "mcp_failing::window must be a duration with a unit, such as 5m")
 	p.unless(cfg.CacheMiss.MinCalls >= 1, "cache_miss::min_calls must be at least 1")
 	p.unless(cfg.CacheMiss.MinTokens >= 1, "cache_miss::min_tokens must be at least 1")
+	p.unless(cfg.UnusedServer.MinTurns >= 1, "unused_server::min_turns must be at least 1")
+	p.unless(cfg.UnusedServer.MinTokens >= 1, "unused_server::min_tokens must be at least 1")
+	p.unless(cfg.OversizedResult.MinTokens >= 1, "oversized_result::min_tokens must be at least 1")
+	p.unless(cfg.ContextFull.Ratio > 0 && cfg.ContextFull.Ratio <= 1, "context_full::ratio must be above 0 and at most 1, such as 0.85")
 	_, err := time.LoadLocation(cfg.TimeZone)
 	p.unless(err == nil, "time_zone must name an IANA time zone, such as Europe/Berlin")
 	p.unless(cfg.DashboardURL == "" || isWebURL(cfg.DashboardURL), "dashboard_url must begin with http:// or https://")

@@ -62,6 +62,7 @@ type Engine struct {
 	board        board
 	baselines    baselines
 	budgets      budgetState
+	unused       unusedCheck
 	toolVersions toolVersions
 	standings    []Standing
 	ruleErrors   map[string]int64
@@ -128,10 +129,13 @@ func (e *Engine) configure() (err error) {
 		return err
 	}
 	servers, caches := &serverCheck{engine: e}, &cacheCheck{engine: e}
-	e.forgetters = []func(){servers.forgetTurns, caches.forgetTurns}
+	breaks := &breakCheck{engine: e}
+	e.unused.engine = e
+	e.forgetters = []func(){servers.forgetTurns, caches.forgetTurns, breaks.forgetTurns, e.unused.forgetTurns}
 	builtIn := map[Kind]check{
 		KindToolLoop: e.checkLoops, KindSecretToMCP: e.checkSecrets, KindCostOutlier: e.checkCost,
 		KindMCPFailing: servers.check, KindCacheMiss: caches.check, KindToolChanged: (&definitionCheck{engine: e}).check,
+		KindCacheBreak: breaks.check, KindUnusedServer: e.unused.check, KindOversizedResult: e.checkResults, KindContextFull: e.checkWindow,
 	}
 	for _, kind := range Kinds {
 		if builtIn[kind] != nil && e.looksFor(kind) {
@@ -210,6 +214,7 @@ func (e *Engine) notAfterNow(at time.Time) time.Time {
 func (e *Engine) tend(ctx context.Context) {
 	e.report(ctx, "forget the turns that are gone", e.pruneIfDue(ctx))
 	e.report(ctx, "read the usual cost of turns", e.seedBaselines(ctx))
+	e.report(ctx, "read which MCP servers are used", e.unused.seed(ctx))
 	e.report(ctx, "check budgets", e.checkBudgets(ctx))
 	e.report(ctx, "save findings", e.save(ctx))
 }

@@ -18,18 +18,25 @@ type Kind string
 
 // The kinds.
 const (
-	KindToolLoop    Kind = "tool_loop"
-	KindSecretToMCP Kind = "secret_to_mcp"
-	KindCostOutlier Kind = "cost_outlier"
-	KindMCPFailing  Kind = "mcp_failing"
-	KindCacheMiss   Kind = "cache_miss"
-	KindToolChanged Kind = "tool_changed"
-	KindBudget      Kind = "budget"
-	KindRule        Kind = "rule"
+	KindToolLoop        Kind = "tool_loop"
+	KindSecretToMCP     Kind = "secret_to_mcp"
+	KindCostOutlier     Kind = "cost_outlier"
+	KindMCPFailing      Kind = "mcp_failing"
+	KindCacheMiss       Kind = "cache_miss"
+	KindCacheBreak      Kind = "cache_break"
+	KindUnusedServer    Kind = "unused_server"
+	KindOversizedResult Kind = "oversized_result"
+	KindContextFull     Kind = "context_full"
+	KindToolChanged     Kind = "tool_changed"
+	KindBudget          Kind = "budget"
+	KindRule            Kind = "rule"
 )
 
 // Kinds lists every kind.
-var Kinds = []Kind{KindToolLoop, KindSecretToMCP, KindCostOutlier, KindMCPFailing, KindCacheMiss, KindToolChanged, KindBudget, KindRule}
+var Kinds = []Kind{
+	KindToolLoop, KindSecretToMCP, KindCostOutlier, KindMCPFailing, KindCacheMiss,
+	KindCacheBreak, KindUnusedServer, KindOversizedResult, KindContextFull, KindToolChanged, KindBudget, KindRule,
+}
 
 // Severity is how soon a finding should be looked at.
 type Severity string
@@ -50,6 +57,7 @@ func (s Severity) rank() int { return slices.Index(Severities, s) }
 var builtInSeverities = map[Kind]Severity{
 	KindToolLoop: SeverityWarning, KindSecretToMCP: SeverityCritical, KindCostOutlier: SeverityWarning,
 	KindMCPFailing: SeverityCritical, KindCacheMiss: SeverityInfo, KindToolChanged: SeverityWarning,
+	KindCacheBreak: SeverityInfo, KindUnusedServer: SeverityInfo, KindOversizedResult: SeverityInfo, KindContextFull: SeverityWarning,
 }
 
 // Finding is one trouble, however often it has been seen. Its times are those of its turns.

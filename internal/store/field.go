@@ -39,6 +39,8 @@ type Field struct {
 	OfCall func(*turn.Call) string
 	OfTool func(*turn.Tool) string
 	OfStep func(*turn.Step) string
+	// OfShare is for the parts of a call's input, which also have the call's own fields.
+	OfShare func(*turn.Share) string
 	// Steps is the source of the steps that OfStep reads.
 	Steps Source
 
@@ -77,6 +79,8 @@ func (f *Field) IsOf(source Source) bool {
 	switch source {
 	case SourceCalls:
 		return f.OfCall != nil
+	case SourceContext:
+		return f.OfCall != nil || f.OfShare != nil
 	case SourceTools, SourceRequestedTools:
 		return f.OfTool != nil
 	}
@@ -193,6 +197,9 @@ func FieldsWhere(test func(*Field) bool) []*Field {
 func RowFields(source Source) []*Field {
 	return FieldsWhere(func(f *Field) bool { return f.IsOf(source) })
 }
+
+// ShareFields are those of a part of a call's input.
+var ShareFields = FieldsWhere(func(f *Field) bool { return f.OfShare != nil })
 
 // OwnerFields are those that say whose a call is.
 var OwnerFields = FieldsWhere(func(f *Field) bool { return f.OfOwner != nil })

@@ -43,6 +43,7 @@ const (
 	DimensionScores        Dimension = "score."
 	DimensionMCPMethod     Dimension = "mcp_method"
 	DimensionOutcome       Dimension = "outcome"
+	DimensionContextPart   Dimension = "context_part"
 	DimensionToolSet       Dimension = "tool_set"
 	DimensionAgent         Dimension = "agent"
 	DimensionCalledBy      Dimension = "called_by"
@@ -78,12 +79,14 @@ var Fields = []*Field{
 	},
 	{
 		Name: DimensionTool, Label: "Tool", Flag: "tool",
-		OfTool: func(t *turn.Tool) string { return t.Name },
+		OfTool:  func(t *turn.Tool) string { return t.Name },
+		OfShare: func(s *turn.Share) string { return s.Tool },
 	},
 	{
 		Name: DimensionMCPServer, Label: "MCP server", Flag: "mcp-server",
-		OfTool: func(t *turn.Tool) string { return t.MCPServer },
-		Steps:  SourceMCP, OfStep: func(s *turn.Step) string { return s.Server },
+		OfTool:  func(t *turn.Tool) string { return t.MCPServer },
+		OfShare: func(s *turn.Share) string { return s.Server },
+		Steps:   SourceMCP, OfStep: func(s *turn.Step) string { return s.Server },
 	},
 	{
 		Name: DimensionUser, Label: "User", Alias: "user", Flag: "user",
@@ -273,6 +276,10 @@ var Fields = []*Field{
 		Name: DimensionOutcome, Label: "Outcome",
 		Steps: SourceGuardrails, OfStep: func(s *turn.Step) string { return s.Result },
 	},
+	{
+		Name: DimensionContextPart, Label: "Part of the input", Choices: contextParts(),
+		OfShare: func(s *turn.Share) string { return string(s.Part) },
+	},
 	{Name: DimensionMultiTurn, Label: "Several turns", Choices: trueOrFalse, OfConversations: true},
 
 	{Name: "cost_usd", Label: "Cost", Priced: true},
@@ -309,6 +316,13 @@ func (d Dimension) AttributeKey() (key string, ok bool) {
 }
 
 var trueOrFalse = []string{"true", "false"}
+
+func contextParts() (names []string) {
+	for _, part := range turn.ContextParts {
+		names = append(names, string(part))
+	}
+	return names
+}
 
 // attribute reads the first of some keys that the turn has.
 func attribute(keys ...string) func(*turn.Record) []string {

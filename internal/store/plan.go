@@ -49,7 +49,9 @@ type Plan struct {
 	Rows map[Source][]Condition
 	// Without holds negated terms, each of which no row of its source may pass, whoever's and whenever it is.
 	Without map[Source][]Condition
-	Prices  *pricing.Table
+	// Shares must all hold for a part of a call's input, where those are queried.
+	Shares []Condition
+	Prices *pricing.Table
 }
 
 // Plan sorts a valid filter's terms for a query about a source.
@@ -72,10 +74,14 @@ func (f Filter) Plan(queried Source) *Plan {
 			continue
 		}
 		c := newCondition(term)
+		if queried == SourceContext && c.Field.OfShare != nil && !term.Not {
+			p.Shares = append(p.Shares, c)
+			continue
+		}
 		source := c.Field.RowSource()
 		if aboutMCP && c.Field.IsOf(SourceMCP) {
 			source = SourceMCP
-		} else if c.Field.IsOf(queried) {
+		} else if c.Field.IsOf(queried.TestedAs()) {
 			source = queried.TestedAs()
 		}
 		switch {

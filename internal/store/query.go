@@ -23,7 +23,9 @@ const (
 	SourceMCP            Source = "mcp" // protocol operations other than tool calls
 	SourceGuardrails     Source = "guardrails"
 	SourceRequestedTools Source = "requested_tools" // those that only the messages show, which have no duration
-	SourceAgentRuns      Source = "agent_runs"
+	// SourceContext is the parts of the calls' input. A group counts each call that has any of its tokens, and no durations.
+	SourceContext   Source = "context"
+	SourceAgentRuns Source = "agent_runs"
 )
 
 // RowSources are the sources whose rows lie within a turn.
@@ -31,8 +33,11 @@ var RowSources = []Source{SourceCalls, SourceTools, SourceMCP, SourceRetrievals,
 
 // TestedAs returns the source whose terms a row must pass. A term about tools holds for a requested one too.
 func (s Source) TestedAs() Source {
-	if s == SourceRequestedTools {
+	switch s {
+	case SourceRequestedTools:
 		return SourceTools
+	case SourceContext:
+		return SourceCalls
 	}
 	return s
 }
@@ -135,7 +140,7 @@ type Totals struct {
 // Validate returns an ErrBadQuery that names what is wrong, or nil.
 func (q Query) Validate() error {
 	switch {
-	case q.Source != SourceTurns && q.Source != SourceConversations && !slices.Contains(RowSources, q.Source):
+	case q.Source != SourceTurns && q.Source != SourceConversations && q.Source != SourceContext && !slices.Contains(RowSources, q.Source):
 		return fmt.Errorf("%w: unknown source %q", ErrBadQuery, q.Source)
 	case q.Score != "" && q.Source != SourceTurns:
 		return fmt.Errorf("%w: a score is a measure of turns, not of %s", ErrBadQuery, q.Source)

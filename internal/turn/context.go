@@ -231,7 +231,7 @@ func (c *Call) AppendShares(shares []Share) []Share {
 	case context == nil:
 		context = &Context{Unseen: c.Input.Value()}
 	}
-	if c.ToolSet != "" {
+	if c.ToolSet != "" || context.Definitions > 0 {
 		shares = append(shares, Share{Part: ContextDefinitions, Tokens: context.Definitions})
 	}
 	add(ContextSystem, context.System)

@@ -48,8 +48,11 @@ func (g *group) tools() (fullest *ToolSet) {
 	return fullest
 }
 
-// maxToolSets bounds the sets in a record. The definitions of any other count as those of no one tool.
-const maxToolSets = 64
+// Bounds of the sets in a record, and of the tools that all its calls offer. Any other definitions are of no one tool.
+const (
+	maxToolSets = 64
+	maxOffers   = 250_000
+)
 
 // addToolSets keeps each set that a call or a listing names, and finds the servers of its tools and of results.
 func (r *Record) addToolSets(t *tree) {
@@ -74,7 +77,11 @@ func (r *Record) addToolSets(t *tree) {
 			tools[i].Server = serverOf(tools[i].Name)
 		}
 	}
+	offers := 0
 	for i := range r.Calls {
+		if offers += len(r.ToolSets[r.Calls[i].ToolSet]); offers > maxOffers {
+			r.Calls[i].ToolSet = ""
+		}
 		if context := r.Calls[i].Context; context != nil {
 			for j := range context.Results {
 				if result := &context.Results[j]; result.Tool != "" {

@@ -40,7 +40,8 @@ func (s *Store) Aggregate(ctx context.Context, query store.Query) (store.Result,
 	}
 	result, err := s.aggregate(ctx, query, only)
 	overlaps := func(f *store.Field) bool {
-		return f.ManyOfTurn != nil || f.OfOwner != nil && query.Source == store.SourceTurns
+		return f.ManyOfTurn != nil || f.OfOwner != nil && query.Source == store.SourceTurns ||
+			f.OfShare != nil && query.Source == store.SourceContext
 	}
 	if err != nil || !slices.ContainsFunc(query.GroupFields(), overlaps) {
 		return result, err
@@ -59,15 +60,19 @@ func (s *Store) aggregate(ctx context.Context, query store.Query, only []turn.Tr
 		return store.Result{}, err
 	}
 	rows := &entries{selected, &query, query.GroupFields()}
-	if rows.ofTurns() || query.Source == store.SourceCalls {
-		a.addCalls()
+	if rows.ofTurns() || query.Source.TestedAs() == store.SourceCalls {
+		addTokens, addSpend := a.addCalls, a.addSpend
+		if query.Source == store.SourceContext {
+			addTokens, addSpend = a.addShares, a.addShareSpend
+		}
+		addTokens()
 		if query.Prices != nil {
 			list, err := s.priceList(ctx, query.Prices)
 			if err != nil {
 				return store.Result{}, err
 			}
 			a.with = list.with(&a.q, "is_call")
-			a.addSpend()
+			addSpend()
 		}
 	}
 	a.addTools()

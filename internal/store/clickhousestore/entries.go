@@ -51,6 +51,9 @@ func (e *entries) splitsTurns() bool {
 
 // from returns the FROM clause of the entries.
 func (e *entries) from() string {
+	if e.query.Source == store.SourceContext {
+		return e.shares()
+	}
 	var selects []string
 	if e.ofTurns() {
 		selects = append(selects, e.parts())
@@ -138,6 +141,9 @@ func (e *entries) join(l list, tests elementTests, own map[string]string, more [
 			columns = append(columns, value+" AS "+name)
 		}
 	}
+	if e.query.Source == store.SourceContext {
+		arrays, columns = append(arrays, shareArrays...), append(columns, shareArrays...)
+	}
 	if e.query.Score != "" {
 		more = append(more, e.valueOf(store.ScoreMeanField(e.query.Score))+" AS score_mean")
 		columns = append(columns, "score_mean")
@@ -145,6 +151,8 @@ func (e *entries) join(l list, tests elementTests, own map[string]string, more [
 	for i, field := range e.keys {
 		key := fmt.Sprint("turn_key", i)
 		switch {
+		case e.query.Source == store.SourceContext && field.OfShare != nil:
+			key = shareColumn(field)
 		case field.OfOwner != nil || field.IsOf(e.query.Source):
 			key = l.fieldColumn(field)
 			arrays = append(arrays, key)

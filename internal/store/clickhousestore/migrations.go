@@ -14,6 +14,17 @@ var migrations = []func(*Options) []string{
 	partsAndFields,
 	units,
 	func(o *Options) []string { return o.create(scoresTable) },
+	contextShares,
+}
+
+// contextShares gives each call the parts of its input. All that of an earlier call is unseen.
+func contextShares(o *Options) []string {
+	column := func(name, kind, value string) string {
+		return fmt.Sprintf("call_share_%s Array(Array(%s)) DEFAULT arrayMap(i -> if(i > 0, [%s], []), call_input) CODEC(ZSTD(1))", name, kind, value)
+	}
+	return o.addColumns("turns", []string{
+		column("tokens", "Int64", "i"), column("context_part", "String", "'unseen'"), column("tool", "String", "''"), column("mcp_server", "String", "''"),
+	})
 }
 
 // units gives each call its other quantities. An earlier call has none, and counts tokens or nothing.

@@ -172,6 +172,7 @@ func (r *namedRow) putRows(l list, record *turn.Record, rows []store.Row) {
 
 func (r *namedRow) putCalls(record *turn.Record, calls []store.Row) {
 	r.putRows(listCalls, record, calls)
+	r.putShares(record, calls)
 	putArray(r, "call_tariff", calls, func(c store.Row) uint64 { return tariffID(c.Call) })
 	putArray(r, "call_billing", calls, func(c store.Row) uint8 { return billingOf(c.Call) })
 	putArray(r, "call_present", calls, func(c store.Row) uint32 { return uint32(new(pricing.UsageOf(c.Call)).Present()) })

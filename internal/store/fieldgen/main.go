@@ -76,7 +76,7 @@ func schemas() string {
 		}
 	}
 	return "    Dimension:\n      type: string\n" +
-		"      description: A field of text with a fixed name. multi_turn only groups conversations.\n      enum:\n" + names.String() +
+		"      description: A field of text with a fixed name. multi_turn only groups conversations, and context_part the context.\n      enum:\n" + names.String() +
 		"    Filter:\n      type: object\n      properties:\n" + parameters.String()
 }
 
@@ -114,6 +114,8 @@ func docsTable() string {
 			about = cmp.Or(about, "A number")
 		case field.OfOwner != nil:
 			of = "owner"
+		case !field.Filters() && field.OfShare != nil:
+			of = string(store.SourceContext)
 		case !field.Filters():
 			of = "conversation"
 		}

@@ -85,7 +85,9 @@ type keyer struct {
 	byTurn     bool
 	// rowGroups holds, for each shape of rows, the values that it adds to a key.
 	rowGroups []groupValues
-	owners    []ownerPlace
+	// shareGroups is like rowGroups, for the lists in rowValues that are the values of a share.
+	shareGroups []shareGroup
+	owners      []ownerPlace
 	// scoreMeans is where turns have their value of the query's score.
 	scoreMeans column
 }
@@ -109,13 +111,18 @@ func newKeyer(s *selection, v *vocabulary, numbers []uint32, query *store.Query)
 	if query.Score != "" {
 		k.scoreMeans = s.columnOf(store.ScoreMeanField(query.Score).Name)
 	}
+	source := sourceNumber(query.Source)
+	if query.Source == store.SourceContext {
+		source, k.shareGroups = sourceCalls, k.groupShares(query)
+	}
 	var places []turnPlace
 	for at, field := range query.GroupFields() {
 		switch {
 		case query.Source == store.SourceConversations:
+		case query.Source == store.SourceContext && field.OfShare != nil:
 		case field.IsOf(query.Source):
 			for i := range s.rowShapes {
-				if shape := &s.rowShapes[i]; shape.source == sourceNumber(query.Source) {
+				if shape := &s.rowShapes[i]; shape.source == source {
 					k.rowGroups[i][at] = k.number(s.rowWord(shape, field))
 				}
 			}

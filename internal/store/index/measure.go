@@ -20,6 +20,7 @@ type measures struct {
 	// lastTurn and lastPart are those of the last row, whose other rows follow it at once.
 	lastTurn      *turnRow
 	lastPart      *partRow
+	lastCall      *callRow
 	conversations numberSet
 }
 

@@ -98,7 +98,9 @@ type callRow struct {
 	duration, firstToken                            float32
 	input, cacheRead, cacheWrite, output, reasoning uint32
 	// split is where the quantities of a call with other units lie among what is spilled, plus one.
-	split, _ uint32
+	split uint32
+	// shares is where the parts of its input lie there, plus one.
+	shares uint32
 }
 
 type stepRow struct {

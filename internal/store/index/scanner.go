@@ -95,6 +95,8 @@ func (s *scanner) scanPart(part *partRow, values *groupValues) {
 		s.scanCalls(values)
 	case s.source >= 0:
 		s.scanSteps(values)
+	case s.query.Source == store.SourceContext:
+		s.scanContext(values)
 	default:
 		s.scanConversation()
 	}

@@ -156,6 +156,9 @@ type writerState struct {
 	names                 map[store.Dimension]uint32
 	spills                bitset
 	scratch               []entry
+	shares                []turn.Share
+	// toolSets holds the list of each tool set of the turn that is being added.
+	toolSets map[string]uint32
 }
 
 func (t *Table) writing() *writerState {
@@ -164,7 +167,7 @@ func (t *Table) writing() *writerState {
 	}
 	w := &writerState{
 		words: map[string]uint32{}, turnShapes: t.turnShapes.numbers(), rowValues: t.rowValues.numbers(),
-		rowShapes: map[rowShape]uint32{}, names: map[store.Dimension]uint32{},
+		rowShapes: map[rowShape]uint32{}, names: map[store.Dimension]uint32{}, toolSets: map[string]uint32{},
 	}
 	for word := range uint32(len(t.ends)) {
 		w.words[t.peek(word)] = word

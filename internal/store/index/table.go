@@ -142,15 +142,16 @@ func (t *Table) AddTurn(r *turn.Record, at Location) {
 	}
 	row.shape = t.addValues(r)
 	row.spilled = uint32(int64(saved.spilled+len(t.fresh.spilled)) - row.firstSpilled)
+	clear(t.writing().toolSets)
 	for _, part := range store.PartsOf(r) {
-		t.addPart(&part)
+		t.addPart(r, &part)
 		row.parts++
 	}
 	t.fresh.turns = append(t.fresh.turns, row)
 	t.link(t.rowCount() - 1)
 }
 
-func (t *Table) addPart(p *store.Part) {
+func (t *Table) addPart(r *turn.Record, p *store.Part) {
 	part := partRow{
 		start: p.Start, end: p.End, lastRow: p.Start,
 		firstCall: uint32(len(t.saved.calls) + len(t.fresh.calls)), firstStep: uint32(len(t.saved.steps) + len(t.fresh.steps)),
@@ -166,7 +167,7 @@ func (t *Table) addPart(p *store.Part) {
 			t.fresh.calls = append(t.fresh.calls, callRow{
 				at: row.At, shape: shape, duration: duration, firstToken: milliseconds(call.FirstTokenMs),
 				input: packed(call.Input), cacheRead: packed(call.CacheRead), cacheWrite: packed(call.CacheWrite),
-				output: packed(call.Output), reasoning: packed(call.Reasoning), split: t.addSplit(call),
+				output: packed(call.Output), reasoning: packed(call.Reasoning), split: t.addSplit(call), shares: t.addShares(r, call),
 			})
 			part.calls++
 		case row.Tool != nil:

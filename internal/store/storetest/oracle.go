@@ -35,6 +35,8 @@ type entry struct {
 	since, until           int64
 	turnTools              int64
 	row                    store.Row
+	share                  *turn.Share
+	tokensBefore           int64
 }
 
 func (o *oracle) selects(r *turn.Record, filter store.Filter, queried store.Source) bool {
@@ -115,6 +117,12 @@ func (o *oracle) entries(query store.Query, fields []*store.Field) (all []entry)
 		if !o.selects(r, query.Filter, query.Source) {
 			continue
 		}
+		if query.Source == store.SourceContext {
+			for _, call := range entriesOf(r, plan, store.SourceCalls, fields) {
+				all = append(all, shareEntries(call, plan, fields)...)
+			}
+			continue
+		}
 		if query.Source != store.SourceConversations {
 			all = append(all, entriesOf(r, plan, query.Source, fields)...)
 			continue
@@ -168,9 +176,10 @@ func measure(query store.Query, entries []entry) store.Totals {
 		histogram            store.Histogram
 		turns, conversations = map[string]bool{}, map[string]bool{}
 		starts               []int64
+		calls                = map[*turn.Call]bool{}
 	)
 	for _, e := range entries {
-		if ms := float32(e.ms); e.counted {
+		if ms := float32(e.ms); e.counted && e.share == nil {
 			histogram.Add(ms)
 			t.Count, t.Errors = t.Count+1, t.Errors+one(e.failed)
 			t.DurationSumMs, t.DurationMaxMs = t.DurationSumMs+float64(ms), max(t.DurationMaxMs, float64(ms))
@@ -186,7 +195,10 @@ func measure(query store.Query, entries []entry) store.Totals {
 			conversations[e.conversation] = true
 		}
 		t.ToolCalls, t.MaxToolCalls = t.ToolCalls+one(e.row.Source == store.SourceTools), max(t.MaxToolCalls, e.turnTools)
-		if call := e.row.Call; call != nil {
+		if call := e.row.Call; e.share != nil {
+			measureShare(&t, query, e, !calls[call])
+			calls[call] = true
+		} else if call != nil {
 			t.ModelCalls, t.Usage, t.EstimatedCalls = t.ModelCalls+1, t.Usage.Add(call.Usage), t.EstimatedCalls+one(call.Estimated)
 			t.FirstTokens += one(call.FirstTokenMs > 0)
 			t.FirstTokenSumMs, t.FirstTokenMaxMs = t.FirstTokenSumMs+call.FirstTokenMs, max(t.FirstTokenMaxMs, call.FirstTokenMs)

@@ -55,6 +55,7 @@ func Run(t *testing.T, open Opener) {
 		})
 	}
 	run("Queries", Options{}, testQueries)
+	run("Context", Options{}, testContext)
 	run("RandomFilters", Options{}, testRandomFilters)
 	run("GoldenCases", Options{}, testGoldenCases)
 	run("LifeOfATurn", Options{}, testLifeOfATurn)

@@ -18,7 +18,7 @@ type findingList struct {
 
 type findingArguments struct {
 	windowArguments
-	Kind     string `json:"kind,omitempty" jsonschema:"tool_loop, secret_to_mcp, cost_outlier, mcp_failing, cache_miss, tool_changed, budget or rule"`
+	Kind     string `json:"kind,omitempty" jsonschema:"tool_loop, secret_to_mcp, cost_outlier, mcp_failing, cache_miss, cache_break, unused_server, oversized_result, context_full, tool_changed, budget or rule"`
 	Severity string `json:"severity,omitempty" jsonschema:"info, warning or critical"`
 	Service  string `json:"service,omitempty"`
 	TenantID string `json:"tenant_id,omitempty"`

@@ -48,6 +48,12 @@ func (s *Server) mcpHandler() handler {
 			"The filter error_cause:ID selects the turns of one.", s.listCauses)
 	addTool[historyArguments](s, server, "get_tool_history",
 		"Gives each version of a tool's description and schema, with its calls and errors. Without tool_name, it lists the tools that have changed.", s.toolHistory)
+	addTool[filterArguments](s, server, "get_context",
+		"Estimates where the input's tokens and cost go: by part, such as tool definitions, history and tool results, and by MCP server "+
+			"and tool, with the tools that were offered and never used.", s.contextTotals)
+	addTool[turnArguments](s, server, "get_turn_context",
+		"Estimates the input of each of a turn's model calls by part, beside the model's context window, and says why a call missed "+
+			"the prompt cache and what that cost.", s.turnContext)
 	addTool[findingArguments](s, server, "list_findings",
 		"Lists what deserves a look, such as tool loops, leaked secrets and passed budgets, each with the turns that show it.", s.listFindings)
 	streamable := mcp.NewStreamableHTTPHandler(func(*http.Request) *mcp.Server { return server }, &mcp.StreamableHTTPOptions{

@@ -70,7 +70,8 @@ type queryResult struct {
 func (s *Server) query(ctx context.Context, p *params) (queryResult, error) {
 	query := store.Query{
 		Source: choice(p, "source", store.SourceTurns, store.SourceConversations, store.SourceCalls, store.SourceTools,
-			store.SourceRetrievals, store.SourceMCP, store.SourceGuardrails, store.SourceRequestedTools, store.SourceAgentRuns),
+			store.SourceRetrievals, store.SourceMCP, store.SourceGuardrails, store.SourceRequestedTools, store.SourceAgentRuns,
+			store.SourceContext),
 		Order: choice(p, "order", store.OrderCount, store.OrderCost, store.OrderTokens, store.OrderErrors,
 			store.OrderDuration, store.OrderLast),
 		Filter: p.filter(s.prices()), GroupBy: p.dimensions(p.list("group_by")), Limit: p.limit(store.MaxGroups, store.MaxGroups),

@@ -117,6 +117,9 @@ func (s *Server) routes() map[string]route {
 		"POST /import":                 admin(s.importFile).ofAllData(),
 		"GET /export":                  viewer(s.exportOTLP),
 
+		"GET /context":                  analyst(get(s.contextTotals)),
+		"GET /turns/{trace_id}/context": analyst(get(s.turnContext)),
+
 		"POST /scores":                editor(post(s.postScores)),
 		"GET /scores/agreement":       analyst(get(s.scoreAgreement)),
 		"GET /scores/judges":          analyst(get(s.judgeSpend)),

@@ -295,6 +295,40 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/context": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** An estimate of where the selected calls' input goes, by part, MCP server and tool. */
+        get: operations["contextTotals"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/turns/{trace_id}/context": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** An estimate of each model call's input by part, and why a call missed the prompt cache. */
+        get: operations["turnContext"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/turns/{trace_id}/cases": {
         parameters: {
             query?: never;
@@ -1061,10 +1095,10 @@ export interface components {
             [key: string]: unknown;
         };
         /**
-         * @description A field of text with a fixed name. multi_turn only groups conversations.
+         * @description A field of text with a fixed name. multi_turn only groups conversations, and context_part the context.
          * @enum {string}
          */
-        Dimension: "service" | "status" | "model" | "provider" | "tool" | "mcp_server" | "user_id" | "tenant_id" | "api_key" | "conversation_id" | "environment" | "version" | "agent" | "called_by" | "run_agent" | "run_start" | "prompt" | "prompt_version" | "name" | "session_id" | "run_id" | "trace_id" | "response_id" | "score_name" | "score_source" | "evaluator" | "experiment" | "case" | "tool_set" | "finish_reason" | "failure" | "error_cause" | "doubt" | "setup_only" | "attributes_cut" | "shared" | "operation" | "call_error" | "has_tools" | "has_rag" | "tool_band" | "duration_band" | "tool_kind" | "sandbox_level" | "mcp_transport" | "mcp_method" | "vector_db" | "vector_operation" | "top_k" | "threshold_band" | "guardrail" | "outcome" | "multi_turn";
+        Dimension: "service" | "status" | "model" | "provider" | "tool" | "mcp_server" | "user_id" | "tenant_id" | "api_key" | "conversation_id" | "environment" | "version" | "agent" | "called_by" | "run_agent" | "run_start" | "prompt" | "prompt_version" | "name" | "session_id" | "run_id" | "trace_id" | "response_id" | "score_name" | "score_source" | "evaluator" | "experiment" | "case" | "tool_set" | "finish_reason" | "failure" | "error_cause" | "doubt" | "setup_only" | "attributes_cut" | "shared" | "operation" | "call_error" | "has_tools" | "has_rag" | "tool_band" | "duration_band" | "tool_kind" | "sandbox_level" | "mcp_transport" | "mcp_method" | "vector_db" | "vector_operation" | "top_k" | "threshold_band" | "guardrail" | "outcome" | "context_part" | "multi_turn";
         Filter: {
             service?: string;
             status?: string;
@@ -2015,6 +2049,70 @@ export interface components {
             /** @description The text is missing, or masking or a bound changed it. */
             cut?: boolean;
         };
+        /** @description Some tokens of input, and what they cost. */
+        Load: {
+            tokens: number;
+            cost_usd: components["schemas"]["Cost"];
+            /** @description Some of the calls have no price for their input, and add nothing to the cost. */
+            unpriced?: boolean;
+        };
+        ContextPart: components["schemas"]["Load"] & {
+            /** @enum {string} */
+            part: "tool_definitions" | "system" | "unseen" | "history" | "tool_results" | "documents" | "attachments" | "new_message" | "embedded";
+            tool?: string;
+            mcp_server?: string;
+        };
+        ToolFigures: {
+            /** @description Empty for the tools of no known server, and for results that no message ties to a tool. */
+            name: string;
+            definitions: components["schemas"]["Load"];
+            /** @description In every call that carried them. */
+            results: components["schemas"]["Load"];
+            /** @description The model calls that offered the tool; of a server, the most of any of its tools. */
+            offers: number;
+            tool_calls: number;
+            /** @description It was offered, and neither a call nor a result of it was seen. */
+            unused: boolean;
+        };
+        ServerFigures: components["schemas"]["ToolFigures"] & {
+            offered_tools: number;
+            unused_tools: number;
+            tools: components["schemas"]["ToolFigures"][];
+        };
+        ContextTotals: {
+            input: components["schemas"]["Load"];
+            /** @description They add up to the input. */
+            parts: components["schemas"]["ContextPart"][];
+            /** @description The most expensive first. Terms about mcp_server only choose among these. */
+            servers: components["schemas"]["ServerFigures"][];
+            truncated?: boolean;
+        };
+        CallContext: {
+            span_id: string;
+            model?: string;
+            agent?: string;
+            input_tokens: number;
+            cache_read_tokens?: number;
+            /** @description From the price catalogue. */
+            context_window?: number;
+            /** @description They add up to the input. */
+            parts: components["schemas"]["ContextPart"][];
+            cache_break?: components["schemas"]["CacheBreak"];
+        };
+        CacheBreak: {
+            /** @enum {string} */
+            cause: "model_changed" | "tools_changed" | "tools_reordered" | "time_in_system_prompt" | "system_prompt_changed" | "history_rewritten" | "pause" | "unknown";
+            detail: string;
+            mend: string;
+            /** @description Those that could have been read from the cache, and were not. */
+            tokens: number;
+            lost_usd: components["schemas"]["Cost"];
+        };
+        TurnContext: {
+            /** @description Those that write a reply and report their input. */
+            calls: components["schemas"]["CallContext"][];
+            next_offset?: number;
+        };
         WhatIf: {
             target_model: string;
             target_provider?: string;
@@ -2369,7 +2467,7 @@ export interface components {
         };
         Finding: {
             id: string;
-            /** @description One of tool_loop, secret_to_mcp, cost_outlier, mcp_failing, budget, cache_miss, tool_changed and rule. */
+            /** @description One of tool_loop, secret_to_mcp, cost_outlier, mcp_failing, budget, cache_miss, cache_break, unused_server, oversized_result, context_full, tool_changed and rule. */
             kind: string;
             /** @description The name of the rule that raised it. */
             rule?: string;
@@ -2936,8 +3034,8 @@ export interface operations {
                 filter?: components["parameters"]["filter"];
                 /** @description Exact matches, each a query parameter of its own, such as `model=gpt-4o&status=error`. An empty value selects what has none. A dimension of calls, tool calls or steps selects the turns that have a matching one, and totals then count only the matching ones of that sort. */
                 fields?: components["parameters"]["fields"];
-                /** @description turns by default. */
-                source?: "turns" | "conversations" | "calls" | "tools" | "retrievals" | "mcp" | "guardrails" | "requested_tools" | "agent_runs";
+                /** @description turns by default. A group of context has the tokens and cost of some parts of the input, counts the calls that have any of them, and has no durations. */
+                source?: "turns" | "conversations" | "calls" | "tools" | "retrievals" | "mcp" | "guardrails" | "requested_tools" | "agent_runs" | "context";
                 /** @description Up to three fields of text, such as model or attr.app.plan, separated by commas. */
                 group_by?: string;
                 /** @description Also groups by time: a step such as 30s, 5m, 1h or 1d counted from the Unix epoch, or day for calendar days in tz. Empty buckets are left out. */
@@ -3256,6 +3354,70 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["JudgeSpend"];
+                };
+            };
+            default: components["responses"]["Error"];
+        };
+    };
+    contextTotals: {
+        parameters: {
+            query?: {
+                /** @description Inclusive. RFC 3339, a date or local time in tz, Unix seconds or milliseconds, or a time ago such as -15m or -7d. All retained time when absent. */
+                from?: components["parameters"]["from"];
+                /** @description Exclusive, in the same forms as from. */
+                to?: components["parameters"]["to"];
+                /** @description Text to find in ids, names and content, ignoring case. */
+                q?: components["parameters"]["q"];
+                /** @description An IANA zone for days and dates; UTC by default. */
+                tz?: components["parameters"]["tz"];
+                /** @description Terms that must all hold, such as `environment:prod version:1.1,1.2 model:claude* -status:ok cost_usd>0.5 attr.app.plan:"free trial" umbrella`. /fields lists the fields. */
+                filter?: components["parameters"]["filter"];
+                /** @description Exact matches, each a query parameter of its own, such as `model=gpt-4o&status=error`. An empty value selects what has none. A dimension of calls, tool calls or steps selects the turns that have a matching one, and totals then count only the matching ones of that sort. */
+                fields?: components["parameters"]["fields"];
+                /** @description Of servers, and of each one's tools. 1,000 by default and at most. */
+                limit?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ContextTotals"];
+                };
+            };
+            default: components["responses"]["Error"];
+        };
+    };
+    turnContext: {
+        parameters: {
+            query?: {
+                /** @description Calls to skip. */
+                offset?: number;
+                /** @description 1,000 by default and at most. */
+                limit?: number;
+            };
+            header?: never;
+            path: {
+                trace_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["TurnContext"];
                 };
             };
             default: components["responses"]["Error"];

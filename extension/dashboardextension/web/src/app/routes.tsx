@@ -12,6 +12,7 @@ import {
   GitCompareArrows,
   Globe,
   KeyRound,
+  Layers,
   Lightbulb,
   ListTree,
   type LucideIcon,
@@ -29,6 +30,7 @@ import {
 } from "lucide-preact";
 import type { ComponentChildren } from "preact";
 import { Empty } from "../components/Empty";
+import { context } from "../context/view";
 import { AuditPage } from "../pages/AuditPage";
 import { AccessPage } from "../pages/access/AccessPage";
 import { ComparePage } from "../pages/compare/ComparePage";
@@ -111,6 +113,7 @@ export const NAVIGATION: { heading?: string; routes: Route[] }[] = [
         key: "k",
         page: <LedgerView view={tokens} actions={<PricingLink />} />,
       },
+      { path: "/context", title: "Context", icon: Layers, key: "g", page: <LedgerView view={context} /> },
       { path: "/usage", title: "Usage", icon: Receipt, key: "u", page: <UsagePage /> },
       { path: "/pricing", title: "Pricing", icon: Tags, key: "p", page: <PricingPage />, timeless: true },
       { path: "/invoice", title: "Invoice", icon: FileCheck, key: "b", page: <InvoicePage />, timeless: true },

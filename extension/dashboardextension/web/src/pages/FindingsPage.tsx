@@ -41,6 +41,10 @@ const KINDS = new Map([
   ["budget", "Budget"],
   ["cache_miss", "Cache never hit"],
   ["tool_changed", "Tool changed"],
+  ["cache_break", "Broken cache"],
+  ["unused_server", "Unused MCP server"],
+  ["oversized_result", "Oversized result"],
+  ["context_full", "Context nearly full"],
   ["rule", "Your rule"],
 ]);
 

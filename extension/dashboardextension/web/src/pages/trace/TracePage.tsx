@@ -15,6 +15,7 @@ import { Kpi, Kpis } from "../../components/Kpi";
 import { Facts, LongText } from "../../components/Text";
 import { TextSwitch } from "../../components/TextSwitch";
 import { ThreadTurn } from "../../components/ThreadTurn";
+import { TurnContext } from "../../context/TurnContext";
 import { count, decimal, duration, plural } from "../../format/number";
 import { fullTime, MINUTE } from "../../format/time";
 import { Cases } from "../../scores/Cases";
@@ -128,6 +129,7 @@ const TIMELINE = { id: "timeline", label: "Timeline", Body: Timeline };
 const OTHER_TABS: Tab[] = [
   { id: "messages", label: "Messages", Body: Messages, need: "viewer" },
   { id: "calls", label: "Calls", Body: Calls },
+  { id: "context", label: "Context", Body: TurnContext },
   { id: "agents", label: "Agents", Body: TurnAgents, fits: (turn) => turn.agent_runs },
   { id: "runs", label: "Runs", Body: Runs, fits: hasRuns },
   { id: "cases", label: "Cases", Body: Cases, need: "viewer", fits: (turn) => turn.cases },

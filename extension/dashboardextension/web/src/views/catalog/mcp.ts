@@ -1,3 +1,4 @@
+import { SERVER_COSTS, UNUSED_TOOLS } from "../../context/Servers";
 import { count, duration } from "../../format/number";
 import { MCP_FEED, PROTOCOL_FEED } from "../feeds";
 import type { View } from "../LedgerView";
@@ -47,6 +48,8 @@ export const mcpServers: View = {
           by: ["mcp_server", "mcp_transport"],
           columns: HEALTH_COLUMNS,
         }),
+        SERVER_COSTS,
+        UNUSED_TOOLS,
         overTime(TOOLS, { title: "Calls by transport", note: "Tool calls over time.", by: "mcp_transport" }),
         latencyChart(TOOLS, "tool calls"),
         shares(TOOLS, {
