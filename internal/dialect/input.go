@@ -1,9 +1,11 @@
 package dialect
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
+	"github.com/tidwall/gjson"
 	"go.opentelemetry.io/collector/pdata/ptrace"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/message"
@@ -22,7 +24,7 @@ type input struct {
 
 func (t *tables) addInputKeys() {
 	t.inputKeys = map[string]contentKey{}
-	for _, s := range []slot{slotSystem, slotRequest, slotQuestion, slotExchange, slotInput, slotDefinitions} {
+	for _, s := range []slot{slotSystem, slotRequest, slotQuestion, slotExchange, slotInput, slotDefinitions, slotOutput} {
 		for _, k := range t.slots[s] {
 			t.inputKeys[k.key] = k
 		}
@@ -32,7 +34,7 @@ func (t *tables) addInputKeys() {
 // read finds a span's request. It runs for every model call, so it skims what it can, and leaves only the rarer shapes
 // to ContentOf.
 func (in *input) read(span ptrace.Span) {
-	var system, request, definitions string
+	var system, request, definitions, response string
 	needsParsing, flatDefinitions := span.Events().Len() > 0, false
 	in.pieces, in.flat, in.whole, in.parsed = in.pieces[:0], in.flat[:0], true, nil
 	for key, value := range span.Attributes().All() {
@@ -42,6 +44,8 @@ func (in *input) read(span ptrace.Span) {
 				in.flat = append(in.flat, newFlatValue(path, value))
 			}
 			flatDefinitions = flatDefinitions || flatPath(key, slotFlatDefinitions) != ""
+		case k.slot == slotOutput:
+			response = longer(response, value.Str())
 		case k.slot == slotSystem:
 			system = longer(system, documentOf(value))
 		case k.slot == slotDefinitions:
@@ -74,6 +78,11 @@ func (in *input) read(span ptrace.Span) {
 		}
 	}
 	in.tidy()
+	// OpenAI's Responses API repeats these two in its reply, and some instrumentations record them only there.
+	if strings.HasPrefix(response, `{"id":"resp_`) && definitions == "" && !flatDefinitions && !in.has(isDefinitions) {
+		echoed := gjson.GetMany(response, "instructions", "tools")
+		system, definitions = cmp.Or(system, echoed[0].Str), echoed[1].Raw
+	}
 	switch {
 	case system == "" || in.has(isSystem):
 	case isJSON(system):

@@ -58,12 +58,12 @@ var openInference = dialect{
 	eventPrefixes: []string{"llm."},
 	read: func(r *reading) {
 		label := r.attribute("openinference.span.kind")
-		if strings.EqualFold(label, "tool") && r.inScope("openai-agents", "openai_agents") {
-			// The bridge also calls a handoff and a listing of MCP tools a tool.
+		if r.inScope("openai-agents", "openai_agents") {
+			// The bridge calls a listing of MCP tools a tool or a chain, and a handoff a tool.
 			if name := r.name(); name == "mcp_tools" {
 				r.fallback(fieldMCPServer, strings.Clone(r.content("output.value").Get("server").Str))
 				r.decideByMethod("tools/list")
-			} else if name == "handoff" || strings.HasPrefix(name, "handoff to ") {
+			} else if strings.EqualFold(label, "tool") && (name == "handoff" || strings.HasPrefix(name, "handoff to ")) {
 				r.decide(turn.KindChain, "")
 			}
 		}

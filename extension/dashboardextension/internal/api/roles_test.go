@@ -62,6 +62,9 @@ var rules = map[string]rule{
 	"GET /scores/judges":          forAnalyst,
 	"GET /turns/{trace_id}/cases": forAnalyst,
 
+	"GET /context":                  forAnalyst,
+	"GET /turns/{trace_id}/context": forAnalyst,
+
 	"GET /datasets":          {role: access.RoleViewer, allData: true},
 	"GET /datasets/cases":    {role: access.RoleViewer, allData: true, query: "dataset=none", refused: http.StatusNotFound},
 	"GET /datasets/export":   {role: access.RoleViewer, allData: true, query: "dataset=none", refused: http.StatusNotFound},
@@ -136,6 +139,8 @@ var toolRules = map[string][]object{
 	"list_errors":      {{}},
 	"get_tool_history": {{}, {"tool_name": "search"}},
 	"list_findings":    {{}},
+	"get_context":      {{}},
+	"get_turn_context": {{"trace_id": traceID(ownTurn).String()}, {"trace_id": traceID(otherTurn).String()}, {"trace_id": traceID(sharedTurn).String()}},
 }
 
 // variations are added to the query of each route that reads. A route passes over those that it does not take.
