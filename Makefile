@@ -8,6 +8,8 @@ TOOLS ?= $(CURDIR)/.tools
 COMPONENTS = $(patsubst %/metadata.yaml,%,$(wildcard */*/metadata.yaml))
 COMMIT ?= $(shell git describe --always --dirty --abbrev=12 --exclude='*' 2>/dev/null)
 STAMP = -X $(MODULE)/internal/version.commit=$(COMMIT)
+# Go's own stamp would link the programs again whenever a file comes or goes, as under a running test.
+BUILD_FLAGS = -buildvcs=false -ldflags '$(STAMP)'
 GOLANGCI_LINT_VERSION := 2.12.2
 
 .DEFAULT_GOAL := build
@@ -18,7 +20,7 @@ include $(wildcard make/*.mk)
 build: binaries
 
 binaries:
-	$(GO) build -ldflags '$(STAMP)' -o bin/ ./cmd/...
+	$(GO) build $(BUILD_FLAGS) -o bin/ ./cmd/...
 
 run: build
 	@bin/otelcol-genai
@@ -46,7 +48,7 @@ test-race: build
 	CGO_ENABLED=1 $(GO_TEST) -race -short -timeout 30m $(WITH_RACE)
 
 compile-race:
-	CGO_ENABLED=1 $(GO) build -race $(WITH_RACE)
+	CGO_ENABLED=1 $(GO) list -race -export -test -deps $(WITH_RACE) >/dev/null
 
 lint: lint-go
 

@@ -10,7 +10,7 @@ build-cluster: build
 	$(MAKE) cluster-binary
 
 cluster-binary:
-	$(GO) build -ldflags '$(STAMP)' -o bin/ ./deploy/cluster/otelcol-genai-cluster
+	$(GO) build $(BUILD_FLAGS) -o bin/ ./deploy/cluster/otelcol-genai-cluster
 
 test-cluster: build-cluster $(ENGINES)
 	TEST_CLUSTER=1 $(GO_TEST) -count=1 -p 1 -timeout 40m ./internal/store/clickhousestore/ ./test/cluster/

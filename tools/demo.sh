@@ -14,7 +14,7 @@ finish() {
 trap finish EXIT
 trap 'exit 0' INT TERM
 
-OBS_DATA_DIR="$scratch/data" bin/otelcol-genai --config config.yaml --config tools/demo.yaml 2>"$scratch/log" &
+OBS_DATA_DIR="$scratch/data" bin/otelcol-genai --config builtin:config --config tools/demo.yaml 2>"$scratch/log" &
 collector=$!
 
 # Asking the port would not do: if another collector has it, made-up turns would land in a real ledger.

@@ -1,4 +1,4 @@
-# Serves the dashboard and OTLP over TLS: --config config.yaml --config tls.yaml. See docs/access.md.
+# Serves the dashboard and OTLP over TLS: --config builtin:config --config tls.yaml. See docs/access.md.
 
 receivers:
   otlp:

@@ -1,7 +1,7 @@
 # Sends the AI spans of each turn to Datadog LLM Observability, masked, with the agent's span as the root.
 #
 #   export DD_API_KEY=... DD_SITE=datadoghq.eu
-#   otelcol-genai --config config.yaml --config deploy/vendors/datadog.yaml
+#   otelcol-genai --config builtin:config --config deploy/vendors/datadog.yaml
 
 connectors:
   forward/vendor:

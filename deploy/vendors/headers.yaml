@@ -1,6 +1,6 @@
 # Takes the session and the tenant from the OTLP request's headers, for GenAI spans that name none.
 #
-#   otelcol-genai --config config.yaml --config deploy/vendors/headers.yaml
+#   otelcol-genai --config builtin:config --config deploy/vendors/headers.yaml
 
 receivers:
   otlp:

@@ -1,7 +1,7 @@
 # Sends every span to Jaeger, masked. Tempo, and any other backend that takes OTLP over HTTP, needs no more.
 #
 #   export JAEGER_OTLP_ENDPOINT=http://jaeger:4318
-#   otelcol-genai --config config.yaml --config deploy/vendors/jaeger.yaml
+#   otelcol-genai --config builtin:config --config deploy/vendors/jaeger.yaml
 
 connectors:
   forward/vendor:

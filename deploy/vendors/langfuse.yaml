@@ -1,7 +1,7 @@
 # Sends the AI spans of each turn to Langfuse, masked, with the agent's span as the root.
 #
 #   export LANGFUSE_PUBLIC_KEY=... LANGFUSE_SECRET_KEY=...
-#   otelcol-genai --config config.yaml --config deploy/vendors/langfuse.yaml
+#   otelcol-genai --config builtin:config --config deploy/vendors/langfuse.yaml
 
 connectors:
   forward/vendor:

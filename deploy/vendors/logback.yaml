@@ -3,7 +3,7 @@
 #   %d{yyyy-MM-dd HH:mm:ss.SSS} [%thread] %-5level %logger{36} [conv=%X{conversationId:-} msg=%X{userMessageId:-} traceId=%X{traceId:-} spanId=%X{spanId:-}] - %msg%n
 #
 #   export LOGBACK_FILES='/var/log/my-app/*.log' LOGBACK_SERVICE=my-app
-#   otelcol-genai --config config.yaml --config deploy/vendors/logback.yaml
+#   otelcol-genai --config builtin:config --config deploy/vendors/logback.yaml
 #
 # Name this file before a vendor's.
 

@@ -1,7 +1,7 @@
 # Sends every trace that has a GenAI span to Arize Phoenix, masked.
 #
 #   PHOENIX_GRPC_PORT=14317 phoenix serve   # its default, 4317, is this collector's too
-#   otelcol-genai --config config.yaml --config deploy/vendors/phoenix.yaml
+#   otelcol-genai --config builtin:config --config deploy/vendors/phoenix.yaml
 
 connectors:
   forward/vendor:

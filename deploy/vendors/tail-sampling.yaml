@@ -1,7 +1,7 @@
 # Sends a vendor only the turns worth a look, and a share of the rest. The ledger still gets everything.
 # Name this file after the vendor's:
 #
-#   otelcol-genai --config config.yaml --config deploy/vendors/jaeger.yaml --config deploy/vendors/tail-sampling.yaml
+#   otelcol-genai --config builtin:config --config deploy/vendors/jaeger.yaml --config deploy/vendors/tail-sampling.yaml
 
 processors:
   tail_sampling:

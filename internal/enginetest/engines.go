@@ -24,6 +24,10 @@ import (
 // Patience is how long a test waits for an engine. It is no measure of speed.
 const Patience = 5 * time.Minute
 
+// WithoutJIT are ClickHouse settings for tests that ask hundreds of queries of a few rows, where compiling them to machine
+// code takes a quarter of the time. The cluster's own tests keep it on.
+var WithoutJIT = map[string]string{"compile_expressions": "0", "compile_aggregate_expressions": "0"}
+
 // Engine is a server. It stops with the test, or with the test's process.
 type Engine struct {
 	Address string

@@ -63,7 +63,7 @@ func TestClickHouse(t *testing.T) {
 		// The reader is not the writer, as a dashboard is not an assembler.
 		storetest.Run(t, func(t *testing.T, opts storetest.Options) (store.Backend, storetest.Writer) {
 			d := newDatabase(t, server)
-			d.opts.SettleAfter = opts.SettleAfter
+			d.opts.SettleAfter, d.opts.Settings = opts.SettleAfter, enginetest.WithoutJIT
 			return d.open(), d.writer(WriterOptions{MaxSpans: opts.MaxSpans, IdleTTL: opts.IdleTTL})
 		})
 	})

@@ -104,6 +104,7 @@ func teamOnClickHouse(t *testing.T) *team {
 	server := enginetest.ClickHouse(t)
 	database, err := clickhousestore.Open(t.Context(), clickhousestore.Options{
 		Endpoints: []string{server.Address}, Database: server.NewDatabase(t), CreateSchema: true, SettleAfter: settleSoon,
+		Settings: enginetest.WithoutJIT,
 	})
 	require.NoError(t, err)
 	t.Cleanup(func() { require.NoError(t, database.Close()) })
