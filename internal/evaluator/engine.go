@@ -12,6 +12,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/background"
 	"github.com/otelcolgenai/otelcol-genai/internal/docstore"
 	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
@@ -56,8 +57,9 @@ type Engine struct {
 	edited chan struct{}
 	// editing keeps changes of the document in order.
 	editing sync.Mutex
-	// workers holds a *worker by name, and failures the last error by work.
-	workers, failures sync.Map
+	// workers holds a *worker by name.
+	workers  sync.Map
+	failures background.Failures
 }
 
 // New returns an Engine. It scores only while Run runs.
@@ -85,7 +87,7 @@ func (e *Engine) Run(ctx context.Context) {
 	defer func() { unwatch() }()
 	for watching := false; ; {
 		definitions, err := e.load(ctx)
-		e.report(ctx, "read the evaluators", err)
+		e.failures.Report(ctx, e.logger, "read the evaluators", err)
 		if len(definitions) > 0 && !watching { // a watcher costs a store some work
 			watching, unwatch = true, e.store.Watch(store.Watcher{Changed: func(*turn.Record) { e.changes.Add(1) }})
 		}
@@ -123,7 +125,7 @@ func (e *Engine) keepWorkers(ctx context.Context, definitions []Definition) {
 			continue
 		}
 		compiled, err := e.compile(d)
-		e.report(ctx, "run the evaluator "+d.Name, err)
+		e.failures.Report(ctx, e.logger, "run the evaluator "+d.Name, err)
 		if err == nil {
 			e.workers.Store(d.Name, e.startWorker(ctx, compiled, sent[d.Name]))
 		}
@@ -239,25 +241,4 @@ func (e *Engine) SetHistory(ctx context.Context, name string, window *Window) er
 		old.History = window
 		return old, nil
 	})
-}
-
-// report logs a failure once for as long as it lasts.
-func (e *Engine) report(ctx context.Context, work string, err error) {
-	if err == nil {
-		e.failures.Delete(work)
-	} else if ctx.Err() == nil {
-		if last, _ := e.failures.Swap(work, err.Error()); last != err.Error() {
-			e.logger.Warn("Cannot "+work+", and will try again", zap.Error(err))
-		}
-	}
-}
-
-// sleep reports whether the context outlasted the wait.
-func sleep(ctx context.Context, wait time.Duration) bool {
-	select {
-	case <-ctx.Done():
-		return false
-	case <-time.After(wait):
-		return true
-	}
 }

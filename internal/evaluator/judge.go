@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/background"
 	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
@@ -74,7 +75,7 @@ func (e *Engine) ask(ctx context.Context, j *Judge, instructions, data string) (
 		if err != nil || wait < 0 || try == tries {
 			return outcome, err
 		}
-		if !sleep(ctx, max(wait, time.Duration(try)*e.retryPause)) {
+		if !background.Sleep(ctx, max(wait, time.Duration(try)*e.retryPause)) {
 			return outcome, ctx.Err()
 		}
 	}
@@ -103,7 +104,7 @@ func (e *Engine) askOnce(ctx context.Context, j *Judge, instructions, data strin
 	} else if answer.hasUsage {
 		spent, _ = j.cost(e.prices.Table(), answer.inputTokens, answer.outputTokens)
 	}
-	e.report(ctx, "save what judges spent", e.budget.settle(context.WithoutCancel(ctx), j, day, most, spent))
+	e.failures.Report(ctx, e.logger, "save what judges spent", e.budget.settle(context.WithoutCancel(ctx), j, day, most, spent))
 	if failed != nil {
 		return Outcome{Reason: ReasonEndpointFailed, Comment: failed.summary}, failed.retryAfter, ctx.Err()
 	}

@@ -92,9 +92,7 @@ func (e *Engine) addState(ctx context.Context, status *Status, from, to time.Tim
 		status.Failure = err.Error()
 		return nil
 	}
-	if failure, ok := e.failures.Load("run the evaluator " + ev.Name); ok {
-		status.Failure = failure.(string)
-	}
+	status.Failure = e.failures.Last("run the evaluator " + ev.Name)
 	if running, ok := e.workers.Load(ev.Name); ok && ev.History != nil {
 		w := running.(*worker)
 		status.Progress = &Progress{Done: w.done.Load(), Total: w.total.Load(), Capped: w.capped.Load()}

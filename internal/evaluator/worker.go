@@ -12,6 +12,7 @@ import (
 	"github.com/zeebo/xxh3"
 	"golang.org/x/sync/errgroup"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/background"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
@@ -59,14 +60,14 @@ func (e *Engine) startWorker(ctx context.Context, ev *evaluator, sent *recentTar
 
 func (w *worker) scoreNewTurns(ctx context.Context) {
 	e, seen := w.engine, int64(-1)
-	for rest := time.Duration(0); sleep(ctx, rest); {
+	for rest := time.Duration(0); background.Sleep(ctx, rest); {
 		rest = e.sweepPause
 		changes := e.changes.Load()
 		if changes == seen {
 			continue
 		}
 		found, err := w.sweep(ctx, e.sampled(w.evaluator, w.Since, time.Time{}, w.without("")), nil)
-		e.report(ctx, "run the evaluator "+w.Name, err)
+		e.failures.Report(ctx, e.logger, "run the evaluator "+w.Name, err)
 		if err == nil && !found.waiting {
 			seen = changes
 		}
@@ -80,7 +81,7 @@ func (w *worker) scoreHistory(ctx context.Context) {
 	filter := func() store.Filter {
 		return e.sampled(w.evaluator, window.From, window.To, w.without(store.OutcomeScored))
 	}
-	for rest := time.Duration(0); sleep(ctx, rest); {
+	for rest := time.Duration(0); background.Sleep(ctx, rest); {
 		left, err := e.count(ctx, filter())
 		if err == nil {
 			w.done.Store(0)
@@ -96,7 +97,7 @@ func (w *worker) scoreHistory(ctx context.Context) {
 		} else if err == nil {
 			return
 		}
-		e.report(ctx, "run the evaluator "+w.Name, err)
+		e.failures.Report(ctx, e.logger, "run the evaluator "+w.Name, err)
 	}
 }
 
@@ -220,8 +221,8 @@ func (w *worker) deliver(ctx context.Context, scores []turn.Score) {
 		if err == nil {
 			return
 		}
-		w.engine.report(ctx, "run the evaluator "+w.Name, err)
-		sleep(ctx, w.engine.retryPause)
+		w.engine.failures.Report(ctx, w.engine.logger, "run the evaluator "+w.Name, err)
+		background.Sleep(ctx, w.engine.retryPause)
 	}
 	if len(scores) > 0 {
 		last, cancel := context.WithTimeout(context.WithoutCancel(ctx), lastChance)

@@ -10,6 +10,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/background"
 	"github.com/otelcolgenai/otelcol-genai/internal/docstore"
 	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
@@ -71,10 +72,9 @@ type Engine struct {
 	// saveMu keeps saves in order.
 	saveMu sync.Mutex
 	// loaded is a digest of the document that was last loaded. saveMu guards it.
-	loaded  string
-	pruning pruning
-	// lastFailure, by work, keeps a lasting failure from filling the log.
-	lastFailure map[string]string
+	loaded   string
+	pruning  pruning
+	failures background.Failures
 
 	stop func()
 }
@@ -87,20 +87,20 @@ func Start(ctx context.Context, settings Settings) (*Engine, error) {
 		return nil, err
 	}
 	life, cancel := context.WithCancel(context.Background())
-	var background sync.WaitGroup
+	var running sync.WaitGroup
 	unwatch, work := func() {}, e.follow
 	if e.cfg.Evaluate {
 		unwatch, work = e.store.Watch(store.Watcher{Settled: e.settled, Changed: e.changed}), e.tend
 		for _, hook := range e.webhooks {
-			background.Go(func() { e.deliver(life, hook) })
+			running.Go(func() { e.deliver(life, hook) })
 		}
 	}
-	background.Go(func() {
-		for work(life); sleep(life, tendInterval); {
+	running.Go(func() {
+		for work(life); background.Sleep(life, tendInterval); {
 			work(life)
 		}
 	})
-	e.stop = func() { unwatch(); cancel(); background.Wait() }
+	e.stop = func() { unwatch(); cancel(); running.Wait() }
 	return e, nil
 }
 
@@ -108,7 +108,7 @@ func newEngine(ctx context.Context, settings Settings) (*Engine, error) {
 	e := &Engine{
 		cfg: settings.Config, store: settings.Store, prices: settings.Prices, logger: settings.Logger, now: time.Now,
 		document:   settings.Store.Document(docstore.NameFindings),
-		ruleErrors: map[string]int64{}, deliveries: map[string]int64{}, lastFailure: map[string]string{},
+		ruleErrors: map[string]int64{}, deliveries: map[string]int64{},
 	}
 	e.board = board{reopenAfter: e.cfg.ReopenAfter, announce: e.announce, sightings: map[Class]int64{}}
 	e.readOnly = settings.Store.ReadOnly()
@@ -212,36 +212,17 @@ func (e *Engine) notAfterNow(at time.Time) time.Time {
 
 // tend does the work that needs the store.
 func (e *Engine) tend(ctx context.Context) {
-	e.report(ctx, "forget the turns that are gone", e.pruneIfDue(ctx))
-	e.report(ctx, "read the usual cost of turns", e.seedBaselines(ctx))
-	e.report(ctx, "read which MCP servers are used", e.unused.seed(ctx))
-	e.report(ctx, "check budgets", e.checkBudgets(ctx))
-	e.report(ctx, "save findings", e.save(ctx))
+	e.failures.Report(ctx, e.logger, "forget the turns that are gone", e.pruneIfDue(ctx))
+	e.failures.Report(ctx, e.logger, "read the usual cost of turns", e.seedBaselines(ctx))
+	e.failures.Report(ctx, e.logger, "read which MCP servers are used", e.unused.seed(ctx))
+	e.failures.Report(ctx, e.logger, "check budgets", e.checkBudgets(ctx))
+	e.failures.Report(ctx, e.logger, "save findings", e.save(ctx))
 }
 
 func (e *Engine) follow(ctx context.Context) {
 	e.saveMu.Lock()
 	defer e.saveMu.Unlock()
-	e.report(ctx, "load findings", e.load(ctx))
-}
-
-func (e *Engine) report(ctx context.Context, work string, err error) {
-	if err == nil {
-		delete(e.lastFailure, work)
-	} else if ctx.Err() == nil && e.lastFailure[work] != err.Error() {
-		e.lastFailure[work] = err.Error()
-		e.logger.Warn("Cannot "+work+", and will try again", zap.Error(err))
-	}
-}
-
-// sleep reports whether the context outlasted the wait.
-func sleep(ctx context.Context, wait time.Duration) bool {
-	select {
-	case <-ctx.Done():
-		return false
-	case <-time.After(wait):
-		return true
-	}
+	e.failures.Report(ctx, e.logger, "load findings", e.load(ctx))
 }
 
 func serviceOf(record *turn.Record) string { return cmp.Or(record.Service, "An unnamed service") }

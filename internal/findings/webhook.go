@@ -13,6 +13,8 @@ import (
 	"time"
 
 	"go.uber.org/zap"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/background"
 )
 
 const (
@@ -94,7 +96,7 @@ func (e *Engine) deliver(ctx context.Context, hook *webhook) {
 		e.board.unsaved = true
 		e.mu.Unlock()
 		if hook.Format == formatSlack {
-			sleep(ctx, slackPace)
+			background.Sleep(ctx, slackPace)
 		}
 	}
 }
@@ -140,7 +142,7 @@ func (e *Engine) sendWithRetries(ctx context.Context, hook *webhook, kept *entry
 		e.mu.Lock()
 		e.deliveries[outcomeRetried]++
 		e.mu.Unlock()
-		if !sleep(ctx, max(wait, min(asked, longestWait))) {
+		if !background.Sleep(ctx, max(wait, min(asked, longestWait))) {
 			return err
 		}
 	}
@@ -151,7 +153,7 @@ func (e *Engine) sendWithRetries(ctx context.Context, hook *webhook, kept *entry
 func (w *webhook) post(life context.Context, id string, body []byte) (retry bool, after time.Duration, err error) {
 	ctx, cancel := context.WithCancel(context.WithoutCancel(life))
 	defer cancel()
-	defer context.AfterFunc(life, func() { sleep(ctx, shutdownGrace); cancel() })()
+	defer context.AfterFunc(life, func() { background.Sleep(ctx, shutdownGrace); cancel() })()
 
 	request, err := http.NewRequestWithContext(ctx, http.MethodPost, string(w.URL), bytes.NewReader(body))
 	if err != nil {
