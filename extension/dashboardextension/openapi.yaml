@@ -2034,6 +2034,7 @@ components:
         a: {$ref: "#/components/schemas/ComparedSide"}
         b: {$ref: "#/components/schemas/ComparedSide"}
         measures: {type: array, items: {$ref: "#/components/schemas/ComparedMeasure"}}
+        cut_turns: {$ref: "#/components/schemas/CutTurns"}
     ComparedSide:
       type: object
       required: [turns]

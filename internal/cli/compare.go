@@ -156,6 +156,9 @@ func formatChange(name string, value *float64) string {
 
 func comparisonNotes(result *compare.Result) []string {
 	notes := []string{fmt.Sprintf("Each figure is the mean for a turn: of %s in A, and %s in B.", describeSide(result.A), describeSide(result.B))}
+	if result.CutTurns > 0 {
+		notes = append(notes, cutTurns{result.CutTurns}.describeCut())
+	}
 	for _, m := range result.Measures {
 		name := oneLine(m.Name)
 		for _, note := range measureNotes(&m) {

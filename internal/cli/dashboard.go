@@ -40,6 +40,8 @@ type dashboard struct {
 	client *http.Client
 	root   *url.URL
 	header http.Header
+	// notes takes what a reply says beside its body.
+	notes io.Writer
 }
 
 // withDashboard gives a command the flags of the dashboard, and runs it with a client.
@@ -80,7 +82,7 @@ func (a *app) dashboard(f dashboardFlags) (*dashboard, error) {
 		return nil, usageError("--basic-auth must be user:password")
 	}
 	client, err := a.httpClient()
-	return &dashboard{client, root, header}, err
+	return &dashboard{client, root, header, a.stderr}, err
 }
 
 // refusal is a reply that is not a success.
@@ -115,6 +117,9 @@ func (d *dashboard) do(ctx context.Context, method, path string, query url.Value
 		return nil, err
 	}
 	if response.StatusCode == http.StatusOK && !strings.Contains(response.Header.Get("Content-Type"), "html") {
+		if turns, err := strconv.ParseInt(response.Header.Get("Cut-Turns"), 10, 64); err == nil {
+			fmt.Fprintln(d.notes, cutTurns{turns}.describeCut())
+		}
 		return response.Body, nil
 	}
 	defer response.Body.Close()

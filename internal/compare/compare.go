@@ -31,6 +31,8 @@ type Result struct {
 	A        Side      `json:"a"`
 	B        Side      `json:"b"`
 	Measures []Measure `json:"measures"`
+	// CutTurns is the number of turns that a side may miss, since not all their attributes were kept. The caller sets it.
+	CutTurns int64 `json:"cut_turns,omitempty"`
 }
 
 // Side says which turns were read.

@@ -1,6 +1,7 @@
 package api
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -15,7 +16,11 @@ func (s *Server) compare(ctx context.Context, p *params) (compare.Result, error)
 	if p.err != nil {
 		return compare.Result{}, p.err
 	}
-	return compare.Run(ctx, s.Store, a, b, prices, p.list("less_is_better")...)
+	result, err := compare.Run(ctx, s.Store, a, b, prices, p.list("less_is_better")...)
+	cutA, errA := s.cutTurnsOf(ctx, a)
+	cutB, errB := s.cutTurnsOf(ctx, b)
+	result.CutTurns = max(cutA.CutTurns, cutB.CutTurns)
+	return result, cmp.Or(err, errA, errB)
 }
 
 // side adds one side's terms to the filter of both. A period of its own stands in for the whole window.

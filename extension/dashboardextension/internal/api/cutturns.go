@@ -2,7 +2,9 @@ package api
 
 import (
 	"context"
+	"net/http"
 	"slices"
+	"strconv"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
 )
@@ -10,6 +12,18 @@ import (
 // cutTurns tells that an answer about attributes may be wrong for some turns, since a bound left some of theirs out.
 type cutTurns struct {
 	CutTurns int64 `json:"cut_turns,omitempty"`
+}
+
+// noteCutTurns says in a header what an exported file has no place for.
+func (s *Server) noteCutTurns(w *response, r *http.Request, p *params, filter store.Filter) error {
+	if p.err != nil {
+		return p.err
+	}
+	cut, err := s.cutTurnsOf(r.Context(), filter)
+	if cut.CutTurns > 0 {
+		w.Header().Set("Cut-Turns", strconv.FormatInt(cut.CutTurns, 10))
+	}
+	return err
 }
 
 // cutTurnsOf counts the turns with cut attributes that a filter's other terms select, if it or a grouping names an attribute.

@@ -128,8 +128,12 @@ func TestAnAnswerThatABoundHasCutSaysSo(t *testing.T) {
 	for route, want := range map[string]any{
 		"/usage/summary?filter=attr.key7:x": 1.0, "/usage/summary?group_by=attr.key7": 1.0, "/query?source=calls&group_by=attr.key7": 1.0,
 		"/turns?attr.key7=y": 1.0, "/turns?attr.key7=y&filter=model:large": nil, "/usage/summary?group_by=model": nil,
+		"/compare?a=attr.key7:x&b=attr.key7:y": 1.0, "/compare?a=model:small&b=model:large": nil,
 	} {
 		assert.Equal(t, want, f.get(route)["cut_turns"], route)
+	}
+	for _, route := range []string{"/turns/export", "/usage/export", "/export"} {
+		assert.Equal(t, "1", f.do(http.MethodGet, "/api/v1"+route+"?filter=attr.key7:y", "").header.Get("Cut-Turns"), route)
 	}
 	assert.InDelta(t, 1, f.call(http.MethodPost, "/erasures", `{"filter":"attr.key7:x"}`, http.StatusOK)["cut_turns"], 0)
 	assert.Len(t, f.get(filtered("/turns?", "attributes_cut:true environment:prod prompt:triage"))["turns"], 1, "no field is crowded out")

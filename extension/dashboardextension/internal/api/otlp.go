@@ -60,6 +60,9 @@ func (s *Server) exportOTLP(w *response, r *http.Request) error {
 			p.fail("signal", "must list each of traces, logs and metrics at most once")
 		}
 	}
+	if err := s.noteCutTurns(w, r, p, filter); err != nil {
+		return err
+	}
 	return export(s, w, r, p, table[json.RawMessage]{name: "otlp", format: formatJSONL}, func(yield func(json.RawMessage) bool) error {
 		e := &otlpExport{store: s.Store, filter: filter, yield: yield, withTraces: slices.Contains(signals, "traces")}
 		for _, signal := range signals {

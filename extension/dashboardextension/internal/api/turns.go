@@ -170,6 +170,9 @@ var turnColumns = []column[turnView]{
 func (s *Server) exportTurns(w *response, r *http.Request) error {
 	p, prices := paramsOf(r), s.prices()
 	filter, format := p.filter(s.prices()), p.format()
+	if err := s.noteCutTurns(w, r, p, filter); err != nil {
+		return err
+	}
 	return export(s, w, r, p, table[turnView]{"turns", format, slices.Concat(turnColumns, unitColumns(func(t turnView) []turn.Call { return t.Record.Calls }))}, func(yield func(turnView) bool) error {
 		return store.EachTurn(r.Context(), s.Store, filter, func(record *turn.Record) bool { return yield(viewTurn(prices, record)) })
 	})

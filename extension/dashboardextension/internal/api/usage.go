@@ -150,6 +150,9 @@ func (s *Server) exportUsage(w *response, r *http.Request) error {
 	p, prices := paramsOf(r), s.prices()
 	filter, format := p.filter(s.prices()), p.format()
 	columns := slices.Concat(usageColumns, unitColumns(func(u usageRow) []turn.Call { return []turn.Call{*u.Call} }))
+	if err := s.noteCutTurns(w, r, p, filter); err != nil {
+		return err
+	}
 	return export(s, w, r, p, table[usageRow]{"usage", format, columns}, func(yield func(usageRow) bool) error {
 		plan := filter.Plan(store.SourceCalls)
 		return store.EachTurn(r.Context(), s.Store, filter, func(record *turn.Record) bool {

@@ -1890,6 +1890,7 @@ export interface components {
             a: components["schemas"]["ComparedSide"];
             b: components["schemas"]["ComparedSide"];
             measures: components["schemas"]["ComparedMeasure"][];
+            cut_turns?: components["schemas"]["CutTurns"];
         };
         ComparedSide: {
             /** @description The ended turns that were read. */

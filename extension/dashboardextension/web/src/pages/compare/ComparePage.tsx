@@ -3,6 +3,7 @@ import { useState } from "preact/hooks";
 import { get } from "../../api/client";
 import { asError, useLoad } from "../../api/useLoad";
 import { Empty } from "../../components/Empty";
+import { CutAttributes } from "../../components/Doubts";
 import { Await, Banner } from "../../components/Feedback";
 import { FilterBar } from "../../components/FilterBar";
 import { Field } from "../../components/Form";
@@ -105,6 +106,7 @@ function Comparison() {
   const loaded = useLoad(() => get("/compare", { ...selection(scope.value), ...sides }), [scopeKey.value, sides]);
   return (
     <>
+      <CutAttributes turns={loaded.data?.cut_turns} />
       <Await loaded={loaded}>{(comparison) => <Measures comparison={comparison} />}</Await>
       {loaded.data && can("viewer") && <PromptChanges />}
     </>
