@@ -13,7 +13,7 @@ import (
 
 // coder records all of each request, and its counts follow from that text. So it shows where tokens go.
 var coder = &app{
-	service: servicePrefix + "coding-agent", language: python, scope: "example.com/coder", route: "/task", dialect: semconv,
+	service: servicePrefix + "coding-agent", language: python, scope: "pydantic-ai", route: "/task", dialect: semconv,
 	models: []model{sonnet}, scripts: reviewScripts,
 	instructions: "You change code in a shop's repository.\n" +
 		strings.Repeat("Read a file before you change it, keep each change small, and run the tests that cover it. ", 60),

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/cachebreak"
 	"github.com/otelcolgenai/otelcol-genai/internal/pricing"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
@@ -15,8 +16,6 @@ const (
 	// maxPrompts is how many of a service's last prompts to one model are remembered. It is so far below
 	// the 65,535 hashes that prompts which only share a hash are forgotten before they add up.
 	maxPrompts = 32
-	// cacheLife is the shortest time for which the large providers keep a prompt.
-	cacheLife = 5 * time.Minute
 	// hitExcuses is how long one hit shows that a prompt's caching works.
 	hitExcuses = time.Hour
 )
@@ -91,7 +90,7 @@ func (c *cacheCheck) promptOf(record *turn.Record, call *turn.Call) *prompt {
 
 func (c *cacheCheck) observe(record *turn.Record, call *turn.Call, prices *pricing.Table) {
 	p := c.promptOf(record, call)
-	warm := call.Start.Sub(p.lastSent).Abs() <= cacheLife
+	warm := call.Start.Sub(p.lastSent).Abs() <= cachebreak.Life
 	p.lastSent, p.tokens = call.Start, min(p.tokens, call.Input.Value())
 	if call.CacheRead.Value() > 0 {
 		p.lastHit, p.misses, p.unreported, p.traceIDs = call.Start, 0, 0, p.traceIDs[:0]

@@ -73,19 +73,18 @@ func (e *Engine) checkWindow(record, _ *turn.Record, prices *pricing.Table) {
 	// No window is smaller, so most turns need no look at the catalogue.
 	const smallestWindow = 4096
 	var (
-		fullest      *turn.Call
-		most         float64
-		cost         pricing.Amount
-		known        *turn.Call
-		window, kept int64
+		fullest, looked     *turn.Call
+		most                float64
+		cost                pricing.Amount
+		window, fullestSize int64
 	)
 	for i := range record.Calls {
 		call := &record.Calls[i]
 		if float64(call.Input.Value()) < smallestWindow*e.cfg.ContextFull.Ratio || call.Summed || !call.Generates() {
 			continue
 		}
-		if known == nil || known.Provider != call.Provider || known.Model != call.Model {
-			known, window = call, prices.ContextWindow(call.Provider, call.Model)
+		if looked == nil || looked.Provider != call.Provider || looked.Model != call.Model {
+			looked, window = call, prices.ContextWindow(call.Provider, call.Model)
 		}
 		if window > 0 && call.Input.Value() > window {
 			return // the sender has a larger window than the catalogue knows
@@ -94,7 +93,7 @@ func (e *Engine) checkWindow(record, _ *turn.Record, prices *pricing.Table) {
 			spend := store.SpendOf(prices, *call)
 			cost = cost.Add(store.InputCost(&spend.Cost))
 			if filled > most {
-				fullest, most, kept = call, filled, window
+				fullest, most, fullestSize = call, filled, window
 			}
 		}
 	}
@@ -105,7 +104,7 @@ func (e *Engine) checkWindow(record, _ *turn.Record, prices *pricing.Table) {
 		Kind:  KindContextFull,
 		Title: fmt.Sprintf("%s nearly fills the context of %s", serviceOf(record), fullest.Model),
 		Detail: fmt.Sprintf("A call took %d of the model's %d tokens, and a longer one will be refused. %s",
-			fullest.Input.Value(), kept, cmp.Or(mends[largestPart(fullest)], "Summarise the history sooner, and clear old results of tools.")),
+			fullest.Input.Value(), fullestSize, cmp.Or(mends[largestPart(fullest)], "Summarise the history sooner, and clear old results of tools.")),
 	}})
 }
 

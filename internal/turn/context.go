@@ -150,9 +150,10 @@ type Scale struct {
 	taken, given int64
 }
 
-// Next scales the next size.
+// Next scales the next size. Sizes that make no sense, as those of a damaged record may, give 0.
 func (s *Scale) Next(size int64) int64 {
-	if s.taken += size; s.From == 0 {
+	s.taken += size
+	if s.taken <= 0 || s.taken > s.From || s.To < 0 {
 		return 0
 	}
 	high, low := bits.Mul64(uint64(s.taken), uint64(s.To))

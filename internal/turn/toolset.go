@@ -56,8 +56,15 @@ const (
 
 // addToolSets keeps each set that a call or a listing names, and finds the servers of its tools and of results.
 func (r *Record) addToolSets(t *tree) {
+	// Another instrumentation's span of each call may have a set that no call names.
+	seen := map[string]bool{}
 	for i := range t.byStart {
-		if set := t.byStart[i].Tools; set != nil && r.ToolSets[set.ID] == nil && len(r.ToolSets) < maxToolSets && r.names(set.ID) {
+		set := t.byStart[i].Tools
+		if set == nil || seen[set.ID] || len(r.ToolSets) == maxToolSets {
+			continue
+		}
+		seen[set.ID] = true
+		if r.names(set.ID) {
 			if r.ToolSets == nil {
 				r.ToolSets = map[string][]Definition{}
 			}

@@ -53,8 +53,8 @@ function nameColumn(title: string, unnamed: string): Column<Figures> {
 
 function figureColumns({ input }: Report): Column<Figures>[] {
   return [
-    figureColumn("Calls", (row) => row.tool_calls, count, true),
-    figureColumn("Tokens an offer", (row) => ratio(row.definitions.tokens || undefined, row.offers), count, true),
+    figureColumn("Tool calls", (row) => row.tool_calls, count, true),
+    figureColumn("Tokens per call", (row) => ratio(row.definitions.tokens || undefined, row.offers), count, true),
     figureColumn("Share of input", (row) => ratio(row.definitions.tokens + row.results.tokens, input.tokens), percent),
     costColumn("Definitions", (row) => row.definitions),
     costColumn("Results", (row) => row.results),

@@ -25,18 +25,16 @@ function label({ part, tool, mcp_server, tokens }: Share): string {
 }
 
 function Bar({ call, full }: { call: Call; full: number }) {
-  const width = (tokens: number) => ({ width: `${(tokens / full) * 100}%` });
+  const room = Math.min(call.context_window ?? full, full);
+  const width = (tokens: number, of = full) => ({ width: `${(tokens / of) * 100}%` });
   return (
     <span class="context-track">
-      <span class="context-parts" style={width(Math.min(call.context_window ?? full, full))}>
+      <span class="context-parts" style={width(room)}>
         {call.parts.map((share, index) => (
           <span
             key={index}
             title={label(share)}
-            style={{
-              width: `${(share.tokens / Math.min(call.context_window ?? full, full)) * 100}%`,
-              background: PARTS[share.part].color,
-            }}
+            style={{ ...width(share.tokens, room), background: PARTS[share.part].color }}
           />
         ))}
       </span>

@@ -10,10 +10,10 @@ export const PARTS: Record<Part, { name: string; color: string }> = {
   unseen: { name: "Not in the span", color: OTHER },
   history: { name: "History", color: seriesColor(4) },
   tool_results: { name: "Tool results", color: seriesColor(2) },
-  documents: { name: "Retrieved documents", color: seriesColor(6) },
+  documents: { name: "Documents", color: seriesColor(6) },
   attachments: { name: "Attachments", color: seriesColor(5) },
   new_message: { name: "New message", color: seriesColor(1) },
-  embedded: { name: "Embedded text", color: seriesColor(7) },
+  embedded: { name: "Embedded", color: seriesColor(7) },
 };
 
 export const PART_ORDER = Object.keys(PARTS) as Part[];

@@ -19,7 +19,7 @@ function partCost(part: Part, note: string): KpiSpec {
       const load = parts.find((each) => each.part === part);
       return {
         text: loadCost(load ?? { tokens: 0, cost_usd: null }),
-        detail: load ? `${percent(ratio(load.tokens, input.tokens))} of the tokens` : "none seen",
+        detail: load ? `about ${percent(ratio(load.tokens, input.tokens))} of tokens` : "none seen",
       };
     },
   };
