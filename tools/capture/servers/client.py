@@ -22,7 +22,10 @@ def server(name: str, program: str, *arguments: str) -> MCPServerStdio:
 
 
 async def main(folder: str, turns: int) -> None:
-    async with server("files", "mcp-server-filesystem", folder) as files, server("browser", "playwright-mcp") as browser:
+    async with (
+        server("files", "mcp-server-filesystem", folder) as files,
+        server("browser", "playwright-mcp") as browser,
+    ):
         agent = Agent(name="reader", instructions="You answer from the files.", model="gpt-5-mini")
         agent.mcp_servers = [files, browser]
         for _ in range(turns):
