@@ -5,6 +5,7 @@ import (
 	"context"
 	"runtime"
 	"slices"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -83,7 +84,7 @@ func (g *Aggregator) prepare(views []*View, query *store.Query) *aggregation {
 		g.mu.Lock()
 		defer g.mu.Unlock()
 		// Starting again forgets the words of deleted days.
-		if g.shared == nil || len(g.shared.strings) > 2*allWords {
+		if g.shared == nil || len(g.shared.ends) > 2*allWords {
 			g.shared = newVocabulary(allWords)
 		}
 		words = g.shared
@@ -99,7 +100,10 @@ func (g *Aggregator) prepare(views []*View, query *store.Query) *aggregation {
 	if query.Source == store.SourceConversations {
 		a.conversations = a.findConversations()
 	}
-	a.vocabulary = &vocabulary{strings: words.strings}
+	a.vocabulary = &vocabulary{dictionary: words.dictionary}
+	for _, k := range a.keyers {
+		k.words = nil // their index can go
+	}
 	return a
 }
 
@@ -220,7 +224,7 @@ func (a *aggregation) result(groups *groupSet, total *measures, groupCount int) 
 	for _, ranking := range ranked[:min(len(ranked), a.query.Limit)] {
 		group := store.Group{Keys: make([]string, len(a.query.GroupBy)), Totals: a.totalsOf(groups.byKey[ranking.key])}
 		for i := range group.Keys {
-			group.Keys[i] = a.vocabulary.strings[ranking.key.values()[i]]
+			group.Keys[i] = strings.Clone(a.vocabulary.peek(ranking.key.values()[i]))
 		}
 		if timed {
 			group.Time = time.Unix(0, ranking.key.time).In(cmp.Or(a.query.Days, time.UTC))

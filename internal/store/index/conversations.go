@@ -19,7 +19,7 @@ type conversation struct {
 }
 
 func (a *aggregation) findConversations() []conversation {
-	all := make([]conversation, len(a.vocabulary.strings))
+	all := make([]conversation, len(a.vocabulary.ends))
 	for _, k := range a.keyers {
 		for i := range k.turns {
 			if k.selects(i) {

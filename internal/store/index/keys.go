@@ -1,9 +1,7 @@
 package index
 
 import (
-	"cmp"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
@@ -26,52 +24,6 @@ func keyOf(part, row *groupValues, time int64) groupKey {
 }
 
 func (k *groupKey) values() groupValues { return groupValues{k.first, k.second, k.third} }
-
-// vocabulary numbers the strings of all views alike. String 0 is the empty one.
-type vocabulary struct {
-	numbers map[string]uint32
-	strings []string
-}
-
-func newVocabulary(room int) *vocabulary {
-	v := &vocabulary{numbers: make(map[string]uint32, room), strings: make([]string, 0, room)}
-	v.number("")
-	return v
-}
-
-func (v *vocabulary) number(text string) uint32 {
-	if number, ok := v.numbers[text]; ok {
-		return number
-	}
-	return intern(&v.strings, v.numbers, strings.Clone(text))
-}
-
-// numbering holds the numbers that a table's words have in the shared vocabulary.
-type numbering struct {
-	vocabulary *vocabulary
-	numbers    []uint32
-}
-
-// in returns the number of every word of a dictionary.
-func (n *numbering) in(v *vocabulary, d *dictionary) []uint32 {
-	if n.vocabulary != v {
-		*n = numbering{vocabulary: v}
-	}
-	for word := len(n.numbers); word < len(d.ends); word++ {
-		n.numbers = append(n.numbers, v.number(d.peek(uint32(word))))
-	}
-	return n.numbers
-}
-
-func (v *vocabulary) compare(a, b *groupKey) int {
-	x, y := a.values(), b.values()
-	for i := range x {
-		if x[i] != y[i] {
-			return strings.Compare(v.strings[x[i]], v.strings[y[i]])
-		}
-	}
-	return cmp.Compare(a.time, b.time)
-}
 
 // keyer gives the group keys of one view's rows.
 type keyer struct {
@@ -174,6 +126,9 @@ func (k *keyer) groupTurns(places []turnPlace) {
 			}
 			k.combine(first, places[p].at, values)
 		}
+	}
+	if k.byTurn {
+		k.turnGroups, k.groupEnds = make([]groupValues, 0, len(k.turns)), make([]uint32, 0, len(k.turns)+1)
 	}
 	k.groupEnds = append(k.groupEnds, 0)
 	for shape := 0; !k.byTurn && shape < len(k.turnShapes.ends); shape++ {

@@ -82,7 +82,7 @@ func (a *aggregation) rankGroups(ctx context.Context) ([]groupKey, *measures, in
 	all, scanners, maker := make([]*scores, workersFor(len(a.keyers))), []*scanner{}, groupSet{percentiles: a.query.Percentiles}
 	for i := range all {
 		all[i] = &scores{
-			order: a.query.Order, byValue: make([]float64, len(a.vocabulary.strings)), byKey: map[groupKey]float64{}, rows: maker.newMeasures(),
+			order: a.query.Order, byValue: make([]float64, len(a.vocabulary.ends)), byKey: map[groupKey]float64{}, rows: maker.newMeasures(),
 		}
 		scanners = append(scanners, a.newScanner(all[i].measuresOf, &measures{}))
 	}

@@ -139,7 +139,7 @@ func (s *scanner) countPart(m *measures) {
 	}
 	m.lastTurn, m.lastPart = s.turn, s.part
 	if s.countsConversations && s.part.conversation() != 0 {
-		m.conversations.add(s.numbers[s.part.conversation()], len(s.vocabulary.strings))
+		m.conversations.add(s.numbers[s.part.conversation()], len(s.vocabulary.ends))
 	}
 }
 
