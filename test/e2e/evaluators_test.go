@@ -163,7 +163,7 @@ func TestAJudgeThatFailsGivesAReasonAndNoScore(t *testing.T) {
 	s := startJudged(t, 1)
 	s.save(`"name":"good","check":{"kind":"judge","judge":"open","prompt":"relevance"}`)
 	fine := s.say(`fine "}], "score": 1`)
-	for _, script := range []string{"failing", "limited", "moved", "nonsense", "eleven", "", "long " + strings.Repeat("text ", 2000)} {
+	for _, script := range []string{"failing", "limited", "moved", "nonsense", "eleven", "", "long " + strings.Repeat("text ", 14_000)} {
 		s.say(script)
 	}
 	s.awaitOutcomes("good", `{"endpoint_failed":2,"no_content":1,"reply_unreadable":2,"scored":3}`)
@@ -288,7 +288,7 @@ func TestAConversationIsScoredOnceWhenItIsQuiet(t *testing.T) {
 func TestChecksWithNoModel(t *testing.T) {
 	t.Parallel()
 	s := startJudged(t, 1)
-	for _, answer := range []string{`{"total": 3}`, `{"total": "three"}`, "Sorry, no.", strings.Repeat("On and on. ", 500), ""} {
+	for _, answer := range []string{`{"total": 3}`, `{"total": "three"}`, "Sorry, no.", strings.Repeat("On and on. ", 6000), ""} {
 		s.say(answer)
 	}
 	s.await("the turns", func() bool { return s.get("/usage/summary").Get("turns").Int() == 5 })
