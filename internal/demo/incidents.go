@@ -23,7 +23,7 @@ var incidents = []incident{
 	{18 * time.Minute, 1, 0, requestLoop},
 	{20 * time.Hour, 10, 2 * time.Hour, coding(40, nil)},
 	{56 * time.Minute, 12, 4 * time.Minute, coding(150, nil)},
-	{54 * time.Minute, 1, 0, coding(11_000, nil)},
+	{54 * time.Minute, 1, 0, coding(12_000, nil)},
 	{47 * time.Minute, 1, 0, coding(400, waitsForReview)},
 	{38 * time.Minute, 1, 0, coding(400, changesModel)},
 	{31 * time.Minute, 1, 0, coding(400, rewritesHistory)},
