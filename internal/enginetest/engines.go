@@ -181,7 +181,10 @@ func (e *Engine) NewDatabase(t testing.TB) string {
 		conn, err := clickhouse.Open(&clickhouse.Options{Addr: []string{e.Address}})
 		require.NoError(t, err)
 		defer conn.Close()
-		assert.NoError(t, conn.Exec(context.Background(), "DROP DATABASE IF EXISTS "+name))
+		// The embedded server may crash when the test's end kills a client. Its folder goes with it anyway.
+		if err := conn.Exec(context.Background(), "DROP DATABASE IF EXISTS "+name); !e.Ours() {
+			assert.NoError(t, err)
+		}
 	})
 	return name
 }
