@@ -125,7 +125,7 @@ func TestReportsADashboardsFindingsAndUsesItsPrices(t *testing.T) {
 	}
 	require.NoError(t, k.Flush())
 	r := finish()
-	assert.Equal(t, []float64{1}, r.values("genai.findings", "kind=tool_loop", "severity=warning"))
+	assert.Equal(t, []float64{2}, r.values("genai.findings", "kind=tool_loop", "severity=warning"), "one loop of spans, and one of requests")
 	assert.Equal(t, []float64{0}, r.values("genai.findings", "kind=secret_to_mcp"), "it starts from 0, so that the first is an increase")
 	assert.Positive(t, r.sum("genai.cost.usd", "model=house-coder-32b"))
 }
