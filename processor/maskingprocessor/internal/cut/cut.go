@@ -61,6 +61,9 @@ func (l Limits) Text(text string) string {
 		!slices.ContainsFunc(messages, func(m span) bool { return over(m.len()) }) {
 		return text
 	}
+	if !json.Valid([]byte(text)) {
+		return l.shorten(text, l.Bytes)
+	}
 	system := slices.IndexFunc(messages, func(m span) bool { return IsSystemRole(roleOf(m.in(text))) })
 	var kept []string
 	for i, m := range messages {

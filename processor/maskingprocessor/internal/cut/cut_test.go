@@ -119,6 +119,7 @@ func TestInvariantsOnRandomValues(t *testing.T) {
 
 func FuzzText(f *testing.F) {
 	f.Add(`{"input":{"messages":[{"role":"user","content":"{\"a\":\"\u00e9\"}"}, {}]},"b":[1]}`, uint8(20), uint8(1))
+	f.Add(`{"input":{"messages":[{"role":"","content":""}]0`, uint8(20), uint8(34))
 	f.Fuzz(func(t *testing.T, text string, bytes, messages uint8) {
 		checkText(t, Limits{Bytes: int(bytes) + 1, Messages: int(messages)}, text)
 	})
