@@ -42,7 +42,7 @@ func (c *cursor) text() string {
 		return ""
 	}
 	start := c.at + 1
-	end := closingQuote(c.json, start)
+	end := ClosingQuote(c.json, start)
 	c.at, c.cut = min(end+1, len(c.json)), c.cut || end == len(c.json)
 	return c.json[start:end]
 }
@@ -81,8 +81,8 @@ func (c *cursor) skipScalar() {
 	}
 }
 
-// closingQuote returns where the string that starts at from ends, or the length of the text.
-func closingQuote(json string, from int) int {
+// ClosingQuote returns where the JSON string whose text starts at from ends, or the length of the text.
+func ClosingQuote(json string, from int) int {
 	for {
 		found := strings.IndexByte(json[from:], '"')
 		if found < 0 {

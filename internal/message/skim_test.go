@@ -18,7 +18,7 @@ func TestAStringEndsWhereJSONSays(t *testing.T) {
 		}
 		quoted, err := json.Marshal(text.String())
 		require.NoError(t, err)
-		require.Equal(t, len(quoted)-1, closingQuote(string(quoted)+`,"next":"value to come"}`, 1), "%s", quoted)
+		require.Equal(t, len(quoted)-1, ClosingQuote(string(quoted)+`,"next":"value to come"}`, 1), "%s", quoted)
 	}
 }
 

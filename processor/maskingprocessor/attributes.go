@@ -55,11 +55,6 @@ func (w *worker) attributes(attrs pcommon.Map) {
 func (w *worker) structure(value pcommon.Value, mode mask.Mode) {
 	switch value.Type() {
 	case pcommon.ValueTypeInt, pcommon.ValueTypeDouble, pcommon.ValueTypeBool:
-	case pcommon.ValueTypeStr:
-		text := value.Str()
-		if masked := w.leaf(text, &walk{mode: mode}, mask.NameOrdinary); masked != text {
-			value.SetStr(masked)
-		}
 	default:
 		w.value(value, &walk{mode: mode}, mask.NameOrdinary, 0)
 	}

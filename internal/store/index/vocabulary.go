@@ -7,8 +7,8 @@ import (
 	"strings"
 )
 
-// vocabulary numbers the strings of all views alike. String 0 is the empty one. For a key with a million values it
-// takes a third of the memory of a map of strings.
+// vocabulary numbers the strings of all views alike. String 0 is the empty one. A map of strings would take
+// too much memory for a key with a million values.
 type vocabulary struct {
 	dictionary
 	numbers idIndex

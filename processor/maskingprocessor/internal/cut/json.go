@@ -4,6 +4,8 @@ import (
 	"encoding/json"
 	"iter"
 	"strings"
+
+	"github.com/otelcolgenai/otelcol-genai/internal/message"
 )
 
 // span is a range of a text.
@@ -32,22 +34,7 @@ func isContainer(s string) bool {
 }
 
 // stringEnd returns the end of the string whose quote is at i.
-func stringEnd(s string, i int) int {
-	for i++; ; i++ {
-		quote := strings.IndexByte(s[i:], '"')
-		if quote < 0 {
-			return len(s)
-		}
-		i += quote
-		escapes := i
-		for s[escapes-1] == '\\' {
-			escapes--
-		}
-		if (i-escapes)%2 == 0 {
-			return i + 1
-		}
-	}
-}
+func stringEnd(s string, i int) int { return min(message.ClosingQuote(s, i+1)+1, len(s)) }
 
 // valueEnd returns the end of the value at i. It skims, and checks nothing.
 func valueEnd(s string, i int) int {
