@@ -5,6 +5,7 @@ import (
 	"crypto/tls"
 	"crypto/x509"
 	"encoding/pem"
+	"net"
 	"net/http"
 	"net/http/httptest"
 	"strings"
@@ -150,7 +151,11 @@ func TestWrongProtocolsAreNoted(t *testing.T) {
 	r.awaitFault(t, misdirected.TLSOnGRPC)
 	require.Error(t, callGRPC(t, r.grpc, "/jaeger.api_v2.CollectorService/PostSpans", insecure.NewCredentials()))
 	r.awaitFault(t, misdirected.UnknownService)
-	sendHTTP(t, http.MethodPost, "http://"+r.grpc+"/v1/traces", "application/json", "{}")
+	// Go's HTTP client sends nothing if the server's greeting reaches it first.
+	conn, err := new(net.Dialer).DialContext(t.Context(), "tcp", r.grpc)
+	require.NoError(t, err)
+	defer conn.Close()
+	require.NoError(t, httptest.NewRequestWithContext(t.Context(), http.MethodPost, "/v1/traces", strings.NewReader("{}")).Write(conn))
 	r.awaitFault(t, misdirected.HTTPOnGRPC)
 	assert.Equal(t, "/v1/traces", r.latest().Path)
 }
