@@ -1,11 +1,9 @@
 package prompt
 
 import (
-	"encoding/binary"
-	"math/bits"
-	"slices"
 	"strings"
 	"sync/atomic"
+	"unicode/utf8"
 
 	"github.com/zeebo/xxh3"
 )
@@ -13,46 +11,106 @@ import (
 // An app that puts its user's data in the system prompt sends a new one with every call. These shortcuts keep that
 // from taking half of the collector's time.
 
-// plainWordLength returns the length of the word that a text starts with, if that is surely of classWord: ASCII
-// letters that end a token, and that are not like any word with a meaning. Otherwise it returns 0.
-func plainWordLength(text string) int {
-	for at := 0; at+8 <= len(text); at += 8 {
-		const ones, highs = 0x0101010101010101, 0x8080808080808080
-		eight := binary.LittleEndian.Uint64([]byte(text[at : at+8]))
-		lower := eight&^highs | ones*0x20
-		letters := (lower + ones*(0x80-'a')) &^ (lower + ones*(0x7f-'z')) &^ eight & highs
-		if letters == highs {
+// tokensNearVariables returns the tokens that may be part of a variable, and a plain word or two on either side.
+func tokensNearVariables(tokens []token, text string) []token {
+	kept := tokenizer{text: text}
+	for at := 0; at < len(text); {
+		sign := nextSign(text, at)
+		probe := tokenizer{text: text, at: wordStart(text, at, sign)}
+		t, found := probe.next()
+		for found && t.end <= sign && !t.class.startsVariable() {
+			t, found = probe.next()
+		}
+		at = probe.at
+		if !t.class.startsVariable() {
 			continue
 		}
-		length := at + bits.TrailingZeros64(letters^highs)/8
-		if length == 0 || !endsToken(text[length:]) || meaningful[outline(text[:length])] || strings.HasSuffix(text[:length], "Id") {
-			break
+		kept.at = plainWordBefore(text, kept.at, t.start)
+		// The first word after a label may be an id, and the second parts that from what follows.
+		for plain := 0; plain < 2 && found; {
+			t, found = kept.next()
+			if found {
+				tokens = append(tokens, t)
+			}
+			plain++
+			if t.class != classWord || t.end <= at {
+				plain = 0
+			}
 		}
-		return length
+		at = kept.at
 	}
-	return 0
+	return tokens
 }
 
-// endsToken reports whether a text starts with what no token goes on through.
-func endsToken(text string) bool {
-	if text[0] == '.' && len(text) > 1 {
-		text = text[1:]
+// wordStart returns the place after the last blank in text[from:to], or from.
+func wordStart(text string, from, to int) int {
+	for to > from && text[to-1] > ' ' {
+		to--
 	}
-	c := text[0]
-	return c == ' ' || c == ',' || c == '\n' || c == '\'' || c == ')' || c == '"'
+	return to
 }
 
-func outline(word string) int {
-	return len(word)&7<<10 | int(word[0]&31)<<5 | int(word[len(word)-1]&31)
+// plainWordBefore returns where the last plain word after a blank in text[from:to] starts, or from.
+func plainWordBefore(text string, from, to int) int {
+	for ; to > from; to-- {
+		to = wordStart(text, from, to)
+		if length, class := tokenAt(text[to:]); length > 0 && class == classWord {
+			return to
+		}
+	}
+	return from
 }
 
-var meaningful = func() (outlines [1 << 13]bool) {
-	outlines[outline("id")] = true
-	for word := range words {
-		outlines[outline(word)] = true
+// signs drives a shift-and search, with a bit for each byte of each sign. Every token that starts a variable has a
+// sign: a digit, an @, a [, a byte beyond ASCII, or the end of "id" or of a weekday.
+var signs = func() (s struct {
+	bitsOf       [256]uint64
+	starts, ends uint64
+},
+) {
+	bit := uint64(1)
+	addByte := func(fits func(c byte) bool) {
+		for c := range len(s.bitsOf) {
+			if fits(byte(c)) {
+				s.bitsOf[c] |= bit
+			}
+		}
+		bit <<= 1
 	}
-	return outlines
+	s.starts, s.ends = bit, bit
+	addByte(func(c byte) bool { return c >= utf8.RuneSelf || strings.IndexByte(digits+"@[", c) >= 0 })
+	endings := map[string]bool{"id": true}
+	for word, class := range words {
+		if class == classVariable && utf8.RuneCountInString(word) == len(word) {
+			endings[word[len(word)-3:]] = true
+		}
+	}
+	for ending := range endings {
+		s.starts |= bit
+		for _, letter := range []byte(ending) {
+			addByte(func(c byte) bool { return c|0x20 == letter })
+		}
+		s.ends |= bit
+		addByte(func(c byte) bool { return !isAlphanumeric[c] })
+	}
+	return s
 }()
+
+// nextSign returns a place in or just after the next token that has a sign, or else that of the last byte.
+func nextSign(text string, from int) int {
+	var state uint64
+	starts, ends := signs.starts, signs.ends
+	for at := from; at < len(text); at++ {
+		state = (state<<1 | starts) & signs.bitsOf[text[at]]
+		if state&ends != 0 {
+			if state&1 == 0 { // the byte after an ending
+				return at - 1
+			}
+			return at
+		}
+	}
+	return len(text) - 1
+}
 
 // recentClasses holds the hashes of words, with each one's class as the last byte.
 var recentClasses [4096]atomic.Uint64
@@ -68,15 +126,17 @@ func rememberedClassOf(word string) class {
 	return found
 }
 
-// singleSpaced appends a text with one space for each run of blanks and control characters. It has no branch for
-// the processor to guess wrong at each word.
+// singleSpaced appends a text with one space after each run of anything but blanks.
 func singleSpaced(b []byte, text string) []byte {
-	out := slices.Grow(b, len(text))[:len(b)+len(text)]
-	end, afterLetter := len(b), 0
-	for _, c := range []byte(strings.TrimSpace(text)) {
-		isLetter := int(uint32(' '-int32(c)) >> 31)
-		out[end] = max(c, ' ')
-		end, afterLetter = end+(isLetter|afterLetter), isLetter
+	const blanks = " \t\r\n"
+	for line := range strings.Lines(text) {
+		line = strings.Trim(line, blanks)
+		if strings.Contains(line, "  ") || strings.Contains(line, "\t") || strings.Contains(line, "\r") {
+			line = strings.Join(strings.FieldsFunc(line, func(r rune) bool { return strings.ContainsRune(blanks, r) }), " ")
+		}
+		if line != "" {
+			b = append(append(b, line...), ' ')
+		}
 	}
-	return out[:end]
+	return b
 }

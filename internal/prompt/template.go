@@ -2,6 +2,7 @@
 package prompt
 
 import (
+	"bytes"
 	"encoding/binary"
 	"encoding/hex"
 	"regexp"
@@ -16,13 +17,17 @@ const Placeholder = "{…}"
 // Version names a template.
 func Version(template string) string {
 	var room [2048]byte
-	return hex.EncodeToString(binary.BigEndian.AppendUint32(nil, uint32(xxh3.Hash(singleSpaced(room[:0], template)))))
+	hash := xxh3.Hash(bytes.TrimSpace(singleSpaced(room[:0], template)))
+	return hex.EncodeToString(binary.BigEndian.AppendUint32(nil, uint32(hash)))
 }
 
 // Template returns a prompt with a placeholder for each part that changes from call to call.
 func Template(text string) string {
-	// The first word after a label may be an id, and the second parts that from what follows.
-	tokens := tokenize(text, 2)
+	var room [64]token
+	return templateOf(text, tokensNearVariables(room[:0], text))
+}
+
+func templateOf(text string, tokens []token) string {
 	for i := range tokens {
 		if isVariableBeside(text, tokens, i) {
 			tokens[i].class = classVariable
@@ -33,7 +38,7 @@ func Template(text string) string {
 
 // TemplateOfError is Template for an error's text, in which any number but an HTTP status may change.
 func TemplateOfError(text string) string {
-	tokens := tokenize(text, len(text))
+	tokens := allTokens(text)
 	for i, t := range tokens {
 		word := t.in(text)
 		isStatus := httpFailure.MatchString(word) && (i == 0 || statusLabel.MatchString(tokens[i-1].in(text)))

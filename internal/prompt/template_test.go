@@ -65,6 +65,7 @@ func FuzzTemplate(f *testing.F) {
 	f.Add("Today is May 5, 2026 12:30, id: 7 [REDACTED:email] 星期一 $ # \xff")
 	f.Fuzz(func(t *testing.T, text string) {
 		require.Len(t, Version(TemplateOfCut(text)), 8)
+		require.Equal(t, templateOf(text, allTokens(text)), Template(text))
 		for kept := range strings.SplitSeq(Template(text), Placeholder) {
 			require.Contains(t, text, kept)
 		}
@@ -76,22 +77,32 @@ func TestBlanksMakeNoVersion(t *testing.T) {
 	assert.NotEqual(t, Version("Be brief."), Version("Bebrief."))
 }
 
-func TestAPlainWordIsOneByTheLongWayToo(t *testing.T) {
+func TestTheShortcutGivesTheTemplateOfAllTokens(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 2))
-	pieces := append(slices.Sorted(maps.Keys(words)), strings.Fields("id Id ID userId A Z a z @ [ ` { é 7 _ - order customers")...)
-	plain := 0
-	for range 20_000 {
-		text := pieces[r.IntN(len(pieces))] + pieces[len(pieces)-1-r.IntN(18)][:r.IntN(2)] + []string{" ", ". ", ".", ", ", "'"}[r.IntN(5)] + "and so on"
-		if r.IntN(2) == 0 {
+	pieces := [][]string{
+		slices.Sorted(maps.Keys(words)),
+		strings.Fields("id Id ID userId user_id 7 12 2026 9:05 3pm 19.99 $5 #4 a@b [REDACTED:email] 星期一 é 注 \xff"),
+		{"a", "order", "said", "customers", "[OMITTED: image, 12 of May]", "[", "@", "#"},
+		{"a", "the", "of", "May"},
+	}
+	gaps := []string{" ", " ", " ", "", ". ", ".", ", ", ": ", "=", "'", "\n", "-", "_", "     "}
+	changed := 0
+	for range 50_000 {
+		text := ""
+		for range 1 + r.IntN(12) {
+			some := pieces[r.IntN(len(pieces))]
+			text += gaps[r.IntN(len(gaps))] + some[r.IntN(len(some))]
+		}
+		if r.IntN(4) == 0 {
 			text = strings.ToUpper(text)
 		}
-		if length := plainWordLength(text); length > 0 {
-			want, class := tokenAt(text)
-			require.Equal(t, [2]any{want, class}, [2]any{length, classWord}, text)
-			plain++
+		want := templateOf(text, allTokens(text))
+		require.Equal(t, want, Template(text), "%q", text)
+		if strings.Contains(want, Placeholder) {
+			changed++
 		}
 	}
-	assert.Greater(t, plain, 1000)
+	assert.Greater(t, changed, 10_000)
 }
 
 func BenchmarkVersion(b *testing.B) {

@@ -22,6 +22,11 @@ const (
 	classDateWord
 )
 
+// startsVariable is false for a token that is a variable only beside one for which it is true.
+func (c class) startsVariable() bool {
+	return c == classVariable || c == classIDLabel || c == classSmallNumber
+}
+
 func (c class) mayBeInDate() bool { return c >= classSmallNumber }
 
 type token struct {
@@ -67,42 +72,51 @@ var whole = regexp.MustCompile(`^(\[(REDACTED|OMITTED):[^\]]{1,80}\]|(星期|周
 
 const weekdayOpenings = "星周月火水木金土日월화수목금토일"
 
-// tokenize returns the tokens of a text. Of a run of plain words it returns at most the first wordsOfRun.
-func tokenize(text string, wordsOfRun int) []token {
+type tokenizer struct {
+	text string
+	// lastEnd is where the token before ended.
+	at, lastEnd int
+}
+
+func (z *tokenizer) next() (t token, found bool) {
 	const longestJoin = 4
-	tokens, run := make([]token, 0, len(text)/16), 0
-	for at, lastEnd := 0, 0; at < len(text); {
-		if text[at] == ' ' {
-			at++
+	for z.at < len(z.text) {
+		if z.text[z.at] == ' ' {
+			z.at++
 			continue
 		}
-		length, class := plainWordLength(text[at:]), classWord
+		length, class := tokenAt(z.text[z.at:])
 		if length == 0 {
-			length, class = tokenAt(text[at:])
-		}
-		if length == 0 {
-			_, size := utf8.DecodeRuneInString(text[at:])
-			at += size
+			_, size := utf8.DecodeRuneInString(z.text[z.at:])
+			z.at += size
 			continue
 		}
-		if run++; class != classWord {
-			run = 0
-		}
-		if run <= wordsOfRun {
-			t := token{start: at, end: at + length, class: class, joined: at-lastEnd <= longestJoin}
-			for _, c := range []byte(text[lastEnd:at]) {
+		t = token{start: z.at, end: z.at + length, class: class}
+		if gap := z.text[z.lastEnd:z.at]; len(gap) <= longestJoin {
+			t.joined = true
+			for _, c := range []byte(gap) {
 				t.joined, t.assigned = t.joined && c != '\n', t.assigned || c == ':' || c == '='
 			}
-			tokens = append(tokens, t)
 		}
-		at += length
-		lastEnd = at
+		z.at, z.lastEnd = t.end, t.end
+		return t, true
+	}
+	return token{}, false
+}
+
+func allTokens(text string) (tokens []token) {
+	z := tokenizer{text: text}
+	for t, found := z.next(); found; t, found = z.next() {
+		tokens = append(tokens, t)
 	}
 	return tokens
 }
 
 // tokenAt returns the length of the token that a text starts with, or 0. A character of a script without spaces is one token.
 func tokenAt(text string) (int, class) {
+	if end := leadingAlphanumerics(text); end > 0 && end < len(text) && text[end] == ' ' {
+		return end, rememberedClassOf(text[:end])
+	}
 	first, size := utf8.DecodeRuneInString(text)
 	if first == '[' || first > unicode.MaxLatin1 && strings.ContainsRune(weekdayOpenings, first) {
 		if found := whole.FindString(text); found != "" {
@@ -126,9 +140,23 @@ func tokenAt(text string) (int, class) {
 	return end, rememberedClassOf(text[:end])
 }
 
+var isAlphanumeric = func() (is [256]bool) {
+	for c := range utf8.RuneSelf {
+		is[c] = unicode.IsDigit(rune(c)) || unicode.IsLetter(rune(c))
+	}
+	return is
+}()
+
+func leadingAlphanumerics(text string) (n int) {
+	for n < len(text) && isAlphanumeric[text[n]] {
+		n++
+	}
+	return n
+}
+
 func isInWord(r rune) bool {
 	if r < utf8.RuneSelf {
-		return 'a' <= r|0x20 && r|0x20 <= 'z' || '0' <= r && r <= '9'
+		return isAlphanumeric[r]
 	}
 	return unicode.IsDigit(r) || unicode.IsLetter(r) && !isUnspaced(r)
 }
