@@ -22,7 +22,7 @@ const (
 
 // weights holds the thousandths of a token that a character adds at the start of a run of its class, and within
 // one. They are a least-squares fit to the tokenizer o200k_base, on prose in 20 languages, code and JSON.
-var weights = [classCount]struct{ first, further int }{
+var weights = [classCount]struct{ first, further uint16 }{
 	classLower:    {164, 163},
 	classUpper:    {523, 81},
 	classDigit:    {1337, 276},
@@ -34,6 +34,17 @@ var weights = [classCount]struct{ first, further int }{
 	classSyllabic: {0, 435},
 	classWide:     {655, 743},
 }
+
+// weightAfter has the weight of each class after each, which spares the processor a guess at every character.
+var weightAfter = func() (table [classCount][classCount]uint16) {
+	for class, weight := range weights {
+		for before := range table {
+			table[before][class] = weight.first
+		}
+		table[class][class] = weight.further
+	}
+	return table
+}()
 
 var asciiClasses = func() (classes [utf8.RuneSelf]uint8) {
 	for c := range classes {
@@ -80,8 +91,12 @@ func TokensOfAll(text string) int { return (weigh(text, 0, len(text)) + 999) / 1
 
 // weigh adds up the characters that start in [from, to). It begins earlier, to fall in step with escapes and runs.
 func weigh(text string, from, to int) (thousandths int) {
-	before := uint8(classBreak)
-	for at := max(from-len(`\uffff`), 0); at < to; {
+	at, before := max(from-len(`\uffff`), 0), uint8(classBreak)
+	for at < from {
+		class, size := classOf(text[at:])
+		at, before = at+size, class
+	}
+	for at < to {
 		var class uint8
 		size := 1
 		if c := text[at]; c < utf8.RuneSelf && c != '\\' {
@@ -89,19 +104,13 @@ func weigh(text string, from, to int) (thousandths int) {
 		} else {
 			class, size = classOf(text[at:])
 		}
-		weight := weights[class].first
-		if class == before {
-			weight = weights[class].further
-		}
-		if at >= from {
-			thousandths += weight
-		}
+		thousandths += int(weightAfter[before][class])
 		at, before = at+size, class
 	}
 	return thousandths
 }
 
-// classOf reads the escape or the character beyond ASCII that a text starts with.
+// classOf reads the escape or the character that a text starts with.
 func classOf(text string) (class uint8, size int) {
 	r, size := utf8.DecodeRuneInString(text)
 	if r == '\\' && len(text) > 1 {
