@@ -4,12 +4,8 @@ package lines
 
 import (
 	"encoding/base64"
-	"encoding/binary"
-	"encoding/hex"
 	"math"
-	"math/bits"
 	"strconv"
-	"unicode/utf8"
 
 	"go.opentelemetry.io/collector/pdata/pcommon"
 )
@@ -31,66 +27,6 @@ const (
 
 // BytesMark is in every line that holds bytes, whose text cannot be seen until the line is read.
 const BytesMark = `{"` + tagBytes + `":"`
-
-// AppendString appends text as a JSON string. Each byte of invalid UTF-8 becomes U+FFFD.
-func AppendString(b []byte, text string) []byte {
-	b = append(b, '"')
-	for {
-		plain := plainPrefix(text)
-		if b = append(b, text[:plain]...); plain == len(text) {
-			return append(b, '"')
-		}
-		switch c := text[plain]; {
-		case c == '"' || c == '\\':
-			b = append(b, '\\', c)
-		case c == '\n':
-			b = append(b, '\\', 'n')
-		case c == '\r':
-			b = append(b, '\\', 'r')
-		case c == '\t':
-			b = append(b, '\\', 't')
-		case c < ' ':
-			b = hex.AppendEncode(append(b, `\u00`...), []byte{c})
-		default:
-			b = utf8.AppendRune(b, utf8.RuneError)
-		}
-		text = text[plain+1:]
-	}
-}
-
-// plainPrefix returns the length of the opening of text that can be copied as it is. It looks at eight
-// bytes at a time, since prompts are most of what is written.
-func plainPrefix(text string) int {
-	for i := 0; ; {
-		for ; i+8 <= len(text); i += 8 {
-			if special := specialBytes(text[i : i+8]); special != 0 {
-				i += bits.TrailingZeros64(special) / 8
-				break
-			}
-		}
-		if i == len(text) || i+8 > len(text) && len(text) >= 8 && specialBytes(text[len(text)-8:]) == 0 {
-			return len(text)
-		}
-		for i < len(text) && text[i] >= utf8.RuneSelf {
-			_, size := utf8.DecodeRuneInString(text[i:])
-			if size == 1 {
-				return i
-			}
-			i += size
-		}
-		if i == len(text) || text[i] < ' ' || text[i] == '"' || text[i] == '\\' {
-			return i
-		}
-		i++
-	}
-}
-
-// specialBytes marks the first of eight bytes that is a control character, a quote, a backslash or not ASCII.
-func specialBytes(s string) uint64 {
-	const ones, highs = 0x0101010101010101, 0x8080808080808080
-	w := binary.LittleEndian.Uint64([]byte(s))
-	return (w | (w - ones*' ') | ((w ^ ones*'"') - ones) | ((w ^ ones*'\\') - ones)) & highs
-}
 
 func appendValue(b []byte, v pcommon.Value, depth int) []byte {
 	switch v.Type() {
