@@ -147,6 +147,11 @@ func (k *Keyring[Entry]) List(ctx context.Context) ([]Entry, error) {
 func (k *Keyring[Entry]) Change(ctx context.Context, change func([]Entry) ([]Entry, error)) error {
 	k.mu.Lock()
 	defer k.mu.Unlock()
+	release, err := docstore.Claim(ctx, k.document)
+	if err != nil {
+		return err
+	}
+	defer release()
 	began := time.Now()
 	entries, err := k.List(ctx)
 	if err != nil {

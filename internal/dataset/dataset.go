@@ -47,7 +47,7 @@ type stored struct {
 	Datasets All `json:"datasets"`
 }
 
-// Shelf keeps the datasets in one document. Of two processes that change it at the same moment, the later wins.
+// Shelf keeps the datasets in one document.
 type Shelf struct {
 	Document docstore.Document
 	changing sync.Mutex
@@ -84,6 +84,11 @@ func (s *Shelf) Cases(ctx context.Context, name string) ([]Case, error) {
 func (s *Shelf) change(ctx context.Context, edit func(All) (changed bool, err error)) error {
 	s.changing.Lock()
 	defer s.changing.Unlock()
+	release, err := docstore.Claim(ctx, s.Document)
+	if err != nil {
+		return err
+	}
+	defer release()
 	all, err := s.Load(ctx)
 	if err != nil {
 		return err

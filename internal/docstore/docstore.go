@@ -69,6 +69,17 @@ func (f file) Save(_ context.Context, text []byte) error {
 	return atomicfile.WriteBytes(string(f), text)
 }
 
+// Claim keeps other processes from editing a document until release is called. A folder has one owner, and needs no claim.
+func Claim(ctx context.Context, d Document) (release func(), err error) {
+	shared, ok := d.(interface {
+		Claim(context.Context) (func(), error)
+	})
+	if !ok {
+		return func() {}, nil
+	}
+	return shared.Claim(ctx)
+}
+
 // DropOldCopies removes the earlier texts that a document's place may still hold, after an erasure.
 // Nobody may be saving it meanwhile.
 func DropOldCopies(ctx context.Context, d Document) error {

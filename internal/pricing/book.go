@@ -199,6 +199,11 @@ func WithApproval(ctx context.Context, approve func() error) context.Context {
 func (b *Book) edit(ctx context.Context, change func(*document, *Table) error) error {
 	b.mu.Lock()
 	defer b.mu.Unlock()
+	release, err := docstore.Claim(ctx, b.storage)
+	if err != nil {
+		return err
+	}
+	defer release()
 	if err := b.reload(ctx, true); err != nil {
 		return err
 	}

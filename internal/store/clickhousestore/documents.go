@@ -7,7 +7,7 @@ import (
 	"github.com/otelcolgenai/otelcol-genai/internal/docstore"
 )
 
-// document is a small text that all processes share. The last save wins.
+// document is a small text that all processes share.
 type document struct {
 	store *Store
 	name  string

@@ -5,6 +5,7 @@ package clickhousestore
 import (
 	"cmp"
 	"context"
+	"crypto/rand"
 	"crypto/tls"
 	"fmt"
 	"maps"
@@ -60,6 +61,7 @@ type Store struct {
 	feed     feed
 	// reindexing is set while some turns have rows that another release made.
 	reindexing atomic.Bool
+	claims     claims
 
 	// opened is when the store was, by the server's clock, and life ends when it is closed.
 	opened  time.Time
@@ -86,7 +88,7 @@ func Open(ctx context.Context, opts Options) (*Store, error) {
 		return nil, err
 	}
 	s := &Store{opts: opts, conn: conn}
-	s.trail = newTrail(s)
+	s.trail, s.claims.own = newTrail(s), document{s, claimPrefix + rand.Text()}
 	s.feed.Feed = intake.NewFeed(opts.SettleAfter, maxRestingTurns)
 	if err = s.migrate(ctx); err == nil {
 		err = s.measureSkew(ctx)

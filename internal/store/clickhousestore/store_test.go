@@ -71,6 +71,7 @@ func TestClickHouse(t *testing.T) {
 		"WritersShareTraces": testWritersShareTraces, "FailureAtEachStep": testFailureAtEachStep,
 		"Retention": testRetention, "Schema": testSchema, "RedeliveredLogs": testRedeliveredLogs,
 		"Schema1": testSchema1, "NewFieldGetsItsColumn": testNewFieldGetsItsColumn, "Documents": testDocuments, "Probe": testProbe,
+		"NoEditIsLost": testNoEditIsLost, "AClaimOfTheDeadRunsOut": testAClaimOfTheDeadRunsOut,
 		"Expiry": testExpiry, "AShorterLimitIsHeldBack": testAShorterLimitIsHeldBack,
 		"InterruptedErasure": testInterruptedErasure, "ErasureInSchema1": testErasureInSchema1,
 	} {
