@@ -47,7 +47,7 @@ type agent struct {
 func words(seed string, n int) string { return strings.Repeat(seed+" goes with the order. ", n) }
 
 func tool(name string) object {
-	return object{"name": name, "description": words(name, 100), "parameters": object{"type": "object"}}
+	return object{"name": name, "description": words(name, 100), "parameters": object{"required": []string{}, "type": "object"}}
 }
 
 func newAgent(role string) *agent {
@@ -136,6 +136,9 @@ func TestEachCauseIsNamed(t *testing.T) {
 		"evicted":    {plant: func(p *play, _ *agent) { clear(p.seen) }, cause: CauseUnknown, detail: "Nothing that the spans show"},
 		"blind":      {blind: true, plant: func(_ *play, a *agent) { slices.Reverse(a.tools) }, cause: CauseUnknown, detail: "do not show enough"},
 		"blind wait": {blind: true, plant: func(p *play, _ *agent) { p.clock = p.clock.Add(time.Hour) }, cause: CausePause},
+		"keys reordered": {cause: CauseToolsReordered, detail: "keys of their schemas", plant: func(_ *play, a *agent) {
+			a.tools[0]["parameters"] = json.RawMessage(`{"type":"object","required":[]}`)
+		}},
 		"two at once": {cause: CauseToolsReordered, plant: func(_ *play, a *agent) {
 			slices.Reverse(a.tools)
 			a.system += " Be brief."

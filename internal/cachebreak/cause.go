@@ -27,7 +27,7 @@ const (
 var advice = map[Cause]struct{ title, mend string }{
 	CauseModel:          {"another model", "Keep a conversation on one model: each has a cache of its own."},
 	CauseToolsChanged:   {"changed tools", "Offer the same tools throughout a conversation, and narrow them with the tool choice."},
-	CauseToolsReordered: {"reordered tools", "Sort the tools by name before each call."},
+	CauseToolsReordered: {"reordered tools", "Sort the tools by name, and the keys of their schemas, before each call."},
 	CauseSystemTime:     {"a time in the system prompt", "Move the time to the newest message, or give only the date."},
 	CauseSystemChanged:  {"a changed system prompt", "Move what varies out of the system prompt, to the newest message."},
 	CauseHistory:        {"a rewritten history", "Only add to the history. Trim it seldom, and by much at once."},
@@ -98,7 +98,7 @@ func toolChange(was, is []turn.Definition) (Cause, string) {
 	}
 	changes := slices.Concat(listed("added", added), listed("removed", removed), listed("redefined", reworded))
 	if len(changes) == 0 {
-		return CauseToolsReordered, "The tools were those of the call before, in another order."
+		return CauseToolsReordered, "The tools were those of the call before, but they or the keys of their schemas came in another order."
 	}
 	return CauseToolsChanged, "Tools were " + strings.Join(changes, " and ") + "."
 }

@@ -1,6 +1,7 @@
 package dialect
 
 import (
+	"encoding/json"
 	"fmt"
 	"strconv"
 	"strings"
@@ -68,49 +69,55 @@ var (
 	toolStamps, _ = lru.New[*turn.ToolSet, string](256)
 )
 
-func rememberedSet(text string, seed uint64, read func(string) []turn.Definition) *turn.ToolSet {
+func rememberedSet(text string, seed uint64, read func(string) *turn.ToolSet) *turn.ToolSet {
 	if text == "" {
 		return nil
 	}
 	hash := xxh3.HashStringSeed(text, seed)
 	set, known := toolSets.Get(hash)
 	if !known {
-		set = newToolSet(read(text))
+		set = read(text)
 		toolSets.Add(hash, set)
 	}
 	return set
 }
 
-func newToolSet(tools []turn.Definition) *turn.ToolSet {
+func newToolSet(tools []turn.Definition, spelling string) *turn.ToolSet {
 	if len(tools) == 0 {
 		return nil
 	}
 	hash := xxh3.New()
+	_, _ = hash.WriteString(spelling) // a hash cannot fail
 	for _, tool := range tools {
-		_, _ = fmt.Fprintln(hash, tool.Name, tool.Version) // a hash cannot fail
+		_, _ = fmt.Fprintln(hash, tool.Name, tool.Version)
 	}
-	return &turn.ToolSet{ID: fmt.Sprintf("%012x", hash.Sum64()>>16), Tools: tools}
+	return &turn.ToolSet{ID: fmt.Sprintf("%012x", hash.Sum64()>>16), Spelling: spelling, Tools: tools}
 }
 
-func toolSetOf(json string) *turn.ToolSet { return rememberedSet(json, 0, measureDefinitions) }
+func toolSetOf(list string) *turn.ToolSet { return rememberedSet(list, 0, measureDefinitions) }
 
-// VersionOf hashes a tool's description and schema.
+// VersionOf hashes a tool's description and schema. Some languages write a schema's keys in a new order each time.
 func VersionOf(d message.Definition) string {
+	var schema any
+	if json.Unmarshal([]byte(d.Schema), &schema) == nil {
+		sorted, _ := json.Marshal(schema) // what was read can be written
+		d.Schema = string(sorted)
+	}
 	return fmt.Sprintf("%08x", uint32(xxh3.HashString(d.Description+d.Schema)))
 }
 
-func measureDefinitions(json string) []turn.Definition {
-	found := message.Definitions(nil, json)
+func measureDefinitions(list string) *turn.ToolSet {
+	found, spelling := message.Definitions(nil, list), uint64(0)
 	tools := make([]turn.Definition, min(len(found), maxDefinitions))
 	for i := range tools {
 		d := &found[i]
 		tools[i].Name = listedName(d.Name)
 		if text := d.Description + d.Schema; !message.Withheld(text) {
-			tools[i].Version = VersionOf(*d)
+			tools[i].Version, spelling = VersionOf(*d), chained(spelling, xxh3.HashString(d.Schema))
 			tools[i].Tokens = int64(definitionFrame + message.TokensOfAll(d.Name) + message.TokensOfAll(text))
 		}
 	}
-	return tools
+	return newToolSet(tools, fmt.Sprintf("k%04x", spelling>>48))
 }
 
 // A stamped list is its figures, a bar and its names, each separated by commas. With a figure after its name, masking
@@ -130,20 +137,22 @@ func stampOfTools(set *turn.ToolSet) string {
 		for i, tool := range set.Tools {
 			figures[i], names[i] = fmt.Sprint(tool.Tokens, "v", tool.Version), tool.Name
 		}
-		stamp = strings.Join(figures, ",") + "|" + strings.Join(names, ",")
+		stamp = set.Spelling + "," + strings.Join(figures, ",") + "|" + strings.Join(names, ",")
 		toolStamps.Add(set, stamp)
 	}
 	return stamp
 }
 
 func unstampTools(stamp string) *turn.ToolSet {
-	return rememberedSet(stamp, 1, func(stamp string) (tools []turn.Definition) {
+	return rememberedSet(stamp, 1, func(stamp string) *turn.ToolSet {
 		figures, names, _ := strings.Cut(stamp, "|")
+		spelling := listedName(nextOf(&figures))
+		var tools []turn.Definition
 		for names != "" && len(tools) < maxDefinitions {
 			size, version, _ := strings.Cut(nextOf(&figures), "v")
 			tools = append(tools, turn.Definition{Name: listedName(nextOf(&names)), Version: listedName(version), Tokens: sizeOf(size)})
 		}
-		return tools
+		return newToolSet(tools, spelling)
 	})
 }
 

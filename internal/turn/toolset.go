@@ -18,9 +18,11 @@ type Definition struct {
 
 // ToolSet is a list of definitions. Many spans share one, so it never changes.
 type ToolSet struct {
-	// ID is a hash of the names and versions, in their order.
-	ID    string
-	Tools []Definition
+	// ID is a hash of the names and versions, in their order, and of Spelling.
+	ID string
+	// Spelling is a hash of the schemas as they were written. Keys in another order make no version, but break a cache.
+	Spelling string
+	Tools    []Definition
 }
 
 // Tokens returns the estimated size of all the definitions.
