@@ -6,11 +6,11 @@ import (
 	"sync/atomic"
 	"unicode/utf8"
 
-	lru "github.com/hashicorp/golang-lru/v2"
 	"github.com/tidwall/gjson"
 	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/ptrace"
 
+	"github.com/otelcolgenai/otelcol-genai/internal/recent"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
@@ -78,15 +78,15 @@ func (l *attributeList) add(key, value string) {
 	if !short || key == "" || value == "" || !utf8.ValidString(key) || !utf8.ValidString(value) {
 		return
 	}
-	room := maxSpanAttributes
-	if fieldKeys[key] {
+	room, ofField := maxSpanAttributes, fieldKeys[key]
+	if ofField {
 		room += len(fieldKeys)
 	}
 	if len(*l) >= room {
 		return
 	}
 	if isDocument := (value[0] == '{' || value[0] == '[') && gjson.Valid(value); !isDocument {
-		*l = append(*l, turn.Attribute{Key: key, Value: value, OfField: fieldKeys[key]})
+		*l = append(*l, turn.Attribute{Key: key, Value: value, OfField: ofField})
 	}
 }
 
@@ -162,21 +162,15 @@ func (l *attributeList) addTags(value pcommon.Value) {
 	}
 }
 
-// selectableKeys remembers the answers of isSelectable.
-var selectableKeys, _ = lru.New[string, bool](4096) // a positive size cannot fail
+var recentRoles recent.Answers[Role]
 
 // isSelectable reports whether an attribute is the sender's own, and no content.
 func isSelectable(key string) bool {
 	if len(key) > turn.MaxAttributeKeyBytes || strings.HasPrefix(key, recordPrefix) || key == KeyMasked {
 		return false
 	}
-	selectable, known := selectableKeys.Get(key)
-	if !known {
-		role := DescribeKey(key).Role
-		selectable = role != RoleContent && role != RoleDiagnostic && !hasAnySuffix(key, ".content", "_original_bytes", "_truncated")
-		selectableKeys.Add(strings.Clone(key), selectable)
-	}
-	return selectable
+	role := recentRoles.Of(key, func(key string) Role { return DescribeKey(key).Role })
+	return role != RoleContent && role != RoleDiagnostic && !hasAnySuffix(key, ".content", "_original_bytes", "_truncated")
 }
 
 // hasContent reports whether any attribute may be content.
@@ -204,7 +198,7 @@ func spanAttributes(span ptrace.Span, facts *turn.Span) []turn.Attribute {
 	}
 	whole := speaksForTurn(span, facts)
 	for key, value := range span.Attributes().All() {
-		if strings.HasPrefix(key, FactPrefix) {
+		if strings.HasPrefix(key, recordPrefix) && key != KeyPromptVersion {
 			continue
 		}
 		if fieldKeys[key] {

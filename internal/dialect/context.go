@@ -4,12 +4,12 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"sync/atomic"
 
 	"github.com/zeebo/xxh3"
 	"go.opentelemetry.io/collector/pdata/ptrace"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/message"
+	"github.com/otelcolgenai/otelcol-genai/internal/recent"
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
@@ -113,19 +113,11 @@ func withTimes(hash uint64, text string) uint64 {
 	}
 }
 
-// measured remembers the tokens of long pieces, since each call of a turn repeats those of the call before. A slot
-// holds the top bits of a piece's hash, and its tokens in the others.
-var measured [1 << 14]atomic.Uint64
+// measured remembers the tokens of pieces, since each call of a turn repeats those of the call before.
+var measured recent.Answers[uint32]
 
 func tokensOf(p *message.Piece, hash uint64) int64 {
-	const tokenBits = 26
-	slot := &measured[hash%uint64(len(measured))]
-	entry := slot.Load()
-	if entry>>tokenBits != hash>>tokenBits {
-		entry = hash>>tokenBits<<tokenBits | uint64(min(message.Tokens(p.Text), 1<<tokenBits-1))
-		slot.Store(entry)
-	}
-	tokens := pieceFrame + int64(entry&(1<<tokenBits-1))
+	tokens := pieceFrame + int64(measured.OfHashed(p.Text, hash, func(text string) uint32 { return uint32(message.Tokens(text)) }))
 	if p.Kind == message.PieceRequest {
 		tokens += int64(message.TokensOfAll(p.Name))
 	}

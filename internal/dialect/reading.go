@@ -66,6 +66,9 @@ const (
 // scan finds the best spelling of every field, and returns the dialects that the keys mark or hint at.
 func (r *reading) scan(attributes pcommon.Map) (marked, hinted dialectSet) {
 	for key, value := range attributes.All() {
+		if strings.HasPrefix(key, recordPrefix) {
+			continue
+		}
 		m, ok := index.meanings[key]
 		if !ok {
 			if !r.readNamedUnit(key, value) {

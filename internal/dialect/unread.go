@@ -25,7 +25,7 @@ func (r *reading) noteUnread(key string, value pcommon.Value) {
 		return
 	}
 	n, ok := numberOf(value)
-	if !ok || n < 1 || n > turn.MaxCount || len(r.unread) == maxUnread || strings.HasPrefix(key, recordPrefix) {
+	if !ok || n < 1 || n > turn.MaxCount || len(r.unread) == maxUnread {
 		return
 	}
 	// Limits, times and rates are about tokens too.

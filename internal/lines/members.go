@@ -2,7 +2,6 @@ package lines
 
 import (
 	"encoding/hex"
-	"maps"
 	"math"
 	"slices"
 	"strconv"
@@ -79,7 +78,12 @@ func objectMember[T any](b []byte, key string, object map[string]T, appendValue 
 		return b
 	}
 	b = append(append(b, key...), '{')
-	for _, name := range slices.Sorted(maps.Keys(object)) {
+	names := make([]string, 0, 16)
+	for name := range object {
+		names = append(names, name)
+	}
+	slices.Sort(names)
+	for _, name := range names {
 		b = append(appendValue(append(AppendString(b, name), ':'), object[name]), ',')
 	}
 	b[len(b)-1] = '}'

@@ -13,19 +13,44 @@ const ones, highs = 0x0101010101010101, 0x8080808080808080
 // AppendString appends text as a JSON string. Each byte of invalid UTF-8 becomes U+FFFD.
 func AppendString(b []byte, text string) []byte {
 	b = append(b, '"')
-	start, isASCII := len(b), true
-	for {
-		plain, allBits := plainPrefix(text)
-		b, isASCII = append(b, text[:plain]...), isASCII && allBits&highs == 0
-		if plain == len(text) {
-			break
-		}
-		b, text = appendEscape(b, text[plain]), text[plain+1:]
-	}
-	if !isASCII && !utf8.Valid(b[start:]) {
+	start := len(b)
+	b, allBits := appendEscaped(b, text)
+	if allBits&highs != 0 && !utf8.Valid(b[start:]) {
 		b = append(b[:start], string([]rune(string(b[start:])))...)
 	}
 	return append(b, '"')
+}
+
+// appendEscaped takes eight bytes at a time, since prompts are most of what is written. It returns the bits of them all too.
+func appendEscaped(b []byte, text string) (_ []byte, allBits uint64) {
+	at := 0
+	for at+8 <= len(text) {
+		eight := eightBytes(text[at:])
+		b, allBits, at = binary.LittleEndian.AppendUint64(b, eight), allBits|eight, at+8
+		if marks := needEscapes(eight); marks != 0 {
+			fromFirst := 8 - bits.TrailingZeros64(marks)/8
+			b, at = appendEscape(b[:len(b)-fromFirst], text[at-fromFirst]), at-fromFirst+1
+		}
+	}
+	// The last eight overlap those that are done.
+	if last := len(text) - 8; last >= 0 && needEscapes(eightBytes(text[last:])) == 0 {
+		return binary.LittleEndian.AppendUint64(b[:len(b)-(at-last)], eightBytes(text[last:])), allBits | eightBytes(text[last:])
+	}
+	for _, c := range []byte(text[at:]) {
+		if allBits |= uint64(c); c < ' ' || c == '"' || c == '\\' {
+			b = appendEscape(b, c)
+		} else {
+			b = append(b, c)
+		}
+	}
+	return b, allBits
+}
+
+func eightBytes(text string) uint64 { return binary.LittleEndian.Uint64([]byte(text[:8])) }
+
+// needEscapes marks the first control character, quote or backslash among eight bytes.
+func needEscapes(eight uint64) uint64 {
+	return ((eight - ones*' ') | ((eight ^ ones*'"') - ones) | ((eight ^ ones*'\\') - ones)) &^ eight & highs
 }
 
 func appendEscape(b []byte, c byte) []byte {
@@ -40,27 +65,4 @@ func appendEscape(b []byte, c byte) []byte {
 		return append(b, '\\', 't')
 	}
 	return hex.AppendEncode(append(b, `\u00`...), []byte{c})
-}
-
-// plainPrefix returns the length of the opening of text that needs no escape, and the bits of all the bytes that it
-// read. It takes eight at a time, since prompts are most of what is written.
-func plainPrefix(text string) (length int, allBits uint64) {
-	if len(text) < 8 {
-		for ; length < len(text) && text[length] >= ' ' && text[length] != '"' && text[length] != '\\'; length++ {
-			allBits |= uint64(text[length])
-		}
-		return length, allBits
-	}
-	last := len(text) - 8
-	for at := 0; ; at = min(at+8, last) {
-		eight := binary.LittleEndian.Uint64([]byte(text[at : at+8]))
-		allBits |= eight
-		// This marks the first control character, quote or backslash.
-		if special := ((eight - ones*' ') | ((eight ^ ones*'"') - ones) | ((eight ^ ones*'\\') - ones)) &^ eight & highs; special != 0 {
-			return at + bits.TrailingZeros64(special)/8, allBits
-		}
-		if at == last {
-			return len(text), allBits
-		}
-	}
 }

@@ -49,6 +49,12 @@ func systemPart(json string, depth int) (part string) {
 }
 
 func roleOfJSON(object string) (Role, bool) {
+	// Most messages open with their role.
+	if first := (cursor{json: object, at: strings.IndexByte(object, '{') + 1}); first.text() == "role" {
+		if role, ok := RoleNamed(first.text()); ok {
+			return role, true
+		}
+	}
 	for _, path := range []string{"role", "messageType", "type", "kwargs.type", "id.@reverse.0"} {
 		if role, ok := RoleNamed(gjson.Get(object, path).Str); ok {
 			return role, true

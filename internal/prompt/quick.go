@@ -1,11 +1,11 @@
 package prompt
 
 import (
+	"slices"
 	"strings"
-	"sync/atomic"
 	"unicode/utf8"
 
-	"github.com/zeebo/xxh3"
+	"github.com/otelcolgenai/otelcol-genai/internal/recent"
 )
 
 // An app that puts its user's data in the system prompt sends a new one with every call. These shortcuts keep that
@@ -112,31 +112,27 @@ func nextSign(text string, from int) int {
 	return len(text) - 1
 }
 
-// recentClasses holds the hashes of words, with each one's class as the last byte.
-var recentClasses [4096]atomic.Uint64
+var recentClasses recent.Answers[class]
 
-func rememberedClassOf(word string) class {
-	hash := xxh3.HashString(word)
-	slot := &recentClasses[hash%uint64(len(recentClasses))]
-	if entry := slot.Load(); entry>>8 == hash>>8 {
-		return class(entry)
+// spaced has a space for each blank, and any other byte as it is.
+var spaced = func() (table [256]byte) {
+	for c := range table {
+		table[c] = byte(c)
 	}
-	found := classOf(word)
-	slot.Store(hash>>8<<8 | uint64(found))
-	return found
-}
+	table['\t'], table['\r'], table['\n'] = ' ', ' ', ' '
+	return table
+}()
 
-// singleSpaced appends a text with one space after each run of anything but blanks.
-func singleSpaced(b []byte, text string) []byte {
-	const blanks = " \t\r\n"
-	for line := range strings.Lines(text) {
-		line = strings.Trim(line, blanks)
-		if strings.Contains(line, "  ") || strings.Contains(line, "\t") || strings.Contains(line, "\r") {
-			line = strings.Join(strings.FieldsFunc(line, func(r rune) bool { return strings.ContainsRune(blanks, r) }), " ")
+// singleSpaced returns a text with one space for each run of blanks, in room if that is large enough.
+func singleSpaced(room []byte, text string) []byte {
+	b, length, last := slices.Grow(room, len(text))[:len(text)], 0, byte(' ')
+	for _, c := range []byte(text) {
+		c = spaced[c]
+		b[length] = c
+		if (c^' ')|(last^' ') != 0 { // one test, which needs no jump
+			length++
 		}
-		if line != "" {
-			b = append(append(b, line...), ' ')
-		}
+		last = c
 	}
-	return b
+	return b[:length]
 }

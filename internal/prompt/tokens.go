@@ -115,7 +115,7 @@ func allTokens(text string) (tokens []token) {
 // tokenAt returns the length of the token that a text starts with, or 0. A character of a script without spaces is one token.
 func tokenAt(text string) (int, class) {
 	if end := leadingAlphanumerics(text); end > 0 && end < len(text) && text[end] == ' ' {
-		return end, rememberedClassOf(text[:end])
+		return end, recentClasses.Of(text[:end], classOf)
 	}
 	first, size := utf8.DecodeRuneInString(text)
 	if first == '[' || first > unicode.MaxLatin1 && strings.ContainsRune(weekdayOpenings, first) {
@@ -137,7 +137,7 @@ func tokenAt(text string) (int, class) {
 			break
 		}
 	}
-	return end, rememberedClassOf(text[:end])
+	return end, recentClasses.Of(text[:end], classOf)
 }
 
 var isAlphanumeric = func() (is [256]bool) {

@@ -20,9 +20,9 @@ func (w *worker) attributes(attrs pcommon.Map) {
 	}
 	var cuts []truncation
 	var sensitiveKey, manyMessages bool
+	info := &w.first
 	for key, value := range attrs.All() {
-		info := w.key(key)
-		if info.allowed {
+		if info = w.keyAfter(info, key); info.allowed {
 			continue
 		}
 		sensitiveKey = sensitiveKey || info.sensitive

@@ -27,6 +27,8 @@ type worker struct {
 	// shuffle is the salt's own order of the short hashes of a prompt.
 	shuffle []int
 	keys    map[string]*keyInfo
+	// first stands before the keys of a map.
+	first keyInfo
 	// clean holds short texts that had nothing to mask, by their hash. Names and ids come again and again.
 	clean  [1024]cleanText
 	item   item
@@ -65,6 +67,9 @@ type keyInfo struct {
 	// sensitive is set when the key itself holds something to mask.
 	sensitive bool
 	allowed   bool
+	// key is set for one that is remembered, and next is the one that came after it last.
+	key  string
+	next *keyInfo
 }
 
 func newWorker(p *maskingProcessor, salt []byte) *worker {
@@ -89,8 +94,21 @@ func (w *worker) key(key string) *keyInfo {
 	if len(key) <= maxCachedKeyBytes && !info.sensitive {
 		if len(w.keys) >= maxCachedKeys {
 			clear(w.keys)
+			w.first.next = nil
 		}
-		w.keys[key] = info
+		w.keys[key], info.key = info, key
+	}
+	return info
+}
+
+// keyAfter is key for the next attribute of a map. Spans repeat the order of their keys, which spares most lookups.
+func (w *worker) keyAfter(before *keyInfo, key string) *keyInfo {
+	if before.next != nil && before.next.key == key {
+		return before.next
+	}
+	info := w.key(key)
+	if info.key != "" {
+		before.next = info
 	}
 	return info
 }
