@@ -1,10 +1,32 @@
 package store
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
+
+// UpgradeWarning is in a store's status while it has turns that only the first release's fields select.
+const UpgradeWarning = "older turns are still being indexed after an upgrade; until then, filters and groups by the newer fields miss them"
+
+// FirstFields are the fields of a turn that select it before it has been upgraded.
+var FirstFields = []Dimension{
+	"service", "name", "status", "api_key", "has_rag", "has_tools", "tool_band", "duration_band", "provider", "model", "setup_only",
+}
+
+// RequireFirstFields refuses a filter that must select every turn, and would miss those that are not upgraded yet.
+func (f Filter) RequireFirstFields() error {
+	if !f.Everything {
+		return nil
+	}
+	for _, c := range f.Plan(SourceTurns).Turn {
+		if name := c.Field.Name; name != DimensionTraceID && !slices.Contains(FirstFields, name) {
+			return fmt.Errorf("%w: cannot yet select every turn by %s: %s", ErrBadQuery, name, UpgradeWarning)
+		}
+	}
+	return nil
+}
 
 // IsOld reports whether a record may be from before records had attributes, owners and doubts.
 func IsOld(r *turn.Record) bool { return r.Attributes == nil }

@@ -78,7 +78,7 @@ func testSchema1(t *testing.T, d *database) {
 	require.EventuallyWithT(t, func(c *assert.CollectT) {
 		status, err := watching.Status(t.Context())
 		assert.NoError(c, err)
-		assert.Equal(c, []string{staleWarning}, status.Warnings)
+		assert.Equal(c, []string{store.UpgradeWarning}, status.Warnings)
 	}, enginetest.Patience, 50*time.Millisecond)
 
 	_, err := watching.Turns(t.Context(), store.TurnQuery{Filter: store.Filter{Everything: true, Where: map[store.Dimension]string{"agent": "desk"}}})

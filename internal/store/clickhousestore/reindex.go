@@ -2,7 +2,6 @@ package clickhousestore
 
 import (
 	"context"
-	"fmt"
 	"slices"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/lines"
@@ -11,11 +10,7 @@ import (
 	"github.com/otelcolgenai/otelcol-genai/internal/turn"
 )
 
-const (
-	turnsPerReindex = 1000
-
-	staleWarning = "older turns are still being indexed after an upgrade; until then, filters and groups by the newer fields miss them"
-)
+const turnsPerReindex = 1000
 
 // stale returns the condition on the rows that another release made.
 func stale(q *statement) string {
@@ -35,19 +30,16 @@ func (s *Store) staleHours(ctx context.Context) (hours []int64, err error) {
 	return hours, err
 }
 
-// requireIndexed refuses a plan that would miss some turns, because their rows lack a field that it names.
-func (s *Store) requireIndexed(ctx context.Context, plan *store.Plan) error {
-	for _, c := range plan.Turn {
-		if c.Field.Name == store.DimensionTraceID || slices.Contains(columnFields, c.Field.Name) {
-			continue
-		}
-		hours, err := s.staleHours(ctx)
-		if err == nil && len(hours) > 0 {
-			err = fmt.Errorf("%w: cannot yet select every turn by %s: %s", store.ErrBadQuery, c.Field.Name, staleWarning)
-		}
+// requireIndexed refuses a filter that would miss some turns, because their rows lack a field that it names.
+func (s *Store) requireIndexed(ctx context.Context, filter store.Filter) error {
+	refusal := filter.RequireFirstFields()
+	if refusal == nil {
+		return nil
+	}
+	if hours, err := s.staleHours(ctx); err != nil || len(hours) == 0 {
 		return err
 	}
-	return nil
+	return refusal
 }
 
 // reindex makes the stale rows again from their records. It reports whether it is to be called again. Several

@@ -39,9 +39,7 @@ var listFields = map[list][]*store.Field{
 
 // columnFields are the fields of a turn that have a column of their name. The values of any other are in the
 // arrays field_names and field_values, so a new one needs no migration.
-var columnFields = []store.Dimension{
-	"service", "name", "status", "api_key", "has_rag", "has_tools", "tool_band", "duration_band", "provider", "model", "setup_only",
-}
+var columnFields = store.FirstFields
 
 // fieldsDigest marks the rows that were made from this release's table of fields.
 var fieldsDigest = store.FieldsDigest()

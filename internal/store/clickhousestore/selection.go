@@ -24,10 +24,8 @@ type selection struct {
 // newSelection leaves text to the caller, who may name the turns that hold it. The filter must be valid.
 func (s *Store) newSelection(ctx context.Context, q *statement, filter store.Filter, queried store.Source, only []turn.TraceID) (*selection, error) {
 	selected := &selection{q: q, plan: filter.Plan(queried)}
-	if filter.Everything {
-		if err := s.requireIndexed(ctx, selected.plan); err != nil {
-			return nil, err
-		}
+	if err := s.requireIndexed(ctx, filter); err != nil {
+		return nil, err
 	}
 	within, err := s.hoursActiveIn(ctx, q, selected.plan)
 	if err != nil {

@@ -223,7 +223,7 @@ func (s *Store) Status(ctx context.Context) (store.Status, error) {
 		status.Days, status.Oldest = int(days), time.Unix(0, oldest).UTC()
 	}
 	if s.reindexing.Load() {
-		status.Warnings = []string{staleWarning}
+		status.Warnings = []string{store.UpgradeWarning}
 	}
 	return status, ctx.Err()
 }

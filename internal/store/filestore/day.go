@@ -38,6 +38,9 @@ type day struct {
 	sealedFiles string
 	// spansIn is set on a day that indexes only the records of another.
 	spansIn *day
+	// Past upgradeUntil, if that is set, old records are indexed as they are, which sets awaitsUpgrade.
+	upgradeUntil  time.Time
+	awaitsUpgrade bool
 }
 
 // mark says how much of a journal an index file covers, and how that part ends. Sealing can change the order of
@@ -45,6 +48,8 @@ type day struct {
 type mark struct {
 	Size, Sealed int64
 	Tail         uint64
+	// AwaitsUpgrade is that of the day.
+	AwaitsUpgrade bool `json:",omitempty"`
 }
 
 func markOf(j *journal, size int64) (mark, error) {
@@ -53,7 +58,7 @@ func markOf(j *journal, size int64) (mark, error) {
 	tail, err := new(reader).read(nil, j, index.Location{Offset: from, Length: size - from})
 	j.mu.RLock()
 	defer j.mu.RUnlock()
-	return mark{size, j.sealedBytes, xxh3.Hash(tail)}, err
+	return mark{Size: size, Sealed: j.sealedBytes, Tail: xxh3.Hash(tail)}, err
 }
 
 func (s *Store) newDay(number intake.Day) *day {
@@ -69,7 +74,7 @@ func (s *Store) newDay(number intake.Day) *day {
 }
 
 // openDay opens a day's files, and brings its index up to date with them.
-func (s *Store) openDay(number intake.Day) (*day, error) {
+func (s *Store) openDay(number intake.Day, upgradeUntil time.Time) (*day, error) {
 	open := s.openForWriting
 	if s.opts.ReadOnly {
 		open = func(path string) (*journal, error) { return openJournal(path, false) }
@@ -78,6 +83,7 @@ func (s *Store) openDay(number intake.Day) (*day, error) {
 	if err != nil {
 		return nil, err
 	}
+	d.upgradeUntil = upgradeUntil
 	if err := s.indexDay(d); err != nil {
 		return nil, errors.Join(err, d.close())
 	}
@@ -125,11 +131,14 @@ func (d *day) loadIndex() error {
 		return index.ErrDamaged
 	}
 	for i, saved := range marks {
-		if now, err := markOf(d.journals[i], saved.Size); err != nil || now != saved {
+		now, err := markOf(d.journals[i], saved.Size)
+		// Only a start that is in a hurry makes do with an index that awaits an upgrade.
+		now.AwaitsUpgrade = saved.AwaitsUpgrade && !d.upgradeUntil.IsZero()
+		if err != nil || now != saved {
 			return errStaleIndex
 		}
 	}
-	d.table, d.reconciled = table, 0
+	d.table, d.reconciled, d.awaitsUpgrade = table, 0, marks[streamTurns].AwaitsUpgrade
 	for i, saved := range marks {
 		d.indexed[i] = saved.Size
 	}
@@ -275,6 +284,7 @@ func (l *skippedLines) note(offset int64, why error) {
 func (s *Store) saveIndex(d *day) error {
 	s.mu.Lock()
 	checkpoint, indexed, journals, covered := d.table.Checkpoint(), d.indexed, d.journals, d.indexedBytes()
+	awaitsUpgrade := d.awaitsUpgrade
 	s.mu.Unlock()
 	var marks [streamCount]mark
 	for i, j := range journals {
@@ -287,6 +297,7 @@ func (s *Store) saveIndex(d *day) error {
 			return err
 		}
 	}
+	marks[streamTurns].AwaitsUpgrade = awaitsUpgrade
 	note, err := json.Marshal(marks)
 	if err != nil {
 		return err

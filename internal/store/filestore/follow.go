@@ -70,7 +70,7 @@ func (s *Store) followDay(number intake.Day, d *day) error {
 			return s.catchUp(d, func(record *turn.Record) { s.feed.Changed(record) })
 		}
 	}
-	fresh, err := s.openDay(number)
+	fresh, err := s.openDay(number, time.Time{})
 	if err != nil {
 		return err
 	}

@@ -75,3 +75,42 @@ func TestFormat1Opens(t *testing.T) {
 	_, err = Verify(opts.Directory, key)
 	assert.NoError(t, err)
 }
+
+func TestAnUpgradeThatOutlastsTheStartGoesOnInTheBackground(t *testing.T) {
+	later := func() time.Time { return time.Date(2027, 1, 1, 0, 0, 0, 0, time.UTC) }
+	opts := Options{Directory: t.TempDir(), AuditKey: "format-1", now: later, upgradeAtStart: -time.Second}
+	require.NoError(t, os.CopyFS(opts.Directory, os.DirFS(filepath.Join(collectortest.Root(t), "testdata", "format-1"))))
+	withService := store.Filter{Everything: true, Terms: []store.Term{
+		{Field: "attr.service.name", Tests: []store.Test{{Operator: store.OperatorIs}}, Not: true},
+	}}
+	count := func(s *Store, filter store.Filter) (int64, error) {
+		result, err := s.Aggregate(t.Context(), store.Query{Source: store.SourceTurns, Filter: filter})
+		return result.Total.Turns, err
+	}
+
+	for range 2 { // the second start finds the index that the first has saved
+		s := newStore(opts)
+		require.NoError(t, s.openFolder()) // with no keeper, which would go on at once
+		turns, err := count(s, store.Filter{Everything: true})
+		require.NoError(t, err)
+		assert.EqualValues(t, 8, turns)
+		assert.Equal(t, store.UpgradeWarning, warningsOf(t, s))
+		_, err = count(s, withService)
+		require.ErrorContains(t, err, "cannot yet select every turn by attr.")
+		for _, d := range s.currentDays() {
+			require.NoError(t, s.saveIndex(d))
+		}
+		require.NoError(t, s.Close())
+	}
+
+	s := open(t, opts)
+	require.Eventually(t, func() bool { return s.dayToUpgrade() == nil }, time.Minute, 20*time.Millisecond)
+	for range 2 {
+		turns, err := count(s, withService)
+		require.NoError(t, err)
+		assert.EqualValues(t, 8, turns)
+		assert.Empty(t, warningsOf(t, s))
+		require.NoError(t, s.Close())
+		s = open(t, opts)
+	}
+}

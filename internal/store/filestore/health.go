@@ -170,5 +170,8 @@ func (s *Store) Status(context.Context) (store.Status, error) {
 	}
 	s.mu.Unlock()
 	s.health.describe(&status)
+	if s.dayToUpgrade() != nil {
+		status.Warnings = append(status.Warnings, store.UpgradeWarning)
+	}
 	return status, nil
 }

@@ -100,6 +100,10 @@ func (k *keeper) tend(ctx context.Context) {
 			k.pausedUntil = time.Now().Add(retryAfter)
 		}
 	}
+	if err := s.upgradeADay(ctx); unlessChanging(err) != nil && ctx.Err() == nil {
+		s.warn("an earlier release's day could not be indexed, and will be tried again: %v", err)
+		k.pausedUntil = time.Now().Add(retryAfter)
+	}
 }
 
 // expire runs the policy in force at its interval, and at once when it has changed.

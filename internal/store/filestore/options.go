@@ -45,6 +45,8 @@ type Options struct {
 	now func() time.Time
 	// noIndexer leaves it to a test when text is indexed.
 	noIndexer bool
+	// upgradeAtStart is how long a start may spend on the spans of an earlier release's turns. The keeper does the rest.
+	upgradeAtStart time.Duration
 }
 
 // Defaults of Options.
@@ -91,6 +93,7 @@ func (o Options) withDefaults() Options {
 	o.SettleAfter = cmp.Or(o.SettleAfter, DefaultSettleAfter)
 	o.SealAfter = cmp.Or(o.SealAfter, DefaultSealAfter)
 	o.SyncInterval = cmp.Or(o.SyncInterval, DefaultSyncInterval)
+	o.upgradeAtStart = cmp.Or(o.upgradeAtStart, 10*time.Second)
 	o.Logger = cmp.Or(o.Logger, zap.NewNop())
 	if o.now == nil {
 		o.now = time.Now

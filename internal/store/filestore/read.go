@@ -96,6 +96,9 @@ func (s *Store) page(ctx context.Context, query store.TurnQuery) (store.TurnPage
 	if err := query.Filter.Validate(); err != nil {
 		return store.TurnPage{}, err
 	}
+	if err := s.requireUpgraded(query.Filter); err != nil {
+		return store.TurnPage{}, err
+	}
 	snap, candidates := s.snapshot(), query.Limit
 	search := s.textTest(ctx, snap, query.Filter)
 	if search != nil {
@@ -137,6 +140,9 @@ func (s *Store) page(ctx context.Context, query store.TurnQuery) (store.TurnPage
 // Aggregate implements store.Reader.
 func (s *Store) Aggregate(ctx context.Context, query store.Query) (store.Result, error) {
 	if err := query.Validate(); err != nil {
+		return store.Result{}, err
+	}
+	if err := s.requireUpgraded(query.Filter); err != nil {
 		return store.Result{}, err
 	}
 	return retrying(func() (store.Result, error) {

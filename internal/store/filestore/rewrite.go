@@ -241,6 +241,7 @@ func (s *Store) commitDrafts(d, fresh *day, drafts *[streamCount]*draft) error {
 		}
 	}
 	d.table, d.indexed, d.reconciled, d.saved, d.savedBytes = fresh.table, fresh.indexed, 0, 0, 0
+	d.awaitsUpgrade = fresh.awaitsUpgrade
 	s.hideErased(d)
 	return nil
 }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"sync"
@@ -14,6 +15,8 @@ import (
 	"time"
 
 	"github.com/gofrs/flock"
+	"go.uber.org/zap"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/otelcolgenai/otelcol-genai/internal/audit"
 	"github.com/otelcolgenai/otelcol-genai/internal/docstore"
@@ -78,13 +81,13 @@ func newStore(opts Options) *Store {
 		health: newHealth(opts.Logger), feed: intake.NewFeed(opts.SettleAfter, maxRestingTurns),
 	}
 	s.trail.store, s.trail.signer, s.retention.store = s, audit.NewSigner(opts.AuditKey), s
+	s.life, s.stop = context.WithCancel(context.Background())
 	return s
 }
 
 // Open opens a store, repairs it, and starts its background work.
 func Open(opts Options) (*Store, error) {
 	s := newStore(opts)
-	s.life, s.stop = context.WithCancel(context.Background())
 	if !opts.MemoryOnly {
 		s.documents = docstore.Folder(opts.Directory)
 		if err := s.openFolder(); err != nil {
@@ -131,20 +134,8 @@ func (s *Store) openFolder() error {
 	if err := s.lockFolder(); err != nil {
 		return err
 	}
-	numbers, err := s.listDays()
-	if err != nil {
+	if err := s.openDays(); err != nil {
 		return err
-	}
-	for _, number := range numbers {
-		d, err := s.openDay(number)
-		if err != nil {
-			return fmt.Errorf("open the day %s: %w", number, err)
-		}
-		s.days = append(s.days, d)
-		// After an upgrade every day is indexed again, and all their rows would be on the heap at once.
-		if d.saved == 0 && d.indexedBytes() > saveEveryBytes/16 {
-			s.restDay(d, true)
-		}
 	}
 	if err := s.trail.resume(); err != nil {
 		return err
@@ -165,6 +156,36 @@ func (s *Store) openFolder() error {
 		s.restDay(d, d.indexIsFarBehind())
 	}
 	return nil
+}
+
+// maxOpeningDays bounds the days that are opened side by side. Each may have all its rows on the heap.
+const maxOpeningDays = 8
+
+// openDays begins with the newest, which an upgrade then reaches first.
+func (s *Store) openDays() error {
+	numbers, err := s.listDays()
+	if err != nil {
+		return err
+	}
+	days, upgradeUntil := make([]*day, len(numbers)), time.Now().Add(s.opts.upgradeAtStart)
+	var opening errgroup.Group
+	opening.SetLimit(min(runtime.GOMAXPROCS(0), maxOpeningDays))
+	for i, number := range slices.Backward(numbers) {
+		opening.Go(func() error {
+			d, err := s.openDay(number, upgradeUntil)
+			if err != nil {
+				return fmt.Errorf("open the day %s: %w", number, err)
+			}
+			if days[i] = d; d.saved == 0 && d.indexedBytes() > saveEveryBytes/16 {
+				s.restDay(d, true)
+				s.opts.Logger.Info("Indexed a day", zap.Stringer("day", number))
+			}
+			return nil
+		})
+	}
+	err = opening.Wait()
+	s.days = slices.DeleteFunc(days, func(d *day) bool { return d == nil })
+	return err
 }
 
 // restDay frees the memory that reading a day took.

@@ -1,6 +1,10 @@
 package filestore
 
 import (
+	"context"
+	"slices"
+	"time"
+
 	"github.com/otelcolgenai/otelcol-genai/internal/store"
 	"github.com/otelcolgenai/otelcol-genai/internal/store/index"
 	"github.com/otelcolgenai/otelcol-genai/internal/store/intake"
@@ -30,6 +34,10 @@ func (s *Store) upgradedInDay(r *reader, d *day, record *turn.Record) *turn.Reco
 	if d.spansIn != nil {
 		return s.upgraded(r, record, d.spansIn)
 	}
+	if s.life.Err() != nil || !d.upgradeUntil.IsZero() && time.Now().After(d.upgradeUntil) {
+		d.awaitsUpgrade = true
+		return record
+	}
 	upgraded, _ := s.upgradedFrom(r, record, d.spansOf(record.TraceID)) // it is indexed all the same
 	return upgraded
 }
@@ -47,6 +55,39 @@ func (s *Store) upgraded(r *reader, record *turn.Record, in *day) *turn.Record {
 	s.mu.Unlock()
 	upgraded, _ := s.upgradedFrom(r, record, stored) // it is listed all the same
 	return upgraded
+}
+
+// dayToUpgrade returns the newest day that the start had no time for, or nil.
+func (s *Store) dayToUpgrade() *day {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, d := range slices.Backward(s.days) {
+		if d.awaitsUpgrade {
+			return d
+		}
+	}
+	return nil
+}
+
+// upgradeADay indexes one more such day again. The caller holds maintenance.
+func (s *Store) upgradeADay(ctx context.Context) error {
+	d := s.dayToUpgrade()
+	if d == nil {
+		return nil
+	}
+	err := s.rewriteDay(ctx, d, [streamCount]lineEdit{}, nil)
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	d.table.Rest()
+	return err
+}
+
+// requireUpgraded refuses a filter that must select every turn, and cannot yet.
+func (s *Store) requireUpgraded(filter store.Filter) error {
+	if s.dayToUpgrade() == nil {
+		return nil
+	}
+	return filter.RequireFirstFields()
 }
 
 func (d *day) spansOf(id turn.TraceID) []storedSpans {

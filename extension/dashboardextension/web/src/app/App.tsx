@@ -45,7 +45,7 @@ function CollectorBanners() {
       )}
       {warnings.length > 0 && dismissed !== warnings.join() && (
         <Banner tone="warn">
-          <details>
+          <details open={warnings.length === 1}>
             <summary>The store has {plural(warnings.length, "warning")} about its files.</summary>
             {warnings.map((warning) => (
               <p key={warning}>{warning}</p>
