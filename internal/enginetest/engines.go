@@ -112,16 +112,6 @@ log.cleaner.dedupe.buffer.size=2097152
 // Ours reports whether the test started the engine, and so may kill it.
 func (e *Engine) Ours() bool { return e.command != nil }
 
-// HasExited reports whether an engine that the test started has ended.
-func (e *Engine) HasExited() bool {
-	select {
-	case <-e.exited:
-		return true
-	default:
-		return false
-	}
-}
-
 // PID returns the id of the process.
 func (e *Engine) PID() int { return e.process.Pid }
 
@@ -181,7 +171,7 @@ func (e *Engine) NewDatabase(t testing.TB) string {
 		conn, err := clickhouse.Open(&clickhouse.Options{Addr: []string{e.Address}})
 		require.NoError(t, err)
 		defer conn.Close()
-		// The embedded server may crash when the test's end kills a client. Its folder goes with it anyway.
+		// The test may have killed its own server, whose folder goes anyway.
 		if err := conn.Exec(context.Background(), "DROP DATABASE IF EXISTS "+name); !e.Ours() {
 			assert.NoError(t, err)
 		}

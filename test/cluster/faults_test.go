@@ -73,11 +73,7 @@ func testFaults(t *testing.T, s *site, edge *collectortest.Collector, assemblers
 	grows(assemblers[0], stored)
 	grows(assemblers[1], stored)
 	assemblers[0].Kill()
-	// The embedded ClickHouse can crash when a client dies. That only brings the next fault forward.
-	storedBefore := scrape(assemblers[1], "OBS_TELEMETRY", stored, "genai_clickhouse")
-	eventually(t, func(t *assert.CollectT) {
-		require.True(t, s.clickhouse.HasExited() || scrape(assemblers[1], "OBS_TELEMETRY", stored, "genai_clickhouse") > storedBefore)
-	})
+	grows(assemblers[1], stored)
 	if s.clickhouse.Ours() {
 		s.clickhouse.Kill()
 		grows(assemblers[1], failed)
