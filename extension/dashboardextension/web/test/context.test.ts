@@ -2,6 +2,7 @@ import { execFile } from "node:child_process";
 import { promisify } from "node:util";
 import { beforeAll, expect, test } from "vitest";
 import { dashboardForFile } from "./support/browser";
+import { traces } from "./support/otlp";
 
 const dashboard = dashboardForFile();
 const { collector } = dashboard;
@@ -33,6 +34,31 @@ test("MCP Servers names the unused server and its tools", async () => {
     .toContainEqual(expect.objectContaining({ "MCP server": "browser unused", "Tools used": "0 of 22" }));
   expect(await dashboard.card("Offered and never used").innerText()).toContain("page_");
   await dashboard.expectAccessibleEverywhere();
+});
+
+test("MCP Servers shows what a server costs before any tool has been called", async () => {
+  const definitions = JSON.stringify([{ name: "mcp__maps__route", description: "Finds a route.", parameters: {} }]);
+  const chat = {
+    "gen_ai.operation.name": "chat",
+    "gen_ai.usage.input_tokens": 40,
+    "gen_ai.tool.definitions": definitions,
+  };
+  await collector.send(
+    "traces",
+    traces("idle", "idle", Date.now() - 1000, [
+      { key: "root", name: "chat", at: 0, lasts: 5, attributes: chat },
+      {
+        key: "open",
+        parent: "root",
+        name: "initialize",
+        at: 0,
+        lasts: 1,
+        attributes: { "mcp.method.name": "initialize" },
+      },
+    ]),
+  );
+  await dashboard.open("/mcp-servers?service=idle");
+  await expect.poll(() => dashboard.rows("What servers cost")).toMatchObject([{ "MCP server": "maps unused" }]);
 });
 
 test("a turn shows each call's parts, and why its cache broke", async () => {

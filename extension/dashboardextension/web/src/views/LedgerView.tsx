@@ -5,7 +5,7 @@ import { CutAttributes, TotalDoubts } from "../components/Doubts";
 import { HowToFeed } from "../components/Empty";
 import { Await } from "../components/Feedback";
 import { FilterBar } from "../components/FilterBar";
-import { scope, scopeKey } from "../state/scope";
+import { type Scope, scope, scopeKey } from "../state/scope";
 import type { Feed } from "./feeds";
 import { type Rows, timeline } from "./ledger";
 import { catalogue } from "./metric";
@@ -29,15 +29,20 @@ export function NoRows({ rows, feed }: Pick<View, "rows" | "feed">) {
   return <Await loaded={ever}>{({ total }) => <HowToFeed feed={feed} last={total.last} filters={filters} />}</Await>;
 }
 
+async function hasAny(sorts: Rows[], within: Scope): Promise<boolean> {
+  const counted = await Promise.all(sorts.map((rows) => timeline(rows, within)));
+  return counted.some(({ total }) => total.count > 0);
+}
+
 export function LedgerView({ view, actions }: { view: View; actions?: ComponentChildren }) {
   const current = scope.value;
   const loaded = useLoad(async () => {
     const usesMetrics = partsOf(view.sections).some(({ needs }) => needs);
     // A store without metrics still has turns to show.
     const metrics = usesMetrics ? catalogue(current).catch(() => undefined) : undefined;
-    const counted = view.sections.map(({ rows = view.rows }) => timeline(rows, current));
-    const [own, ...ofSections] = await Promise.all([timeline(view.rows, current), ...counted]);
-    const sections = view.sections.filter((_, index) => ofSections[index]?.total.count);
+    const counted = view.sections.map(({ rows = [view.rows] }) => hasAny(rows, current));
+    const [own, ...shown] = await Promise.all([timeline(view.rows, current), ...counted]);
+    const sections = view.sections.filter((_, index) => shown[index]);
     return { ...own, sections, metrics: await metrics };
   }, scopeKey.value);
 

@@ -42,7 +42,7 @@ export type PanelSpec = Frame &
 export interface Section {
   title?: string;
   /** The section is shown when there are any of these, and not when the view has its own. */
-  rows?: Rows;
+  rows?: Rows[];
   kpis?: KpiSpec[];
   panels?: PanelSpec[];
 }

@@ -48,8 +48,12 @@ export const mcpServers: View = {
           by: ["mcp_server", "mcp_transport"],
           columns: HEALTH_COLUMNS,
         }),
-        SERVER_COSTS,
-        UNUSED_TOOLS,
+      ],
+    },
+    // A server costs money before any of its tools is called.
+    { rows: [TOOLS, OPERATIONS], panels: [SERVER_COSTS, UNUSED_TOOLS] },
+    {
+      panels: [
         overTime(TOOLS, { title: "Calls by transport", note: "Tool calls over time.", by: "mcp_transport" }),
         latencyChart(TOOLS, "tool calls"),
         shares(TOOLS, {

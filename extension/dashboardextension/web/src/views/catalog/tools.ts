@@ -68,7 +68,7 @@ export const tools: View = {
     },
     {
       title: "Only in the messages",
-      rows: REQUESTED,
+      rows: [REQUESTED],
       panels: [
         breakdown(REQUESTED, {
           title: "Requested tools",
@@ -83,7 +83,7 @@ export const tools: View = {
     },
     {
       title: "History",
-      rows: { source: "turns", terms: "tool_set:* setup_only:*" },
+      rows: [{ source: "turns", terms: "tool_set:* setup_only:*" }],
       panels: [
         loadedPanel((scope) => get("/tools/history", selection(scope)), ChangedTools, {
           title: "Changed definitions",
