@@ -77,7 +77,7 @@ test("agents have their runs, their graph and their errors by cause", async () =
   await dashboard.open("/agents?window=1h");
   await expect.poll(() => dashboard.kpis()).toMatchObject({ Agents: "2", Runs: "6", Handoffs: "3" });
   expect(await dashboard.rows("Agents")).toMatchObject([
-    { Agent: "triage", Runs: "3", Tokens: "3,030" },
+    { Agent: "triage", Runs: "3", Tokens: "3,030", Cost: "unpriced" },
     { Agent: "<b>billing</b>", Runs: "3", "Failed steps": "2" },
   ]);
   expect(await dashboard.rows("Errors by cause")).toMatchObject([{ Cause: "No payment {…}", Turns: "2" }]);

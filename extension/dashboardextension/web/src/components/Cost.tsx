@@ -12,6 +12,7 @@ interface Priced {
   approximate?: Schemas["Fallbacks"];
   input_tokens?: number;
   output_tokens?: number;
+  total_tokens?: number;
 }
 
 export function whyApproximate({ approximate = [] }: Pick<Priced, "approximate">): string {
@@ -36,7 +37,7 @@ export function Cost({ of, model }: { of: Priced; model?: string }) {
       <span title={exactMoney(cost)}>{money(cost)}</span>
     );
   }
-  const hasUsage = (of.input_tokens ?? of.output_tokens) !== undefined;
+  const hasUsage = (of.total_tokens ?? of.input_tokens ?? of.output_tokens) !== undefined;
   return (
     <a
       class={cost === undefined ? "badge warn" : "tone-warn"}
