@@ -1,7 +1,9 @@
 package cli
 
 import (
+	"net"
 	"net/http"
+	"net/http/httptest"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -31,8 +33,11 @@ func TestDoctorAnswersWhyNothingShowsAndWhatIsInDoubt(t *testing.T) {
 	status, _, err := c.Do(http.MethodPost, c.URL("OBS_OTLP_HTTP", "/"), "application/json", []byte("{}"))
 	require.NoError(t, err)
 	require.Equal(t, http.StatusNotFound, status)
-	_, _, err = c.Do(http.MethodPost, c.URL("OBS_OTLP_GRPC", "/v1/traces"), "application/json", []byte("{}"))
-	require.Error(t, err)
+	// Go's HTTP client sends nothing if the server's greeting reaches it first.
+	conn, err := new(net.Dialer).DialContext(t.Context(), "tcp", c.Env["OBS_OTLP_GRPC"])
+	require.NoError(t, err)
+	defer conn.Close()
+	require.NoError(t, httptest.NewRequestWithContext(t.Context(), http.MethodPost, "/v1/traces", strings.NewReader("{}")).Write(conn))
 	succeed(t, "send", saved(t, "silent.json", silent))
 	awaitOutput(t, "include_usage", "doctor")
 	awaitOutput(t, "HTTP came to the OTLP/gRPC port", "doctor")
