@@ -114,25 +114,15 @@ func nextSign(text string, from int) int {
 
 var recentClasses recent.Answers[class]
 
-// spaced has a space for each blank, and any other byte as it is.
-var spaced = func() (table [256]byte) {
-	for c := range table {
-		table[c] = byte(c)
+// singleSpaced appends a text with one space for each run of blanks and control characters. It has no branch for
+// the processor to guess wrong at each word.
+func singleSpaced(b []byte, text string) []byte {
+	out := slices.Grow(b, len(text))[:len(b)+len(text)]
+	end, afterLetter := len(b), 0
+	for _, c := range []byte(strings.TrimSpace(text)) {
+		isLetter := int(uint32(' '-int32(c)) >> 31)
+		out[end] = max(c, ' ')
+		end, afterLetter = end+(isLetter|afterLetter), isLetter
 	}
-	table['\t'], table['\r'], table['\n'] = ' ', ' ', ' '
-	return table
-}()
-
-// singleSpaced returns a text with one space for each run of blanks, in room if that is large enough.
-func singleSpaced(room []byte, text string) []byte {
-	b, length, last := slices.Grow(room, len(text))[:len(text)], 0, byte(' ')
-	for _, c := range []byte(text) {
-		c = spaced[c]
-		b[length] = c
-		if (c^' ')|(last^' ') != 0 { // one test, which needs no jump
-			length++
-		}
-		last = c
-	}
-	return b[:length]
+	return out[:end]
 }

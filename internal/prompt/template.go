@@ -2,7 +2,6 @@
 package prompt
 
 import (
-	"bytes"
 	"encoding/binary"
 	"encoding/hex"
 	"regexp"
@@ -17,7 +16,7 @@ const Placeholder = "{…}"
 // Version names a template.
 func Version(template string) string {
 	var room [2048]byte
-	hash := xxh3.Hash(bytes.TrimSpace(singleSpaced(room[:0], template)))
+	hash := xxh3.Hash(singleSpaced(room[:0], template))
 	return hex.EncodeToString(binary.BigEndian.AppendUint32(nil, uint32(hash)))
 }
 
