@@ -52,7 +52,7 @@ func (c *claims) try(ctx context.Context) (alone bool, err error) {
 	var q statement
 	alone = true
 	err = c.own.store.each(ctx, &q, "SELECT name FROM documents WHERE startsWith(name, "+q.text(claimPrefix)+") AND name != "+q.text(c.own.name)+
-		" AND written > toUnixTimestamp64Nano(now64(9)) - "+q.integer(claimLease.Nanoseconds())+" GROUP BY name HAVING argMax(body, written) != ''",
+		" AND written > "+serverNanos+" - "+q.integer(claimLease.Nanoseconds())+" GROUP BY name HAVING argMax(body, written) != ''",
 		func() error { alone = false; return nil }, new(string))
 	return alone, err
 }
