@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"bufio"
 	"net"
 	"net/http"
 	"net/http/httptest"
@@ -38,6 +39,8 @@ func TestDoctorAnswersWhyNothingShowsAndWhatIsInDoubt(t *testing.T) {
 	require.NoError(t, err)
 	defer conn.Close()
 	require.NoError(t, httptest.NewRequestWithContext(t.Context(), http.MethodPost, "/v1/traces", strings.NewReader("{}")).Write(conn))
+	_, err = http.ReadResponse(bufio.NewReader(conn), nil) //nolint:bodyclose // there is no response
+	require.Error(t, err)
 	succeed(t, "send", saved(t, "silent.json", silent))
 	awaitOutput(t, "include_usage", "doctor")
 	awaitOutput(t, "HTTP came to the OTLP/gRPC port", "doctor")
